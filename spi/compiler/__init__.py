@@ -1,0 +1,1 @@
+"""Projects a scenario to a periodic event network, and rolls a solution out again."""

@@ -1,0 +1,1 @@
+"""Periodic event networks: data, presolve and file formats. Knows nothing of trains."""

@@ -1,0 +1,1 @@
+"""The service intention: its data, and reading, validating and writing it."""

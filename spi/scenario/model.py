@@ -1,0 +1,122 @@
+"""The service intention as immutable data. Every time and duration is in whole seconds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+Seconds = int
+EventKind = Literal["arrival", "departure"]
+LinkKind = Literal["connection", "dependency", "turnaround"]
+
+
+class Range(NamedTuple):
+    least: Seconds
+    most: Seconds
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where an item stands in its file. Line 0 means that it came from no file."""
+
+    line: int = 0
+    key_lines: Mapping[str, int] = field(default_factory=dict)
+
+    def of(self, key: str) -> int:
+        return self.key_lines.get(key, self.line)
+
+
+@dataclass(frozen=True)
+class Item:
+    origin: Origin = field(default=Origin(), compare=False, repr=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Station(Item):
+    id: str
+    name: str
+    lat: float | None = None
+    lon: float | None = None
+    min_transfer: Seconds = 0
+    passing: bool = True
+
+
+@dataclass(frozen=True)
+class Section(Item):
+    between: tuple[str, str]
+    headway: Seconds
+    clearance: Seconds
+    tracks: int = 2
+    id: str | None = None
+
+
+@dataclass(frozen=True)
+class Stop(Item):
+    """A run's visit to a station. Slots are clock times of recurrence 0."""
+
+    at: str
+    section: int | None = None  # index in Scenario.sections of the one that leads here
+    trip: Range | None = None
+    dwell: Range = Range(0, 0)
+    passes: bool = False
+    arrival: Range | None = None
+    departure: Range | None = None
+
+
+@dataclass(frozen=True)
+class Run(Item):
+    id: str
+    stops: tuple[Stop, ...]
+    first_recurrence: Seconds
+    periodicity: Seconds = 3600
+    recurrences: int = 1  # skipped ones included
+    skip: frozenset[Seconds] = frozenset()  # nominal times
+    line: str | None = None
+    category: str | None = None
+    priority: int | None = None
+    weight: float = 1.0
+    headway: Seconds = 0
+    travel_time: Range | None = None
+
+    def nominal(self, recurrence: int) -> Seconds:
+        return self.first_recurrence + recurrence * self.periodicity
+
+    @cached_property
+    def running(self) -> tuple[int, ...]:
+        """The recurrences that are not skipped; never empty."""
+        return tuple(k for k in range(self.recurrences) if self.nominal(k) not in self.skip)
+
+
+class RunEvent(NamedTuple):
+    run: str
+    stop: int  # index in Run.stops
+    kind: EventKind
+
+
+@dataclass(frozen=True)
+class Link(Item):
+    """A connection, dependency or turnaround. None marks a key that the file leaves open."""
+
+    kind: LinkKind
+    source: RunEvent
+    target: RunEvent
+    time: Range  # a connection's least time is already raised to the station's min_transfer
+    weight: float
+    first_recurrence: Seconds | None = None
+    periodicity: Seconds | None = None
+    recurrences: int | None = None
+    last_recurrence: Seconds | None = None
+    skip: frozenset[Seconds] = frozenset()
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    stations: Mapping[str, Station]
+    sections: tuple[Section, ...]
+    runs: Mapping[str, Run]
+    links: tuple[Link, ...] = ()
+    period: Seconds = 3600
+    resolution: Seconds = 60
+    file: str | None = field(default=None, compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)

@@ -1,0 +1,63 @@
+"""The earliest and latest time of each event of a run, under that run's own bounds."""
+
+from spi.scenario.model import EventKind, Range, Run, Seconds
+
+_FAR = 10**12
+
+
+def event_index(stop: int, kind: EventKind) -> int:
+    """An event's place along its run: first departure 0, next arrival 1, its departure 2, ..."""
+    return 2 * stop - (kind == "arrival")
+
+
+def steps(run: Run) -> list[Range]:
+    """The trips and dwells between a run's consecutive events."""
+    ranges: list[Range] = []
+    for stop in run.stops[1:]:
+        assert stop.trip is not None
+        ranges += (stop.trip, stop.dwell)
+    return ranges[:-1]
+
+
+def slots(run: Run, resolution: Seconds) -> dict[int, Range]:
+    """A run's slots by event index, or the slot implied where it states none."""
+    stated = {
+        event_index(index, kind): slot
+        for index, stop in enumerate(run.stops)
+        for kind, slot in _slots_by_kind(stop.arrival, stop.departure)
+        if slot is not None
+    }
+    start = run.first_recurrence
+    return stated or {0: Range(start, start + run.periodicity - resolution)}
+
+
+def _slots_by_kind(
+    arrival: Range | None, departure: Range | None
+) -> tuple[tuple[EventKind, Range | None], ...]:
+    return ("arrival", arrival), ("departure", departure)
+
+
+def windows(run: Run, resolution: Seconds) -> list[Range] | None:
+    """The windows of recurrence 0 by event index; None where the run's bounds contradict."""
+    ranges = steps(run)
+    travel = run.travel_time or Range(0, _FAR)
+    if sum(r.least for r in ranges) > travel.most or sum(r.most for r in ranges) < travel.least:
+        return None
+    # No clock time names a moment before 00:00, so the first train cannot leave before it.
+    early = [-run.running[0] * run.periodicity] * (len(ranges) + 1)
+    late = [_FAR] * len(early)
+    for event, slot in slots(run, resolution).items():
+        early[event], late[event] = max(early[event], slot.least), slot.most
+    bounds = [(index, index + 1, step) for index, step in enumerate(ranges)]
+    bounds += [(0, len(ranges), travel), *reversed(bounds)]
+    while True:
+        before = early + late
+        for first, second, (least, most) in bounds:
+            early[second] = max(early[second], early[first] + least)
+            late[second] = min(late[second], late[first] + most)
+            early[first] = max(early[first], early[second] - most)
+            late[first] = min(late[first], late[second] - least)
+        if any(low > high for low, high in zip(early, late, strict=True)):
+            return None
+        if early + late == before:
+            return list(map(Range, early, late))

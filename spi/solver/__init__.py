@@ -1,0 +1,1 @@
+"""Solves event networks with SCIP and a tree search."""

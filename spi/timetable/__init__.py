@@ -1,0 +1,1 @@
+"""The day's trains, the independent checker, and analyses."""
