@@ -1,0 +1,19 @@
+"""How large a model may grow before it is refused."""
+
+from spi.errors import InputError, Problem
+from spi.scenario.model import Scenario
+
+MOST_EVENTS = 2_000_000
+MOST_ACTIVITIES = 10_000_000
+
+
+def refuse_beyond(limit: int, count: int, what: str, scenario: Scenario) -> None:
+    if count > limit:
+        raise InputError(
+            Problem(
+                f"the model would have more than {limit:,} {what}",
+                file=scenario.file,
+                mend="Choose a period that the periodicities divide, narrow the widest slots, "
+                "or split the network.",
+            )
+        )

@@ -1,0 +1,94 @@
+"""Connections, dependencies and turnarounds as activities.
+
+All trains of a run are shifted copies, so one difference of two event times settles every owed
+train's partner and wait. Each stretch of that difference with the same partners is one case.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from itertools import pairwise
+
+from spi.compiler.classes import GridRun, Span, Steps, on_grid
+from spi.pesp.network import Activity, Case, NetworkBuilder
+from spi.scenario.model import Link, Seconds
+from spi.scenario.windows import event_index
+
+
+def add_link(
+    builder: NetworkBuilder,
+    link: Link,
+    source: GridRun,
+    target: GridRun,
+    owed: Sequence[int],
+    resolution: Seconds,
+) -> None:
+    event = event_index(link.source.stop, link.source.kind)
+    other_event = event_index(link.target.stop, link.target.kind)
+    first, other_first = source.classes[0], target.classes[0]
+    shift = other_first.shift - first.shift
+    least, most = source.difference(event, target, other_event)
+    reach = Span(least + shift, most + shift)
+    periodicity = target.run.periodicity // resolution
+    cases = _cases(
+        [k * source.run.periodicity // resolution - first.shift for k in owed],
+        [k * periodicity - other_first.shift for k in target.run.running],
+        on_grid(link.time, resolution),
+        reach,
+        one_to_one=link.kind == "turnaround",
+    )
+    tail, head = first.first_event + event, other_first.first_event + other_event
+    weight = link.weight * len(owed)
+    if periodic := _periodic_form(cases, reach, periodicity, len(owed)):
+        builder.add_periodic(
+            [Activity(tail, head, periodic.lower, periodic.upper, weight)], periodicity
+        )
+        builder.constant += link.weight * (periodic.cost + len(owed) * periodic.lower)
+    else:
+        builder.add_cases(
+            [Activity(tail, head, 0, 0, weight)],
+            [case._replace(cost=link.weight * case.cost) for case in cases],
+        )
+
+
+def _cases(
+    owed: list[Steps], offered: list[Steps], time: Span, reach: Span, *, one_to_one: bool
+) -> list[Case]:
+    """The waits add up to a case's cost plus the difference once for each owed train.
+
+    `owed` and `offered` are the trains' shifts. Cases are not cut to the reach, so that a
+    regular pattern stays recognisable.
+    """
+    changes = {reach.least}
+    for shift in owed:
+        ready = shift + time.least
+        begin = bisect_left(offered, ready - reach.most)
+        end = bisect_right(offered, ready - reach.least)
+        changes.update(ready - other for other in offered[begin:end])
+    cases = []
+    for difference, following in pairwise([*sorted(changes), None]):
+        partners = [bisect_left(offered, shift + time.least - difference) for shift in owed]
+        if partners[-1] == len(offered) or (one_to_one and len(set(partners)) < len(partners)):
+            continue
+        gaps = [offered[partner] - shift for partner, shift in zip(partners, owed, strict=True)]
+        upper = time.most - max(gaps)
+        if following is not None:
+            upper = min(upper, following - 1)
+        if upper >= difference:
+            cases.append(Case(time.least - min(gaps), upper, sum(gaps) - len(owed) * time.least))
+    return cases
+
+
+def _periodic_form(cases: list[Case], reach: Span, period: Steps, num_owed: int) -> Case | None:
+    """The first case, if within the reach the others are just its repetitions by the period."""
+    if not cases:
+        return None
+    lower, upper, cost = cases[0]
+    upper = min(upper, lower + period - 1)
+    repeated = [
+        (max(lower + shift, reach.least), min(upper + shift, reach.most), cost - num_owed * shift)
+        for shift in range(
+            -((upper - reach.least) // period) * period, reach.most - lower + 1, period
+        )
+    ]
+    stated = [(max(c.lower, reach.least), min(c.upper, reach.most), c.cost) for c in cases]
+    return Case(lower, upper, cost) if repeated == stated else None

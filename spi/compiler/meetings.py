@@ -1,0 +1,174 @@
+"""Where two runs share track, and over which stretches they must keep one order."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from spi.compiler.classes import GridRun, Steps
+from spi.compiler.limits import MOST_ACTIVITIES, refuse_beyond
+from spi.scenario.model import Scenario
+
+
+class Leg(NamedTuple):
+    """A run's passage of one section: from its event 2 * index to the next."""
+
+    index_in_run: int
+    section: int
+    start: str
+    single_track: bool
+    headway: Steps  # owed by a train that follows this one
+    clearance: Steps
+    passing_at_end: bool
+
+
+class Separation(NamedTuple):
+    """An event of each run, and how far apart they stay whichever train is first."""
+
+    event: int
+    other_event: int
+    if_first: Steps  # other_event comes at least this much later
+    if_second: Steps  # or at least this much earlier
+
+
+class Meeting(NamedTuple):
+    """Consecutive sections on which the same train of any two is first."""
+
+    first: GridRun
+    second: GridRun
+    sections: tuple[int, ...]
+    opposing: bool
+    separations: list[Separation]
+
+
+def find_meetings(scenario: Scenario, runs: Sequence[GridRun], period: Steps) -> Iterator[Meeting]:
+    legs = [_legs(scenario, run) for run in runs]
+    legs_by_section: list[dict[int, list[Leg]]] = [defaultdict(list) for _ in runs]
+    for own, by_section in zip(legs, legs_by_section, strict=True):
+        for leg in own:
+            by_section[leg.section].append(leg)
+    for i, j in _runs_that_can_meet(scenario, runs, legs, period):
+        shared = [
+            (leg, other)
+            for leg in legs[i]
+            for other in legs_by_section[j].get(leg.section, ())
+            if (leg.single_track or leg.start == other.start)
+            and (i != j or leg.index_in_run <= other.index_in_run)
+        ]
+        for stretch in _stretches(runs[i], runs[j], shared):
+            yield Meeting(
+                runs[i],
+                runs[j],
+                tuple(leg.section for leg, _ in stretch),
+                stretch[0][0].start != stretch[0][1].start,
+                [each for pair in stretch for each in _separations(runs[i], runs[j], *pair)],
+            )
+
+
+def _legs(scenario: Scenario, grid_run: GridRun) -> list[Leg]:
+    run = grid_run.run
+    legs = []
+    for index, stop in enumerate(run.stops[1:]):
+        assert stop.section is not None
+        section = scenario.sections[stop.section]
+        legs.append(
+            Leg(
+                index,
+                stop.section,
+                run.stops[index].at,
+                section.tracks == 1,
+                max(section.headway, run.headway) // scenario.resolution,
+                section.clearance // scenario.resolution,
+                scenario.stations[stop.at].passing,
+            )
+        )
+    return legs
+
+
+def _runs_that_can_meet(
+    scenario: Scenario, runs: Sequence[GridRun], legs: list[list[Leg]], period: Steps
+) -> list[tuple[int, int]]:
+    """Sweeps each track for classes whose windows overlap, modulo the period."""
+    tracks = defaultdict(list)
+    for number, (run, own) in enumerate(zip(runs, legs, strict=True)):
+        for leg in own:
+            entry = 2 * leg.index_in_run
+            # The next dwell counts too: two trains could swap there against the station's rule.
+            end = run.windows[min(entry + 2, len(run.steps))].most
+            start = run.windows[entry].least
+            length = end + max(leg.headway, leg.clearance) - start
+            track = tracks[leg.section, None if leg.single_track else leg.start]
+            track += [(start + each.shift, length, number) for each in run.classes]
+    pairs: set[int] = set()
+    overlaps = 0
+    for track in tracks.values():
+        table = np.array(track)
+        if period:
+            table[:, 0] %= period
+        starts, lengths, owners = table[np.argsort(table[:, 0])].T
+        count = len(starts)
+        twice = np.concatenate([starts, starts + period]) if period else starts
+        own_place = np.arange(count)
+        later = np.minimum(np.searchsorted(twice, starts + lengths, "right") - own_place, count)
+        overlaps += int(later.sum())
+        refuse_beyond(MOST_ACTIVITIES, overlaps, "pairs of trains that can meet", scenario)
+        first = np.repeat(own_place, later)
+        second = (first + np.arange(len(first)) - np.repeat(later.cumsum() - later, later)) % count
+        low, high = np.sort([owners[first], owners[second]], axis=0)
+        pairs.update(np.unique(low * len(runs) + high).tolist())
+    return [divmod(pair, len(runs)) for pair in sorted(pairs)]
+
+
+def _stretches(
+    first: GridRun, second: GridRun, shared: list[tuple[Leg, Leg]]
+) -> list[list[tuple[Leg, Leg]]]:
+    """Chains the shared legs through every station at which the two cannot change order."""
+    stretches = []
+    continued_by: dict[tuple[int, int], list[tuple[Leg, Leg]]] = {}
+    for leg, other in shared:
+        stretch = continued_by.get((leg.index_in_run, other.index_in_run))
+        if stretch is None or not _order_holds(first, second, stretch[-1], (leg, other)):
+            stretch = []
+            stretches.append(stretch)
+        stretch.append((leg, other))
+        onward = 1 if leg.start == other.start else -1
+        continued_by[leg.index_in_run + 1, other.index_in_run + onward] = stretch
+    return stretches
+
+
+def _order_holds(
+    first: GridRun, second: GridRun, before: tuple[Leg, Leg], after: tuple[Leg, Leg]
+) -> bool:
+    """Whether the station between forbids passing, or the dwells are too short for it."""
+    (leg, other), (next_leg, next_other) = before, after
+    opposing = leg.start != other.start
+    if leg.section == next_leg.section or opposing != (next_leg.start != next_other.start):
+        return False
+    if not leg.passing_at_end:
+        return True
+    dwell = first.steps[2 * leg.index_in_run + 1]
+    other_dwell = second.steps[2 * min(other.index_in_run, next_other.index_in_run) + 1]
+    if opposing:
+        return dwell.most + other_dwell.most < leg.clearance + next_leg.clearance
+    return (
+        dwell.most < other_dwell.least + leg.headway + next_other.headway
+        and other_dwell.most < dwell.least + other.headway + next_leg.headway
+    )
+
+
+def _separations(
+    first: GridRun, second: GridRun, leg: Leg, other: Leg
+) -> tuple[Separation, Separation]:
+    entry, other_entry = 2 * leg.index_in_run, 2 * other.index_in_run
+    if leg.start == other.start:
+        return (
+            Separation(entry, other_entry, leg.headway, other.headway),
+            Separation(entry + 1, other_entry + 1, leg.headway, other.headway),
+        )
+    # At each end, one order needs only the clearance; the other has both trips in between.
+    across = leg.clearance + first.steps[entry].least + second.steps[other_entry].least
+    return (
+        Separation(entry, other_entry + 1, across, leg.clearance),
+        Separation(entry + 1, other_entry, leg.clearance, across),
+    )
