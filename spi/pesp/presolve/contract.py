@@ -1,0 +1,81 @@
+"""Merges events that fixed activities tie together."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from spi.pesp.network import PLAIN, Activity, Ints, Network, NetworkBuilder
+
+
+class Contradiction(Exception):
+    """The network has no solution."""
+
+
+class Contraction(NamedTuple):
+    network: Network  # the fixed activities remain in it, as loops
+    leader: Ints
+    offset: Ints
+    original: Ints
+
+
+def contract(network: Network) -> Contraction:
+    leader, offset, original = _follow_ties(network)
+    shift = offset[network.head] - offset[network.tail]
+    earliest, latest = network.earliest[original], network.latest[original]
+    priority = network.priority[original]
+    np.minimum.at(priority, leader, network.priority)
+    if not network.cyclic:
+        np.maximum.at(earliest, leader, network.earliest - offset)
+        np.minimum.at(latest, leader, network.latest - offset)
+    if (earliest > latest).any():
+        raise Contradiction
+    smaller = replace(
+        network,
+        earliest=earliest,
+        latest=latest,
+        priority=priority,
+        tail=leader[network.tail],
+        head=leader[network.head],
+        lower=network.lower - shift,
+        upper=network.upper - shift,
+    )
+    return Contraction(smaller, leader, offset, original)
+
+
+def _follow_ties(network: Network) -> tuple[Ints, Ints, Ints]:
+    fixed = (network.lower == network.upper) & (network.cyclic | (network.order == PLAIN))
+    ties = defaultdict(list)
+    for tail, head, lower in (
+        np.stack([network.tail, network.head, network.lower]).T[fixed].tolist()
+    ):
+        ties[tail].append((head, lower))
+        ties[head].append((tail, -lower))
+    leader, offset = [-1] * network.num_events, [0] * network.num_events
+    original: list[int] = []
+    for root in range(network.num_events):
+        if leader[root] >= 0:
+            continue
+        leader[root] = len(original)
+        original.append(root)
+        reached = [root]
+        for event in reached:
+            for other, difference in ties.get(event, ()):
+                if leader[other] < 0:
+                    leader[other], offset[other] = leader[root], offset[event] + difference
+                    reached.append(other)
+    return np.array(leader, np.int64), np.array(offset, np.int64), np.array(original, np.int64)
+
+
+def activities_of(network: Network) -> list[Activity]:
+    columns = network.tail, network.head, network.lower, network.upper, network.weight
+    return list(map(Activity, *(column.tolist() for column in columns)))
+
+
+def builder_with_events(network: Network) -> NetworkBuilder:
+    builder = NetworkBuilder(network.period, cyclic=network.cyclic)
+    builder.constant = network.constant
+    for event in np.stack([network.earliest, network.latest, network.priority]).T.tolist():
+        builder.add_event(*event)
+    return builder

@@ -1,0 +1,167 @@
+"""Presolve for a network with windows: merges parallel activities and orders, and drops the
+cases that the windows rule out."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from spi.pesp.network import Activity, Case, Network, NetworkBuilder
+from spi.pesp.presolve.contract import Contradiction, activities_of, builder_with_events
+
+Members = tuple[Activity, ...]
+
+
+class _Choice(NamedTuple):
+    """An order's cases; where it has a period, they are the repetitions of the only one."""
+
+    cases: Sequence[Case]
+    period: int
+
+
+class _Reach(NamedTuple):
+    """What the windows say about a case's two shifts."""
+
+    lower_sure: int  # a lower shift up to this always holds
+    lower_most: int  # and one above this never does
+    upper_least: int
+    upper_sure: int
+    width: int
+
+    def possible(self, choice: _Choice, weight: float = 0.0) -> list[Case]:
+        """The cases that can hold, cut to the windows."""
+        cases, period = choice
+        if period:
+            lower, upper, _ = cases[0]
+            first = -((upper - self.upper_least) // period) * period
+            shifts = range(first, self.lower_most - lower + 1, period)
+            cases = [Case(lower + shift, upper + shift, -weight * shift) for shift in shifts]
+        return [
+            Case(max(lower, self.lower_sure), min(upper, self.upper_sure), cost)
+            for lower, upper, cost in cases
+            if lower <= self.lower_most and self.upper_least <= upper >= lower - self.width
+        ]
+
+
+def simplify_windowed(network: Network) -> Network:
+    builder = builder_with_events(network)
+    activities = activities_of(network)
+    _add_plain(builder, activities[: network.num_plain])
+    windows = list(zip(network.earliest.tolist(), network.latest.tolist(), strict=True))
+    cases = list(
+        map(
+            Case, *(c.tolist() for c in (network.case_lower, network.case_upper, network.case_cost))
+        )
+    )
+    starts, case_starts = network.order_start.tolist(), network.case_start.tolist()
+    free_of_cost = defaultdict(list)
+    for order, period in enumerate(network.order_period.tolist()):
+        members = activities[starts[order] : starts[order + 1]]
+        own = [Case(0, 0)] if period else cases[case_starts[order] : case_starts[order + 1]]
+        if any(member.weight for member in members) or any(case.cost for case in own):
+            _add_costly(builder, tuple(members), _Choice(own, period), windows)
+        else:
+            shape, lower, upper = _normal_form(members)
+            own = [Case(case.lower + lower, case.upper + upper) for case in own]
+            free_of_cost[shape].append(_Choice(own, period))
+    for shape, choices in free_of_cost.items():
+        _add_merged(builder, shape, choices, _reach(shape, windows))
+    return builder.build()
+
+
+def _add_plain(builder: NetworkBuilder, activities: list[Activity]) -> None:
+    parallel = defaultdict(list)
+    for activity in activities:
+        parallel[activity.tail, activity.head].append(activity)
+    for (tail, head), group in parallel.items():
+        lower, upper = max(each.lower for each in group), min(each.upper for each in group)
+        if tail == head:
+            lower, upper = max(lower, 0), min(upper, 0)
+        if lower > upper:
+            raise Contradiction
+        builder.constant += sum(each.weight * (lower - each.lower) for each in group)
+        if tail != head:
+            builder.add_plain(Activity(tail, head, lower, upper, sum(a.weight for a in group)))
+
+
+def _normal_form(members: list[Activity]) -> tuple[Members, int, int]:
+    """The members without repeats and with bounds counted from the first's, and those bounds."""
+    kept = members[:1]
+    for member in members[1:]:
+        last = kept[-1]
+        if member[:2] == last[:2]:
+            kept[-1] = Activity(
+                *last[:2], max(last.lower, member.lower), min(last.upper, member.upper)
+            )
+        else:
+            kept.append(member)
+    lower, upper = kept[0].lower, kept[0].upper
+    shape = tuple(Activity(a.tail, a.head, a.lower - lower, a.upper - upper) for a in kept)
+    return shape, lower, upper
+
+
+def _reach(members: Members, windows: list[tuple[int, int]]) -> _Reach:
+    rows = []
+    for tail, head, lower, upper, _ in members:
+        least = most = 0
+        if tail != head:
+            least, most = windows[head][0] - windows[tail][1], windows[head][1] - windows[tail][0]
+        rows.append((least - lower, most - lower, least - upper, most - upper, upper - lower))
+    lower_sure, lower_most, upper_least, upper_sure, width = zip(*rows, strict=True)
+    return _Reach(min(lower_sure), min(lower_most), max(upper_least), max(upper_sure), min(width))
+
+
+def _add_costly(
+    builder: NetworkBuilder, members: Members, choice: _Choice, windows: list[tuple[int, int]]
+) -> None:
+    cases = _reach(members, windows).possible(choice, sum(member.weight for member in members))
+    if not cases:
+        raise Contradiction
+    if all(member.tail == member.head for member in members):
+        builder.constant += min(case.cost for case in cases)
+        builder.constant -= sum(member.weight * member.lower for member in members)
+    elif choice.period:
+        builder.add_periodic(members, choice.period)
+    else:
+        builder.add_cases(members, cases)
+
+
+def _add_merged(
+    builder: NetworkBuilder, members: Members, choices: list[_Choice], reach: _Reach
+) -> None:
+    """Orders on the same activities become one, periodic again where the result is regular."""
+    always = Case(reach.lower_sure, reach.upper_sure)
+    cases = reach.possible(choices[0])
+    for choice in choices[1:]:
+        others = reach.possible(choice)
+        if others != [always]:
+            both = {
+                Case(max(one.lower, other.lower), min(one.upper, other.upper))
+                for one in cases
+                for other in others
+                if max(one.lower, other.lower) - min(one.upper, other.upper) <= reach.width
+            }
+            cases = sorted(both)
+    if not cases:
+        raise Contradiction
+    if always in cases or all(member.tail == member.head for member in members):
+        return
+    regular = _regular_form(choices)
+    if regular and reach.possible(regular) == cases:
+        lower, upper, _ = regular.cases[0]
+        builder.add_periodic(
+            (Activity(a.tail, a.head, a.lower + lower, a.upper + upper) for a in members),
+            regular.period,
+        )
+    else:
+        builder.add_cases(members, cases)
+
+
+def _regular_form(choices: list[_Choice]) -> _Choice | None:
+    """What periodic orders would merge to if they were spread evenly over their period."""
+    cases, period = choices[0]
+    if not period:
+        return None
+    lower, upper, _ = cases[0]
+    phases = {choice.cases[0].lower % period for choice in choices if choice.period}
+    shorter = period // len(phases)
+    return _Choice([Case(lower, upper - period + shorter)], shorter)

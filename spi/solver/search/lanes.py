@@ -1,0 +1,97 @@
+"""Arithmetic on 64 float32 values at once, for use inside kernels.
+
+The rows of the dynamic programme are so short that automatic vectorisation spends most of its
+time in checks and scalar remainders. These map straight to LLVM vectors, which it splits into
+the widest registers that the processor has. `load` and `store` do not check bounds.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, register_model
+
+LANES = 64
+_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_FLAGS = ("nnan", "ninf", "nsz", "contract")
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_lanes = _LanesType()
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    row = context.make_array(signature.args[0])(context, builder, arguments[0])
+    return builder.bitcast(builder.gep(row.data, [arguments[1]]), _VECTOR.as_pointer())
+
+
+@intrinsic
+def load(_typing: Any, row: Any, start: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=4)
+
+    return _lanes(row, types.intp), generate
+
+
+@intrinsic
+def store(_typing: Any, row: Any, start: Any, values: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
+        return context.get_dummy_value()
+
+    return types.void(row, types.intp, _lanes), generate
+
+
+@intrinsic
+def splat(_typing: Any, value: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        index = ir.IntType(32)
+        first = builder.insert_element(_VECTOR(ir.Undefined), arguments[0], index(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(index, LANES)(None))
+
+    return _lanes(types.float32), generate
+
+
+def _binary(operation: Callable[[Any, Any, Any], Any]) -> Any:
+    def lanewise(_typing: Any, left: Any, right: Any) -> Any:
+        def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            return operation(builder, *arguments)
+
+        return _lanes(_lanes, _lanes), generate
+
+    return intrinsic(lanewise)
+
+
+def _distance(builder: Any, left: Any, right: Any) -> Any:
+    absolute = builder.module.declare_intrinsic(
+        f"llvm.fabs.v{LANES}f32", fnty=ir.FunctionType(_VECTOR, [_VECTOR])
+    )
+    return builder.call(absolute, [builder.fsub(left, right, flags=_FLAGS)])
+
+
+add = _binary(lambda builder, left, right: builder.fadd(left, right, flags=_FLAGS))
+subtract = _binary(lambda builder, left, right: builder.fsub(left, right, flags=_FLAGS))
+multiply = _binary(lambda builder, left, right: builder.fmul(left, right, flags=_FLAGS))
+distance = _binary(_distance)
+minimum = _binary(
+    lambda builder, left, right: builder.select(builder.fcmp_ordered("<", left, right), left, right)
+)
+
+
+@intrinsic
+def where_above(_typing: Any, values: Any, limit: Any, above: Any, otherwise: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *arguments[:2]), *arguments[2:])
+
+    return _lanes(_lanes, _lanes, _lanes, _lanes), generate

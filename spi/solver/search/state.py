@@ -1,0 +1,79 @@
+"""What the kernels change as they search, and the dials that steer them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spi.solver.search.chance import NOISE_SIZE
+from spi.solver.search.lanes import LANES
+from spi.solver.search.layout import Layout
+
+ABSENT = -1  # the time of a node that is taken out
+NEVER = np.float32(1e30)  # the cost of a time that is ruled out; sums of it stay finite
+
+TALLY = np.dtype(
+    [
+        *((name, "f8") for name in ("cost", "best_cost")),
+        *(
+            (name, "i8")
+            for name in ("violations", "best_violations", "work", "sweeps", "next_tree")
+        ),
+    ]
+)
+
+
+class Dials(NamedTuple):
+    temperature: float
+    inner_temperature: float  # for drawing a child's time, given its parent's
+    penalty: float  # of a rule that has not been broken lately
+    penalty_growth: float  # added each time that a rule is found broken
+    penalty_decay: float  # share of the added penalty that a sweep leaves
+    chase: int  # most trees to move on, one after another, while conflicts remain
+    shift_rate: float  # cluster shifts for each tree move
+    shift_size: int
+    rebuild_rate: float
+    rebuild_size: int
+    graft_size: int  # above 0, grafts of up to so many trees replace all other moves
+
+
+class State(NamedTuple):
+    times: NDArray
+    best: NDArray
+    previous: NDArray  # times before the current tree move
+    before_group: NDArray  # times before the current move of several trees
+    donor: NDArray  # another solution, from which grafts are taken
+    penalty: NDArray  # by rule
+    rows: NDArray  # cost of each node's subtree, by the node's time
+    parent_rank: NDArray  # see windowed.py
+    child_rank: NDArray
+    changes: NDArray  # all zero between uses
+    group: NDArray  # the trees of a cluster
+    in_group: NDArray
+    noise: NDArray
+    rng: NDArray
+    tally: NDArray
+
+
+def new_state(layout: Layout, rng: np.random.Generator) -> State:
+    nodes, num_trees = layout.nodes, len(layout.tangled)
+    row_space = int((nodes["row"] + nodes["padded"]).max())
+    tally = np.zeros(1, TALLY)
+    tally["best_violations"] = np.iinfo(np.int64).max
+    return State(
+        *(np.full(len(nodes), ABSENT, np.int32) for _ in range(5)),
+        np.zeros(len(layout.dearest), np.float32),
+        *(_aligned_zeros(row_space) for _ in range(3)),
+        changes=np.zeros(int(nodes["padded"].max()) + 1),
+        group=np.zeros(num_trees, np.int64),
+        in_group=np.zeros(num_trees, np.bool_),
+        noise=rng.gumbel(size=NOISE_SIZE).astype(np.float32),
+        rng=rng.integers(2**63, size=1, dtype=np.uint64),
+        tally=tally,
+    )
+
+
+def _aligned_zeros(count: int) -> NDArray:
+    """Starts on a cache line, so that whole rows load without straddling two."""
+    space = np.zeros(count + 2 * LANES, np.float32)
+    return space[-space.ctypes.data % 64 // 4 :]

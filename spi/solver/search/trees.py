@@ -1,0 +1,68 @@
+"""Splits a network's events into trees of tight activities: in practice, runs or lines."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from networkx.utils import UnionFind
+
+from spi.pesp.network import Ints, Network
+
+
+class Forest(NamedTuple):
+    """Events as *nodes*: each tree's are consecutive, and a parent comes before its children."""
+
+    event: Ints  # by node
+    parent: Ints  # -1 at a root
+    activity: Ints  # that joins a node to its parent
+    tree_start: Ints
+
+
+def grow_forest(network: Network) -> Forest:
+    tail, head = network.tail.tolist(), network.head.tolist()
+    neighbours = defaultdict(list)
+    for activity in _tree_activities(network, tail, head):
+        neighbours[tail[activity]].append((head[activity], activity))
+        neighbours[head[activity]].append((tail[activity], activity))
+    nodes: list[tuple[int, int, int]] = []
+    tree_start = []
+    seen = [False] * network.num_events
+    for root in range(network.num_events):
+        if seen[root]:
+            continue
+        tree_start.append(len(nodes))
+        waiting = [(root, -1, -1)]
+        while waiting:
+            nodes.append(waiting.pop())
+            event = nodes[-1][0]
+            seen[event] = True
+            waiting += [(e, len(nodes) - 1, a) for e, a in neighbours[event] if not seen[e]]
+    event_of, parent, activity_of = np.array(nodes, np.int64).reshape(-1, 3).T
+    return Forest(event_of, parent, activity_of, np.array([*tree_start, len(nodes)]))
+
+
+def _tree_activities(network: Network, tail: list[int], head: list[int]) -> list[int]:
+    """Kruskal's method. In a PESP, two trees join only where no second tight activity links them:
+    that would close a cycle, which the dynamic programme cannot see."""
+    if network.cyclic:
+        span = network.upper - network.lower
+        tight = np.flatnonzero(2 * span < network.period)
+        candidates = tight[np.lexsort((-network.weight[tight], span[tight]))].tolist()
+    else:
+        candidates = list(range(network.num_plain))
+    touching = defaultdict(set)
+    for activity in candidates:
+        touching[tail[activity]].add(activity)
+        touching[head[activity]].add(activity)
+    trees = UnionFind()
+    chosen = []
+    for activity in candidates:
+        one, other = trees[tail[activity]], trees[head[activity]]
+        if one == other or (network.cyclic and len(touching[one] & touching[other]) > 1):
+            continue
+        chosen.append(activity)
+        trees.union(one, other)
+        smaller, larger = sorted((touching.pop(one), touching.pop(other)), key=len)
+        larger |= smaller
+        touching[trees[one]] = larger
+    return chosen

@@ -1,0 +1,67 @@
+"""The search's settings, derived from a network's weights and never from its name or size."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spi.solver.search.layout import Layout
+from spi.solver.search.state import Dials
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Temperatures and penalties are multiples of `scale`."""
+
+    scale: float
+    hot: float
+    warm: float  # where a solution is annealed again from
+    cold: float
+    inner: float = 0.0
+    penalty: float = 1.0
+    growth: float = 0.3
+    decay: float = 0.99
+    chase: int = 0
+    shift_rate: float = 0.2
+    shift_size: int = 6
+    rebuild_rate: float = 0.2
+    rebuild_size: int = 12
+    sweeps_per_member: float = 60  # a population of n anneals each member for n times as many
+    founding_share: float = 0.4  # of the budget, for annealing the population
+    graft_share: float = 0.5  # of the trees, at most, in one graft
+    graft_sweeps: int = 60
+    reheat_sweeps: int = 100
+    settle: float = 0.9  # from this share of an anneal on, penalties only grow
+
+    def dials(self, start: float, share: float) -> Dials:
+        """At this share of an anneal: geometric cooling, and a quench at the very end."""
+        temperature = self.scale * start * (self.cold / start) ** share * (share < 0.96)
+        return Dials(
+            temperature=temperature,
+            inner_temperature=temperature * self.inner,
+            penalty=self.scale * self.penalty,
+            penalty_growth=self.scale * self.growth,
+            penalty_decay=self.decay if share < self.settle else 1.0,
+            chase=self.chase,
+            shift_rate=self.shift_rate,
+            shift_size=self.shift_size,
+            rebuild_rate=self.rebuild_rate,
+            rebuild_size=self.rebuild_size,
+            graft_size=0,
+        )
+
+
+def tune(layout: Layout) -> Tuning:
+    scale = _scale(layout)
+    if layout.period:
+        return Tuning(scale, hot=1.0, warm=0.15, cold=0.015)
+    return Tuning(scale, hot=0.3, warm=0.1, cold=0.01, chase=3, rebuild_size=4)
+
+
+def _scale(layout: Layout) -> float:
+    """How much a typical tree's cost varies when it moves."""
+    nodes, ends = layout.nodes, layout.ends
+    trees = len(layout.tangled)
+    outside = np.bincount(nodes["tree"][ends["node"]], layout.dearest[ends["rule"]] ** 2, trees)
+    inside = np.bincount(nodes["tree"], (nodes["slope"] * nodes["span"]).astype(float) ** 2, trees)
+    # The standard deviation of a sum of costs that are each uniform over their range.
+    return float(np.sqrt((outside + inside) / 12).mean()) or 1.0
