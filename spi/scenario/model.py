@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -110,6 +111,17 @@ class Link(Item):
 
 
 @dataclass(frozen=True)
+class Gtfs(Item):
+    """What a GTFS export needs beyond the timetable. None marks a key that is not stated."""
+
+    agency_name: str | None = None
+    agency_url: str | None = None
+    timezone: str | None = None
+    start_date: date | None = None
+    end_date: date | None = None
+
+
+@dataclass(frozen=True)
 class Scenario:
     name: str
     stations: Mapping[str, Station]
@@ -118,5 +130,6 @@ class Scenario:
     links: tuple[Link, ...] = ()
     period: Seconds = 3600
     resolution: Seconds = 60
+    gtfs: Gtfs = Gtfs()
     file: str | None = field(default=None, compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
