@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from datetime import date
 from functools import lru_cache
+from itertools import pairwise
 from typing import TypeVar
 
 from spi.scenario import schema
@@ -249,7 +250,7 @@ class Fields:
         entries = self.scalars(name)
         comma = len(entries) > 2 and any(
             left.text.isdigit() and right.column == _after_comma(left)
-            for left, right in zip(entries, entries[1:], strict=False)
+            for left, right in pairwise(entries)
         )
         mend = "A decimal comma splits a number in two. Write 2.5, not 2,5." if comma else None
         self.fault(name, f"`{name}` must be {schema.expected(self.kind, name)}", mend)

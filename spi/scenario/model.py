@@ -82,6 +82,11 @@ class Run(Item):
     def nominal(self, recurrence: int) -> Seconds:
         return self.first_recurrence + recurrence * self.periodicity
 
+    def visits(self, station: str, kind: EventKind) -> list[int]:
+        """The stops at which the run has this kind of event at a station."""
+        lacking = 0 if kind == "arrival" else len(self.stops) - 1
+        return [i for i, stop in enumerate(self.stops) if stop.at == station and i != lacking]
+
     @cached_property
     def running(self) -> tuple[int, ...]:
         """The recurrences that are not skipped; never empty."""

@@ -102,12 +102,12 @@ def _event(
     if run is None or station is None:
         return None
     key = "to_at" if side == "to" and "to_at" in fields else "at"
-    lacking = 0 if kind == "arrival" else len(run.stops) - 1
-    visits = [i for i, stop in enumerate(run.stops) if stop.at == station and i != lacking]
+    visits = run.visits(station, kind)
     if not visits:
         mend = f"It visits {listing((stop.at for stop in run.stops), most=40)}."
-        if run.stops[lacking].at == station:
-            mend = f"It {'ends' if lacking else 'starts'} there. Is the other direction meant?"
+        if any(stop.at == station for stop in run.stops):
+            action = "starts" if kind == "arrival" else "ends"
+            mend = f"It {action} there. Is the other direction meant?"
         fields.fault(key, f"{quote(run.id)} has no {kind} at {quote(station)}", mend)
         return None
     subject = f"{quote(run.id)} {'arrives at' if kind == 'arrival' else 'departs from'}"

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from spi.scenario.model import Range, Seconds
+from spi.scenario.model import Seconds
 
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
 _MINUTES = re.compile(rf"\+?{_NUMBER}(?:e[-+]?[0-9]{{1,2}})?")
@@ -72,11 +72,6 @@ def format_duration(seconds: Seconds) -> str:
     minutes, second = divmod(abs(seconds), 60)
     parts = [f"{minutes} min"] * (minutes > 0 or second == 0) + [f"{second} s"] * (second > 0)
     return ("-" if seconds < 0 else "") + " ".join(parts)
-
-
-def format_span(span: Range) -> str:
-    """`06:00 to 06:10`, or one clock time where both ends agree."""
-    return " to ".join(map(format_clock, dict.fromkeys(span)))
 
 
 def _plain(text: str) -> str:
