@@ -1,7 +1,7 @@
 """From a scenario to an event network, and from event times back to the day's trains."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from math import lcm
 from typing import Literal
@@ -12,7 +12,7 @@ from spi.compiler.classes import GridRun, on_grid, project_runs
 from spi.compiler.headways import Headways
 from spi.compiler.limits import MOST_ACTIVITIES, MOST_EVENTS, refuse_beyond
 from spi.compiler.links import add_link
-from spi.compiler.meetings import find_meetings
+from spi.compiler.meetings import Separated, find_meetings
 from spi.compiler.projection import Projection, TrainClass
 from spi.pesp.network import Activity, Ints, Network, NetworkBuilder
 from spi.scenario.model import Range, Scenario, Seconds
@@ -68,9 +68,17 @@ class Compiled:
 
 
 def compile_scenario(
-    scenario: Scenario, *, period: int | None, mixed_headways: Literal["exact", "always"] = "exact"
+    scenario: Scenario,
+    *,
+    period: int | None,
+    mixed_headways: Literal["exact", "always"] = "exact",
+    only_headways: Separated | None = None,
+    extend: Callable[[NetworkBuilder, Sequence[GridRun]], None] | None = None,
 ) -> Compiled:
-    """Projects the day onto `period` minutes; with None, every train is its own class."""
+    """Projects the day onto `period` minutes; with None, every train is its own class.
+
+    Explanations use `only_headways` to leave the others out, and `extend` to add activities.
+    """
     resolution = scenario.resolution
     # A period off the grid is widened to the next one on it; the meaning does not depend on it.
     builder = NetworkBuilder(lcm(60 * period, resolution) // resolution if period else 0)
@@ -88,10 +96,12 @@ def compile_scenario(
         _add_run(builder, run, resolution, run.run.priority or last_priority)
     trimmed = _add_links(builder, scenario, runs, run_windows) if runs else 0
     headways = Headways(builder, always_periodic=mixed_headways == "always")
-    for meeting in find_meetings(scenario, runs, builder.period):
+    for meeting in find_meetings(scenario, runs, builder.period, only_headways):
         headways.add(meeting)
         refuse_beyond(MOST_ACTIVITIES, builder.num_activities, "activities", scenario)
 
+    if extend and runs:
+        extend(builder, runs)
     network = builder.build()
     necessities = Counter(decision.necessity for decision in headways.decisions)
     classes = tuple(_describe_classes(runs, resolution))

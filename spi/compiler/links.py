@@ -6,12 +6,49 @@ train's partner and wait. Each stretch of that difference with the same partners
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import zip_longest
+from typing import NamedTuple
 
 from spi.compiler.classes import GridRun, Span, Steps, on_grid
 from spi.pesp.network import Activity, Case, NetworkBuilder
 from spi.scenario.model import Link, Seconds
 from spi.scenario.windows import event_index
+
+
+class LinkActivity(NamedTuple):
+    """A link between two events of the network, at weight 1 for each owed train."""
+
+    tail: int
+    head: int
+    reach: Span  # of the difference
+    cases: list[Case]
+
+
+def link_activity(
+    link: Link,
+    source: GridRun,
+    target: GridRun,
+    owed: Sequence[int],
+    resolution: Seconds,
+    margin: Steps = 0,
+) -> LinkActivity:
+    """`margin` lists the cases so far beyond what the windows allow."""
+    event = event_index(link.source.stop, link.source.kind)
+    other_event = event_index(link.target.stop, link.target.kind)
+    first, other_first = source.classes[0], target.classes[0]
+    shift = other_first.shift - first.shift
+    least, most = source.difference(event, target, other_event)
+    reach = Span(least + shift - margin, most + shift + margin)
+    cases = _cases(
+        [k * source.run.periodicity // resolution - first.shift for k in owed],
+        [k * target.run.periodicity // resolution - other_first.shift for k in target.run.running],
+        on_grid(link.time, resolution),
+        reach,
+        one_to_one=link.kind == "turnaround",
+    )
+    return LinkActivity(
+        first.first_event + event, other_first.first_event + other_event, reach, cases
+    )
 
 
 def add_link(
@@ -22,21 +59,8 @@ def add_link(
     owed: Sequence[int],
     resolution: Seconds,
 ) -> None:
-    event = event_index(link.source.stop, link.source.kind)
-    other_event = event_index(link.target.stop, link.target.kind)
-    first, other_first = source.classes[0], target.classes[0]
-    shift = other_first.shift - first.shift
-    least, most = source.difference(event, target, other_event)
-    reach = Span(least + shift, most + shift)
+    tail, head, reach, cases = link_activity(link, source, target, owed, resolution)
     periodicity = target.run.periodicity // resolution
-    cases = _cases(
-        [k * source.run.periodicity // resolution - first.shift for k in owed],
-        [k * periodicity - other_first.shift for k in target.run.running],
-        on_grid(link.time, resolution),
-        reach,
-        one_to_one=link.kind == "turnaround",
-    )
-    tail, head = first.first_event + event, other_first.first_event + other_event
     weight = link.weight * len(owed)
     if periodic := _periodic_form(cases, reach, periodicity, len(owed)):
         builder.add_periodic(
@@ -65,7 +89,8 @@ def _cases(
         end = bisect_right(offered, ready - reach.least)
         changes.update(ready - other for other in offered[begin:end])
     cases = []
-    for difference, following in pairwise([*sorted(changes), None]):
+    starts = sorted(changes)
+    for difference, following in zip_longest(starts, starts[1:]):
         partners = [bisect_left(offered, shift + time.least - difference) for shift in owed]
         if partners[-1] == len(offered) or (one_to_one and len(set(partners)) < len(partners)):
             continue

@@ -1,7 +1,7 @@
 """Where two runs share track, and over which stretches they must keep one order."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -42,8 +42,14 @@ class Meeting(NamedTuple):
     separations: list[Separation]
 
 
-def find_meetings(scenario: Scenario, runs: Sequence[GridRun], period: Steps) -> Iterator[Meeting]:
-    legs = [_legs(scenario, run) for run in runs]
+# Two run ids in the scenario's sequence, and a section.
+Separated = Container[tuple[str, str, int]]
+
+
+def find_meetings(
+    scenario: Scenario, runs: Sequence[GridRun], period: Steps, only: Separated | None = None
+) -> Iterator[Meeting]:
+    legs = [legs_of(scenario, run) for run in runs]
     legs_by_section: list[dict[int, list[Leg]]] = [defaultdict(list) for _ in runs]
     for own, by_section in zip(legs, legs_by_section, strict=True):
         for leg in own:
@@ -55,6 +61,7 @@ def find_meetings(scenario: Scenario, runs: Sequence[GridRun], period: Steps) ->
             for other in legs_by_section[j].get(leg.section, ())
             if (leg.single_track or leg.start == other.start)
             and (i != j or leg.index_in_run <= other.index_in_run)
+            and (only is None or (runs[i].run.id, runs[j].run.id, leg.section) in only)
         ]
         for stretch in _stretches(runs[i], runs[j], shared):
             yield Meeting(
@@ -66,7 +73,7 @@ def find_meetings(scenario: Scenario, runs: Sequence[GridRun], period: Steps) ->
             )
 
 
-def _legs(scenario: Scenario, grid_run: GridRun) -> list[Leg]:
+def legs_of(scenario: Scenario, grid_run: GridRun) -> list[Leg]:
     run = grid_run.run
     legs = []
     for index, stop in enumerate(run.stops[1:]):
@@ -90,7 +97,7 @@ def _runs_that_can_meet(
     scenario: Scenario, runs: Sequence[GridRun], legs: list[list[Leg]], period: Steps
 ) -> list[tuple[int, int]]:
     """Sweeps each track for classes whose windows overlap, modulo the period."""
-    tracks = defaultdict(list)
+    tracks: dict[tuple[int, str | None], list[tuple[Steps, Steps, int]]] = defaultdict(list)
     for number, (run, own) in enumerate(zip(runs, legs, strict=True)):
         for leg in own:
             entry = 2 * leg.index_in_run

@@ -1,6 +1,6 @@
 """Spends a budget: anneals several solutions, then grafts parts of one onto another."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from math import ceil, sqrt
 from typing import NamedTuple
 
@@ -96,6 +96,10 @@ class Search:
     def _work(self) -> int:
         return int(self._tally["work"])
 
+    @property
+    def _is_valid(self) -> bool:
+        return self._champion is not None and self._champion.rank[0] == 0
+
     def _crown(self, member: _Member) -> None:
         if self._champion is None or member.rank < self._champion.rank:
             self._champion, self._attempt = member, None
@@ -129,24 +133,28 @@ class Search:
             start = self._progress
             for number in range(1, size + 1):
                 until = start + (1 - start) * tuning.founding_share * number / size
-                population.append((yield from self._anneal(None, tuning.hot, until=until)))
+                heat = tuning.hot / tuning.variety ** self._rng.random()
+                population.append((yield from self._anneal(None, heat, until=until)))
         yield from self._breed(population)
 
     def _gauge_budget(self) -> Generator[None, None, float]:
-        """Watches progress for a moment to learn how much work is left, and what a sweep takes."""
-        dials = self._tuning.dials(self._tuning.warm, 0.5)
+        """Finds a valid solution, and learns how much work is left and what a sweep takes."""
+        dials = self._tuning.repairing()
         self._restart(self._champion, dials)
+        yield from self._run_until(dials, lambda: True)  # this may have included compilation
         work, sweeps, start = self._work, int(self._tally["sweeps"]), self._progress
-        # The first call may have included compilation, so the clock starts at the next one.
-        marks = [(work, start)]
-        while len(marks) < 3 or marks[-1][1] < min(marks[1][1] + 0.005, 0.999):
+        yield from self._run_until(dials, lambda: self._is_valid or self._progress > 0.9)
+        yield from self._run_until(dials, lambda: self._progress >= min(start + 0.005, 1))
+        self._sweep_work = (self._work - work) / max(self._tally["sweeps"] - sweeps, 1)
+        share_left = max(1 - self._progress, 0)
+        return (self._work - work) / max(self._progress - start, 1e-9) * share_left
+
+    def _run_until(self, dials: Dials, is_done: Callable[[], bool]) -> Iterator[None]:
+        while True:
             self._run(dials, _STEP)
             yield
-            if self._progress > marks[-1][1] or self._progress >= 1:
-                marks.append((self._work, self._progress))
-        self._sweep_work = (self._work - work) / max(self._tally["sweeps"] - sweeps, 1)
-        (work, start), (now, progress) = marks[1], marks[-1]
-        return (now - work) / max(progress - start, 1e-9) * max(1 - progress, 0)
+            if is_done():
+                return
 
     def _anneal(
         self, member: _Member | None, heat: float, *, until: float = 1.0, work: float = np.inf

@@ -13,7 +13,7 @@ NOISE_MASK = NOISE_SIZE - 1
 def uniform(rng: NDArray) -> float:
     """A number in [0, 1), from the high bits of Knuth's MMIX generator."""
     rng[0] = rng[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(rng[0] >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64(rng[0] >> np.uint64(11)) * 2.0**-53
 
 
 @inlined

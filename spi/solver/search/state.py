@@ -60,10 +60,17 @@ def new_state(layout: Layout, rng: np.random.Generator) -> State:
     row_space = int((nodes["row"] + nodes["padded"]).max())
     tally = np.zeros(1, TALLY)
     tally["best_violations"] = np.iinfo(np.int64).max
+    absent = np.full(len(nodes), ABSENT, np.int32)
     return State(
-        *(np.full(len(nodes), ABSENT, np.int32) for _ in range(5)),
-        np.zeros(len(layout.dearest), np.float32),
-        *(_aligned_zeros(row_space) for _ in range(3)),
+        times=absent.copy(),
+        best=absent.copy(),
+        previous=absent.copy(),
+        before_group=absent.copy(),
+        donor=absent.copy(),
+        penalty=np.zeros(len(layout.dearest), np.float32),
+        rows=_aligned_zeros(row_space),
+        parent_rank=_aligned_zeros(row_space),
+        child_rank=_aligned_zeros(row_space),
         changes=np.zeros(int(nodes["padded"].max()) + 1),
         group=np.zeros(num_trees, np.int64),
         in_group=np.zeros(num_trees, np.bool_),

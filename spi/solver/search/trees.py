@@ -54,7 +54,7 @@ def _tree_activities(network: Network, tail: list[int], head: list[int]) -> list
     for activity in candidates:
         touching[tail[activity]].add(activity)
         touching[head[activity]].add(activity)
-    trees = UnionFind()
+    trees: UnionFind = UnionFind()
     chosen = []
     for activity in candidates:
         one, other = trees[tail[activity]], trees[head[activity]]

@@ -7,6 +7,8 @@ import numpy as np
 from spi.solver.search.layout import Layout
 from spi.solver.search.state import Dials
 
+_FIRM_GROWTH = 0.3
+
 
 @dataclass(frozen=True)
 class Tuning:
@@ -17,6 +19,7 @@ class Tuning:
     warm: float  # where a solution is annealed again from
     cold: float
     inner: float = 0.0
+    variety: float = 1.0  # founders start up to so many times cooler, to end in other valleys
     penalty: float = 1.0
     growth: float = 0.3
     decay: float = 0.99
@@ -27,20 +30,21 @@ class Tuning:
     rebuild_size: int = 12
     sweeps_per_member: float = 60  # a population of n anneals each member for n times as many
     founding_share: float = 0.4  # of the budget, for annealing the population
-    graft_share: float = 0.5  # of the trees, at most, in one graft
+    graft_share: float = 0.3  # of the trees, at most, in one graft
     graft_sweeps: int = 60
-    reheat_sweeps: int = 100
+    reheat_sweeps: int = 40
     settle: float = 0.9  # from this share of an anneal on, penalties only grow
 
     def dials(self, start: float, share: float) -> Dials:
         """At this share of an anneal: geometric cooling, and a quench at the very end."""
         temperature = self.scale * start * (self.cold / start) ** share * (share < 0.96)
+        settling = share >= self.settle
         return Dials(
             temperature=temperature,
             inner_temperature=temperature * self.inner,
             penalty=self.scale * self.penalty,
-            penalty_growth=self.scale * self.growth,
-            penalty_decay=self.decay if share < self.settle else 1.0,
+            penalty_growth=self.scale * (_FIRM_GROWTH if settling else self.growth),
+            penalty_decay=1.0 if settling else self.decay,
             chase=self.chase,
             shift_rate=self.shift_rate,
             shift_size=self.shift_size,
@@ -49,12 +53,32 @@ class Tuning:
             graft_size=0,
         )
 
+    def repairing(self) -> Dials:
+        """For reaching any valid solution soon."""
+        return self.dials(self.warm, 0.0)._replace(
+            penalty=self.scale,
+            penalty_growth=self.scale * _FIRM_GROWTH,
+            penalty_decay=0.995,
+            chase=3 * self.chase,
+        )
+
 
 def tune(layout: Layout) -> Tuning:
     scale = _scale(layout)
     if layout.period:
-        return Tuning(scale, hot=1.0, warm=0.15, cold=0.015)
-    return Tuning(scale, hot=0.3, warm=0.1, cold=0.01, chase=3, rebuild_size=4)
+        return Tuning(scale, hot=2.0, warm=0.1, cold=0.015)
+    return Tuning(
+        scale,
+        hot=1.5,
+        warm=0.4,
+        cold=0.04,
+        penalty=0.3,
+        growth=0.05,
+        decay=0.975,
+        chase=3,
+        rebuild_size=4,
+        settle=0.8,
+    )
 
 
 def _scale(layout: Layout) -> float:
