@@ -19,6 +19,7 @@ class Reduction:
     leader: Ints
     offset: Ints
     original: Ints  # by event of the smaller network
+    witnesses: tuple[int, ...] = ()  # original events at which infeasibility showed
 
     def expand(self, times: Ints) -> Ints:
         expanded = times[self.leader] + self.offset
@@ -39,5 +40,7 @@ def presolve(network: Network) -> Reduction:
             network = (simplify_cyclic if network.cyclic else simplify_windowed)(step.network)
             if not (network.cyclic and (network.lower == network.upper).any()):
                 return Reduction(network, False, leader, offset, original)
-    except Contradiction:
-        return Reduction(NetworkBuilder(network.period).build(), True, leader, offset, original)
+    except Contradiction as found:
+        witnesses = tuple(int(original[event]) for event in found.args)
+        nothing = NetworkBuilder(network.period).build()
+        return Reduction(nothing, True, leader, offset, original, witnesses)

@@ -10,7 +10,7 @@ from spi.pesp.network import PLAIN, Activity, Ints, Network, NetworkBuilder
 
 
 class Contradiction(Exception):
-    """The network has no solution."""
+    """The network has no solution. The arguments, if any, are events at which that showed."""
 
 
 class Contraction(NamedTuple):

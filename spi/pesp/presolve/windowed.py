@@ -77,7 +77,7 @@ def _add_plain(builder: NetworkBuilder, activities: list[Activity]) -> None:
         if tail == head:
             lower, upper = max(lower, 0), min(upper, 0)
         if lower > upper:
-            raise Contradiction
+            raise Contradiction(tail, head)
         builder.constant += sum(each.weight * (lower - each.lower) for each in group)
         if tail != head:
             builder.add_plain(Activity(tail, head, lower, upper, sum(a.weight for a in group)))
@@ -115,7 +115,7 @@ def _add_costly(
 ) -> None:
     cases = _reach(members, windows).possible(choice, sum(member.weight for member in members))
     if not cases:
-        raise Contradiction
+        raise Contradiction(members[0].tail, members[0].head)
     if all(member.tail == member.head for member in members):
         builder.constant += min(case.cost for case in cases)
         builder.constant -= sum(member.weight * member.lower for member in members)
@@ -142,7 +142,7 @@ def _add_merged(
             }
             cases = sorted(both)
     if not cases:
-        raise Contradiction
+        raise Contradiction(members[0].tail, members[0].head)
     if always in cases or all(member.tail == member.head for member in members):
         return
     regular = _regular_form(choices)

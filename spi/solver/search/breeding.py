@@ -130,11 +130,10 @@ class Search:
         if size < 3:
             population.append((yield from self._anneal(None, tuning.hot, until=0.97)))
         else:
-            start = self._progress
-            for number in range(1, size + 1):
-                until = start + (1 - start) * tuning.founding_share * number / size
-                heat = tuning.hot / tuning.variety ** self._rng.random()
-                population.append((yield from self._anneal(None, heat, until=until)))
+            work = budget * tuning.founding_share / size
+            until = self._progress + (1 - self._progress) * tuning.founding_share
+            while not population or self._progress < until:
+                population.append((yield from self._anneal(None, tuning.hot, work=work)))
         yield from self._breed(population)
 
     def _gauge_budget(self) -> Generator[None, None, float]:

@@ -19,7 +19,6 @@ class Tuning:
     warm: float  # where a solution is annealed again from
     cold: float
     inner: float = 0.0
-    variety: float = 1.0  # founders start up to so many times cooler, to end in other valleys
     penalty: float = 1.0
     growth: float = 0.3
     decay: float = 0.99
@@ -28,8 +27,8 @@ class Tuning:
     shift_size: int = 6
     rebuild_rate: float = 0.2
     rebuild_size: int = 12
-    sweeps_per_member: float = 60  # a population of n anneals each member for n times as many
-    founding_share: float = 0.4  # of the budget, for annealing the population
+    sweeps_per_member: float = 10  # a population of n anneals each member for n times as many
+    founding_share: float = 0.3  # of the budget, for annealing the population
     graft_share: float = 0.3  # of the trees, at most, in one graft
     graft_sweeps: int = 60
     reheat_sweeps: int = 40
@@ -77,6 +76,8 @@ def tune(layout: Layout) -> Tuning:
         decay=0.975,
         chase=3,
         rebuild_size=4,
+        sweeps_per_member=100,
+        reheat_sweeps=100,
         settle=0.8,
     )
 
