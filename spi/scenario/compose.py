@@ -21,6 +21,10 @@ _PLAIN_TAGS = {
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")
 }
 _WHOLE_LINE = 1000
+# Each of these brings at least one value, and counting them is far quicker than parsing.
+_SEPARATORS = (",", "- ", ": ", '":', "[", "{")
+_TOO_DEEP = f"the nesting is deeper than the limit of {MOST_NESTING} levels"
+_TOO_MANY_VALUES = f"the file has more than the limit of {MOST_VALUES:,} values"
 
 
 def compose(source: Source) -> Node:
@@ -30,6 +34,11 @@ def compose(source: Source) -> Node:
         start = match.start()
         place = Node(text.count("\n", 0, start) + 1, start - text.rfind("\n", 0, start), 1)
         source.refuse(place, f"a control character (U+{ord(match[0]):04X})", "Delete it.")
+    if sum(map(text.count, _SEPARATORS)) > MOST_VALUES:
+        source.refuse(Node(1, 1, 1), _TOO_MANY_VALUES)
+    if "\xa0" in text:
+        # Text pasted from a web page is indented with no-break spaces, which YAML takes as letters.
+        text = re.sub(r"(?m)^[ \xa0-]+|:\xa0", lambda m: m[0].replace("\xa0", " "), text)
     if text.lstrip().startswith("{"):
         # JSON escapes a character beyond U+FFFF as two halves, which YAML refuses.
         text = _ESCAPED_PAIR.sub(lambda m: json.loads(f'"{m[1].lower()}"') if m[1] else m[0], text)
@@ -38,6 +47,8 @@ def compose(source: Source) -> Node:
         documents = _Composer(source).documents(parser)
     except yaml.MarkedYAMLError as error:
         _refuse_syntax(source, error)
+    except (ValueError, OverflowError):  # PyYAML leaves a few escapes unchecked
+        source.refuse(Node(1, 1, 1), "an escape in this file names no character")
     finally:
         parser.dispose()
     documents = [node for node in documents if not (isinstance(node, Scalar) and node.is_blank)]
@@ -65,8 +76,7 @@ class _Composer:
                 children.append(self._keep(event, _scalar(event), 1))
             elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
                 if len(unfinished) == MOST_NESTING:
-                    message = f"the nesting is deeper than the limit of {MOST_NESTING} levels"
-                    self.source.refuse(Node(*_place(event, event)), message)
+                    self.source.refuse(Node(*_place(event, event)), _TOO_DEEP)
                 unfinished.append((event, children, self.written + self.aliased))
                 children = []
             elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
@@ -82,8 +92,8 @@ class _Composer:
 
     def _keep(self, event: Any, node: Node, size: int) -> Node:
         self.written += 1
-        if self.written > MOST_VALUES:
-            self.source.refuse(node, f"the file has more than the limit of {MOST_VALUES:,} values")
+        if self.written > 2 * MOST_VALUES:  # keys included
+            self.source.refuse(node, _TOO_MANY_VALUES)
         if event.anchor:
             self.anchors[event.anchor] = node, size
         if event.tag and event.tag not in _PLAIN_TAGS:
@@ -144,10 +154,8 @@ def _refuse_syntax(source: Source, error: yaml.MarkedYAMLError) -> NoReturn:
     if re.match(r"[ -]*\t", line) or line[place.column - 1 : place.column] == "\t":
         place = Node(place.line, line.index("\t") + 1, 1)
         source.refuse(place, "a tab, which YAML does not allow here", "Indent with spaces.")
-    for number in (place.line, place.line - 1):
-        if match := re.search(r"(?:^ *|[:-])(\xa0)", source.line(number)):
-            place = Node(number, match.start(1) + 1, 1)
-            source.refuse(place, "a no-break space", "Replace it with an ordinary space.")
+    if "nesting" in problem:
+        source.refuse(place, _TOO_DEEP)
     if re.match(r"<{7}|={7}|>{7}", line):
         source.refuse(place, "a marker of an unfinished merge", "Keep one of the two versions.")
     if "quoted scalar" in context and "escape" not in problem:
@@ -162,5 +170,8 @@ def _refuse_syntax(source: Source, error: yaml.MarkedYAMLError) -> NoReturn:
     if "mapping values" in problem:
         mend = "Check the indentation and the line above, or put text with a colon in quotes."
         source.refuse(place, "a colon where no key can stand", mend)
-    mend = "Line this up with the entries beside it." if "block" in context + problem else None
+    if "block" in context + problem:
+        mend = "Line it up with the entries beside it, and look for a missing dash or bracket."
+        source.refuse(place, "this does not fit the indentation of the lines above", mend)
+    mend = "Put text with backslashes or other special characters in single quotes."
     source.refuse(place, f"this is not valid YAML: {problem} {context}".strip(), mend)

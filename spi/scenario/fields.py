@@ -76,6 +76,7 @@ class Fields:
         self.keys: dict[str, Scalar] = {}  # all that are written, sound or not
         self.values: dict[str, Node] = {}
         self.cleared: set[str] = set()  # written as null
+        self.inherited: set[str] = set()  # through `like`
         self.is_mapping = isinstance(node, MapNode)
         faults = reading.faults
         if isinstance(node, MapNode):

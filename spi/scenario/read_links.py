@@ -27,7 +27,9 @@ def read_link(fields: Fields, kind: LinkKind, runs: Runs) -> Link | None:
     else:
         at = runs.track.station(fields.values.get("at"))
         to_at = runs.track.station(fields.values.get("to_at")) if "to_at" in fields else at
-        event = fields.parsed("event", lambda text: _EVENTS.get(text.lower())) or "departure"
+        event: EventKind = "departure"
+        if fields.parsed("event", lambda text: _EVENTS.get(text.lower())) == "arrival":
+            event = "arrival"
         events = (
             _event(fields, "from", source, at, "arrival" if kind == "connection" else event),
             _event(fields, "to", target, to_at, event),

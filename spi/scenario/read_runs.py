@@ -77,7 +77,6 @@ class Runs:
 
     def _read_run(self, name: str, fields: Fields) -> Run | None:
         faults = self.reading.faults
-        own_skip = "skip" in fields
         base = self.find(fields)
         if base is not None:
             _inherit(fields, self._fields[base.id])
@@ -91,7 +90,8 @@ class Runs:
         periodicity = periodicity or 3600
         if start is not None and recurrences and is_timed:
             nominal = range(start, start + recurrences * periodicity, periodicity)
-            skip = skip if own_skip else {time: skip[time] for time in skip if time in nominal}
+            if "skip" in fields.inherited:
+                skip = {time: node for time, node in skip.items() if time in nominal}
             _check_skip(fields, skip, nominal)
         stops = self._read_stops(
             fields, base, StopReader(self.track, self.find, start, periodicity)
@@ -144,6 +144,7 @@ def _inherit(fields: Fields, base: Fields) -> None:
         is_displaced = not own.isdisjoint((key, *_DISPLACED_BY.get(key, ())))
         if key not in _NEVER_INHERITED and not is_displaced:
             fields.keys[key], fields.values[key] = base.keys[key], value
+            fields.inherited.add(key)
 
 
 def _check_keys(fields: Fields, is_complete: bool) -> None:
@@ -194,9 +195,11 @@ def _recurrences(fields: Fields, start: Seconds | None, periodicity: Seconds | N
 
 
 def report_early_end(fields: Fields, first: Seconds, last: Seconds) -> None:
+    is_inherited = "last_recurrence" in fields.inherited
     fields.fault(
-        "last_recurrence",
-        f"`last_recurrence` is before the `first_recurrence` of {format_clock(first)}",
+        "first_recurrence" if is_inherited else "last_recurrence",
+        f"the {'inherited ' * is_inherited}`last_recurrence` of {format_clock(last)} is before "
+        f"the `first_recurrence` of {format_clock(first)}",
         past_midnight(last) if last < DAY // 4 else "State a later one, or `recurrences`.",
     )
 

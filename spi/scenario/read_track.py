@@ -15,7 +15,6 @@ class Track:
         self.stations: dict[str, Station] = {}
         self.sections: list[Section] = []
         self._joining: dict[frozenset[str], list[int]] = defaultdict(list)
-        self._neighbours: dict[str, dict[str, None]] = defaultdict(dict)
         self._has_all_sections = "sections" in top.values
         stations = top.values.get("stations")
         self._has_stations = isinstance(stations, MapNode)
@@ -61,7 +60,7 @@ class Track:
     def _way(self, start: str, end: str) -> str:
         import networkx as nx
 
-        graph = nx.Graph({station: list(near) for station, near in self._neighbours.items()})
+        graph = nx.from_edgelist(section.between for section in self.sections)
         if start in graph and end in graph and nx.has_path(graph, start, end):
             between = listing(nx.shortest_path(graph, start, end)[1:-1])
             return f"List the stations between ({between}), with `pass: true` if it runs through."
@@ -109,7 +108,6 @@ class Track:
                 break
         parallel.append(len(self.sections))
         first, second = ends
-        self._neighbours[first][second] = None
         clearance = headway if clearance is None else clearance
         self.sections.append(
             Section((first, second), headway, clearance, tracks, name, origin=fields.origin)

@@ -87,7 +87,9 @@ def _structure(entry: dict[str, Any]) -> dict[str, Any]:
     if "anyOf" in entry:
         return {"anyOf": [_structure(choice) for choice in entry["anyOf"]]}
     if entry.get("type") == "array":
-        sizes = {key: entry[key] for key in ("minItems", "maxItems") if key in entry}
+        sizes: dict[str, int] = {
+            key: entry[key] for key in ("minItems", "maxItems") if key in entry
+        }
         return {"type": "array", "items": _structure(entry["items"]), **sizes}
     return {"type": "object" if entry.get("type") == "object" else "string"}
 

@@ -120,5 +120,7 @@ def did_you_mean(
     """A message's ending that offers the nearest name, or nothing where none is near."""
     spellings = {word.casefold(): name for word, name in (synonyms or {}).items()}
     spellings |= {name.casefold(): name for name in names}
-    near = difflib.get_close_matches(typed.casefold()[:60], spellings, n=1)
+    word = typed.casefold()[:60]
+    alike = [other for other in spellings if len(spellings) < 1000 or other[:2] == word[:2]]
+    near = difflib.get_close_matches(word, alike[:1000], n=1)  # slow, so only on so many
     return f"; did you mean {quote(spellings[near[0]])}?" if near else ""
