@@ -18,7 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"%PDF", b"\xd0\xcf\x11\xe0")
-_UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+# Letters of UTF-8, or a whole word beyond ASCII, as in the code pages of other scripts.
+_NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xa1-\xff]{4}")
 _SAVE_AS = "Save it as plain text in UTF-8."
 
 
@@ -50,8 +51,8 @@ def decode_text(data: bytes, file: str) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        # A damaged UTF-8 file would decode as Windows-1252 too, with its sound letters garbled.
-        is_legacy = encoding is None and not _UTF8_LETTER.search(data)
+        # Almost any bytes decode as Windows-1252, so look for signs that they would be garbled.
+        is_legacy = encoding is None and not _NOT_WESTERN.search(data)
         text = data.decode("cp1252", "replace") if is_legacy else "\ufffd"
         if "\ufffd" in text:
             name = encoding or "utf-8"

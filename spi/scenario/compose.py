@@ -156,6 +156,8 @@ def _refuse_syntax(source: Source, error: yaml.MarkedYAMLError) -> NoReturn:
         source.refuse(place, "a tab, which YAML does not allow here", "Indent with spaces.")
     if "nesting" in problem:
         source.refuse(place, _TOO_DEEP)
+    if line.startswith("```"):
+        source.refuse(place, "a Markdown fence", "Remove the lines of backticks.")
     if re.match(r"<{7}|={7}|>{7}", line):
         source.refuse(place, "a marker of an unfinished merge", "Keep one of the two versions.")
     if "quoted scalar" in context and "escape" not in problem:

@@ -188,7 +188,7 @@ class Fields:
     def _collect(self, node: MapNode) -> None:
         for index, (key, value) in enumerate((*node.pairs, *node.merged)):
             name = key_name(key.text)
-            if self.kind == "scenario" and key.text.lower().startswith("x-"):
+            if self.kind == "scenario" and key.text.lower().startswith(("x-", "$schema")):
                 continue
             if name in self.keys:
                 if index < len(node.pairs):

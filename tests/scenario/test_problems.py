@@ -58,6 +58,7 @@ FAULTS = [
     ("line: S1", "weight: -1", 13, "between 0 and"),
     ("line: S1", "weight: .nan", 13, "must be a number"),
     ("spi: 1", "spi: 2", 1, "format version 2"),
+    ("spi: 1", "```yaml\nspi: 1", 1, "Markdown fence"),
     ("spi: 1\n", "", 1, "no `spi`"),
     ("spi: 1", "spi: 1\nperiod: 90s", 2, "whole minutes"),
     ("spi: 1", "spi: 1\nresolution: 1", 20, "30 s is off the resolution of 1 min"),

@@ -102,7 +102,7 @@ def test_the_gtfs_block_is_read():
             "    headway: 2", "    <<: [*track, {headway: 9}]",
         ),
         edited("    headway: 2", "\xa0 \xa0 headway:\xa02", "- id: north", "-\xa0id: north"),
-        f"---\n{CLEAN}---\n",
+        f"---\n$schema: scenario.schema.json\n{CLEAN}---\n",
         json.dumps(yaml.load(CLEAN, yaml.BaseLoader), indent="\t"),
         json.dumps(yaml.load(CLEAN, yaml.BaseLoader), separators=(",", ":")),
     ],
