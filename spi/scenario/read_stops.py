@@ -39,7 +39,9 @@ class StopReader:
             if _is_stretch(node):
                 taken = self._stretch(Fields(self.reading, node, "stretch"), previous, first, last)
                 if taken and previous is not None:
-                    stops[-1] = routes.joint(stops[-1], taken.pop(0))
+                    onward = taken.pop(0)
+                    if len(stops) > 1:
+                        stops[-1] = routes.joint(stops[-1], onward)
             else:
                 taken = self._stop(Fields(self.reading, node, "stop"), previous, first, last)
             stops += taken

@@ -57,6 +57,11 @@ def test_a_joint_keeps_its_own_dwell_or_takes_that_of_the_next_stretch(stops, dw
     assert (first, joint.dwell, last) == (Stop("ZG"), dwell, SOUTH.stops[2])
 
 
+def test_a_first_stop_takes_no_dwell_from_the_stretch_after_it():
+    run = last_run("{id: x, like: south, stops: [{at: Cham}, {like: south}]}")
+    assert run.stops == (Stop("Cham"), SOUTH.stops[2])
+
+
 def test_changes_turn_a_call_into_a_pass_and_back():
     express = "{id: x, like: south, changes: [{at: Cham, pass: true}, {at: ZG, departure: null}]}"
     assert last_run(express).stops[:2] == (
