@@ -29,4 +29,4 @@ def cache_folder() -> Path:
 
 
 def kernels_are_cached() -> bool:
-    return any(cache_folder().rglob("*.nbc"))
+    return any(cache_folder().rglob("sweep.sweep-*.nbc"))

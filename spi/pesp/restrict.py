@@ -1,0 +1,83 @@
+"""Smaller problems cut from a network with windows."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spi.pesp.evaluate import evaluate
+from spi.pesp.network import Ints, Network
+
+
+def orders_touching(network: Network, events: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    touches = events[network.tail] | events[network.head]
+    return np.bincount(network.order + 1, touches, network.num_orders + 1)[1:] > 0
+
+
+def with_cases_fixed(network: Network, times: Ints, free: NDArray[np.bool_]) -> Network:
+    """Every order but the free ones keeps the case that it has under these valid times."""
+    cases = evaluate(network, times).cases
+    listed = np.flatnonzero(~free & (network.order_period == 0))
+    # One more entry at the end serves the plain activities.
+    lower_shift = np.append(np.where(free, 0, cases * network.order_period), 0)
+    upper_shift, origin = lower_shift.copy(), lower_shift.copy()
+    lower_shift[listed] = network.case_lower[cases[listed]]
+    upper_shift[listed] = network.case_upper[cases[listed]]
+    order = network.order
+    constant = (
+        network.case_cost[cases[listed]].sum() + network.weight @ (lower_shift - origin)[order]
+    )
+    shifted = replace(
+        network,
+        lower=network.lower + lower_shift[order],
+        upper=network.upper + upper_shift[order],
+        constant=float(network.constant + constant),
+    )
+    in_order = np.append(free, False)[order]
+    return _select(shifted, np.flatnonzero(~in_order), free)
+
+
+def induced(network: Network, events: NDArray[np.bool_]) -> Network:
+    """These events, renumbered, with all that lies wholly among them. It has no constant."""
+    plain = np.flatnonzero((events[network.tail] & events[network.head])[: network.num_plain])
+    part = _select(network, plain, ~orders_touching(network, ~events))
+    number = np.cumsum(events) - 1
+    return replace(
+        part,
+        earliest=network.earliest[events],
+        latest=network.latest[events],
+        priority=network.priority[events],
+        tail=number[part.tail],
+        head=number[part.head],
+        constant=0.0,
+    )
+
+
+def _select(network: Network, plain: Ints, orders: NDArray[np.bool_]) -> Network:
+    kept = np.append(plain, np.flatnonzero(np.append(orders, False)[network.order]))
+    case_counts = np.diff(network.case_start)
+    cases = np.repeat(orders, case_counts)
+    return replace(
+        network,
+        tail=network.tail[kept],
+        head=network.head[kept],
+        lower=network.lower[kept],
+        upper=network.upper[kept],
+        weight=network.weight[kept],
+        order_start=np.cumsum(np.append(len(plain), np.diff(network.order_start)[orders])),
+        order_period=network.order_period[orders],
+        case_start=np.cumsum(np.append(0, case_counts[orders])),
+        case_lower=network.case_lower[cases],
+        case_upper=network.case_upper[cases],
+        case_cost=network.case_cost[cases],
+    )
+
+
+def cost_floor(network: Network) -> float:
+    """The cost if each activity and order could take its cheapest value by itself."""
+    spread = np.minimum(network.weight * (network.upper - network.lower), 0)
+    owner = np.repeat(np.arange(network.num_orders), np.diff(network.case_start))
+    weight = np.bincount(network.order + 1, network.weight, network.num_orders + 1)[1:][owner]
+    least = np.full(network.num_orders, np.inf)
+    np.minimum.at(least, owner, network.case_cost + weight * network.case_lower)
+    return float(network.constant + spread[: network.num_plain].sum() + least[least < np.inf].sum())

@@ -1,0 +1,35 @@
+"""What a caller asks of the solver, and what it gets back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from spi.pesp.network import Ints
+
+Method = Literal["auto", "mip", "hierarchy", "search"]
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+# Seconds, best cost, bound, and a note for the user.
+OnProgress = Callable[[float, float | None, float | None, str | None], None]
+
+
+@dataclass(frozen=True)
+class Settings:
+    time_limit: float | None = None  # seconds
+    work_limit: float | None = None  # for each worker; one unit is roughly a second
+    workers: int | None = None  # all cores by default
+    seed: int = 0
+    method: Method = "auto"
+    window: int | None = None  # grid steps within which the hierarchy holds earlier groups
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    times: "Ints | None" = None
+    cost: float | None = None
+    bound: float | None = None
+    runtime: float = 0.0
+    attempt: "Ints | None" = None  # the least broken times, where none are valid
+    interrupted: bool = False
+    message: str | None = None
