@@ -1,14 +1,19 @@
 """Moves of several strongly coupled trees together."""
 
+from typing import Any
+
 import numpy as np
 
 from spi.solver.search.chance import NOISE_SIZE, allowance, below, draw, uniform
 from spi.solver.search.cyclic import end_costs
-from spi.solver.search.jit import kernel
+from spi.solver.search.jit import kernel, spliced
 from spi.solver.search.lanes import LANES, add, load, splat, store, subtract
 from spi.solver.search.layout import Layout
 from spi.solver.search.state import Dials, State
 from spi.solver.search.tree_move import copy, energy, insert, take_out
+
+# For a literal 0, numba would compile the callee a second time.
+_ZERO: Any = np.int64(0)
 
 
 @kernel
@@ -63,10 +68,10 @@ def _shift_group(layout: Layout, state: State, size: int, shift: int) -> None:
                 times[index] += shift - period * (times[index] + shift >= period)
 
 
-@kernel
+@spliced
 def shift_cluster(layout: Layout, state: State, dials: Dials, seed: int) -> None:
     """Grows a cluster tree by tree, until the draw among its shifts round the period moves it."""
-    size, shift, tree = 0, 0, seed
+    size, shift, tree = _ZERO, _ZERO, seed
     while tree >= 0:
         _join_cluster(layout, state, tree, size)
         size += 1
@@ -77,16 +82,16 @@ def shift_cluster(layout: Layout, state: State, dials: Dials, seed: int) -> None
     _shift_group(layout, state, size, shift)
 
 
-@kernel
+@spliced
 def graft(layout: Layout, state: State, wanted: int) -> int:
     """Gives a cluster the donor's times, in a PESP at their best shift. Returns its size."""
-    size, tree = 0, below(state.rng, len(state.group))
+    size, tree = _ZERO, below(state.rng, len(state.group))
     while tree >= 0:
         copy(state.donor, state.times, layout.tree_start[tree], layout.tree_start[tree + 1])
         state.group[size], state.in_group[tree] = tree, True
         size += 1
         tree = _recruit(layout, state, size) if size < wanted else -1
-    _shift_group(layout, state, size, 0)
+    _shift_group(layout, state, size, _ZERO)
     if layout.period:
         for place in range(size):
             _join_cluster(layout, state, state.group[place], place)
@@ -94,12 +99,12 @@ def graft(layout: Layout, state: State, wanted: int) -> int:
     return size
 
 
-@kernel
+@spliced
 def rebuild(layout: Layout, state: State, dials: Dials, seed: int, rival: int) -> None:
     """Takes a few trees out, puts them back in another sequence, and keeps that if it pays."""
     times, group = state.times, state.group
     wanted = 2 + below(state.rng, dials.rebuild_size - 1)
-    size, tree = 0, seed
+    size, tree = _ZERO, seed
     while tree >= 0:
         group[size], state.in_group[tree] = tree, True
         size += 1

@@ -2,7 +2,7 @@
 
 from spi.solver.search.chance import below, uniform
 from spi.solver.search.group_moves import graft, rebuild, shift_cluster
-from spi.solver.search.jit import entry, kernel
+from spi.solver.search.jit import entry, kernel, spliced
 from spi.solver.search.layout import Layout
 from spi.solver.search.state import ABSENT, Dials, State
 from spi.solver.search.tree_move import copy, insert, measure, move_tree
@@ -30,7 +30,7 @@ def sweep(layout: Layout, state: State, dials: Dials, work: int) -> None:
             _take_stock(layout, state, dials)
 
 
-@kernel
+@spliced
 def _visit(layout: Layout, state: State, dials: Dials, tree: int) -> None:
     if layout.period and uniform(state.rng) < dials.shift_rate:
         shift_cluster(layout, state, dials, tree)
@@ -65,7 +65,7 @@ def _take_stock(layout: Layout, state: State, dials: Dials) -> None:
         state.penalty[rule] = floor + dials.penalty_decay * max(state.penalty[rule] - floor, 0.0)
 
 
-@kernel
+@spliced
 def _try_graft(layout: Layout, state: State, dials: Dials) -> None:
     """Keeps a graft if the whole is better once the trees round it have settled."""
     first, stop = layout.tree_start[0], layout.tree_start[-1]

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from spi.solver.search import cyclic, windowed
 from spi.solver.search.chance import NOISE_MASK, NOISE_SIZE, allowance, below, draw, uniform
-from spi.solver.search.jit import inlined, kernel
+from spi.solver.search.jit import inlined, kernel, spliced
 from spi.solver.search.layout import Layout
 from spi.solver.search.state import ABSENT, NEVER, Dials, State
 
@@ -33,7 +33,7 @@ def measure(
     return windowed.measure(layout, state, first, stop, growth)
 
 
-@kernel
+@spliced
 def energy(layout: Layout, state: State, tree: int) -> float:
     first, stop = layout.tree_start[tree], layout.tree_start[tree + 1]
     cost, penalty, _, _ = measure(layout, state, first, stop, 0.0)
@@ -95,7 +95,7 @@ def _draw_times(
         times[np.uint32(index)] = time - layout.period * (time >= layout.period)
 
 
-@kernel
+@spliced
 def move_tree(layout: Layout, state: State, dials: Dials, tree: int) -> None:
     first, stop = layout.tree_start[tree], layout.tree_start[tree + 1]
     times = state.times
