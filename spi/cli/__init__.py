@@ -1,1 +1,61 @@
-"""The command line: one thin module a command."""
+"""The command line: one thin module a command. Each imports its work only when it runs."""
+
+import io
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from spi.cli import check, compile, pesp, report, validate
+from spi.cli.common import Exit
+from spi.errors import InputError
+
+app = typer.Typer(
+    help="Compiles a day's railway service intention into a conflict-free timetable.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command("compile")(compile.run)
+app.command("check")(check.run)
+app.command("validate")(validate.run)
+app.command("report")(report.run)
+app.add_typer(pesp.app, name="pesp")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"spi {version('spi-timetable')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="spi")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(Exit.BAD_INPUT)
+    except MemoryError:
+        print("spi ran out of memory. Try fewer --workers or a smaller input.", file=sys.stderr)
+        sys.exit(Exit.NONE_FOUND)

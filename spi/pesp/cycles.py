@@ -47,7 +47,7 @@ def cycle_form(network: Network) -> CycleForm:
     for component in nx.connected_components(forest):
         rooted.add_edge(-1, min(component))
         for parent, child in nx.bfs_edges(forest, min(component)):
-            (index,) = forest[parent][child]
+            index = int(next(iter(forest[parent][child])))
             tail, _, lower, upper, _ = activities[index]
             least, most = (lower, upper) if tail == parent else (-upper, -lower)
             earliest[child], latest[child] = earliest[parent] + least, latest[parent] + most
@@ -67,7 +67,7 @@ def cycle_form(network: Network) -> CycleForm:
             builder.add_periodic([each], period)
             closing.append(each)
     pairs = [each[:2] for each in closing]
-    joints = dict(nx.tree_all_pairs_lowest_common_ancestor(rooted, -1, pairs)) if pairs else {}
+    joints = dict(nx.tree_all_pairs_lowest_common_ancestor(rooted, -1, iter(pairs))) if pairs else {}
     bounds = []
     for tail, head, lower, upper, _ in closing:
         shared = latest[joints[tail, head]] - earliest[joints[tail, head]]

@@ -1,8 +1,11 @@
 """What a caller asks of the solver, and what it gets back."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
+
+from spi.errors import InputError, Problem
 
 if TYPE_CHECKING:
     from spi.pesp.network import Ints
@@ -21,6 +24,12 @@ class Settings:
     seed: int = 0
     method: Method = "auto"
     window: int | None = None  # grid steps within which the hierarchy holds earlier groups
+
+    def __post_init__(self) -> None:
+        for name in ("time_limit", "work_limit", "workers"):
+            value = getattr(self, name)
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(Problem(f"{name} must be a number above 0, not {value!r}"))
 
 
 @dataclass(frozen=True)

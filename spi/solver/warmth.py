@@ -16,7 +16,7 @@ def cache_folder() -> Path:
     """Named after all kernel sources, since numba notices changes only to the calling file."""
     stamps = [(str(file), file.stat().st_mtime_ns) for file in sorted(_KERNELS.glob("*.py"))]
     digest = hashlib.sha256(repr((stamps, sys.version, version("numba"))).encode()).hexdigest()
-    homes = [os.environ.get("NUMBA_CACHE_DIR"), _KERNELS / "__pycache__", "~/.cache/spi"]
+    homes = [os.environ.get("NUMBA_CACHE_DIR"), str(_KERNELS / "__pycache__"), "~/.cache/spi"]
     for home in filter(None, homes):
         folder = Path(os.path.expanduser(home), f"kernels-{digest[:16]}")
         try:

@@ -1,11 +1,12 @@
 """A day's trains, and the result that `timetable.json` holds. Times are in whole seconds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from spi.scenario.model import Seconds
+from spi.timetable.explanation import Explanation
 
-Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Status = Literal["optimal", "feasible", "infeasible", "unknown", "relaxed"]
 
 
 class Call(NamedTuple):
@@ -37,6 +38,11 @@ class ModelSize:
     mixed_headways: Literal["exact", "always"] = "exact"
 
 
+class Vehicles(NamedTuple):
+    total: int
+    by_line: dict[str, int]
+
+
 class ProgressPoint(NamedTuple):
     seconds: float
     objective: float | None
@@ -55,3 +61,5 @@ class Result:
     message: str | None = None
     runtime: float | None = None
     progress: tuple[ProgressPoint, ...] = ()
+    vehicles: Vehicles | None = None  # where the scenario has turnarounds
+    explanation: Explanation = field(default_factory=Explanation)

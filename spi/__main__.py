@@ -1,0 +1,3 @@
+from spi.cli import main
+
+main()

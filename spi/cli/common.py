@@ -1,0 +1,163 @@
+"""Arguments, exit statuses and small steps that several commands share."""
+
+import math
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from enum import IntEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spi.errors import InputError, Problem
+from spi.solver.settings import Method
+
+if TYPE_CHECKING:
+    from spi.scenario.model import Scenario
+    from spi.timetable.model import Result
+
+_MOST_LISTED = 200
+
+
+class Exit(IntEnum):
+    OK = 0
+    VIOLATION = 1
+    BAD_INPUT = 2
+    INFEASIBLE = 3
+    NONE_FOUND = 4
+
+    @classmethod
+    def of(cls, status: str) -> "Exit":
+        return {"infeasible": cls.INFEASIBLE, "unknown": cls.NONE_FOUND}.get(status, cls.OK)
+
+
+def _positive(value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise typer.BadParameter("give a number above 0")
+    return value
+
+
+ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario in YAML.")]
+TimetableFile = Annotated[Path, typer.Argument(metavar="TIMETABLE.json", help="From spi compile.")]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(
+        metavar="SECONDS", callback=_positive, help="Default: until a proof, a stall, or 60 s."
+    ),
+]
+WorkLimit = Annotated[
+    float | None,
+    typer.Option(
+        metavar="UNITS",
+        callback=_positive,
+        help="Limit by work, at roughly a second a unit. One seed then gives one result.",
+    ),
+]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", min=1, max=256, help="Default: all cores.")
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="For the search's random choices.")]
+MethodOption = Annotated[Method, typer.Option(help="auto runs SCIP and the search together.")]
+Period = Annotated[
+    str | None,
+    typer.Option(metavar="MINUTES|none", help="Period of the projection. Default: the scenario's."),
+]
+Open = Annotated[bool, typer.Option("--open", help="Open the report in the browser.")]
+
+
+def read_scenario(path: Path) -> "Scenario":
+    from spi.scenario.read import load_scenario
+
+    scenario = load_scenario(path)
+    for warning in scenario.warnings:
+        say(f"warning: {warning}", error=True)
+    return scenario
+
+
+def read_checked(scenario: "Scenario", path: Path, *, needs_trains: bool = True) -> "Result":
+    """A timetable that the checker passes; otherwise the command ends."""
+    from spi.publish import objections
+
+    result = read_timetable(path, needs_trains=needs_trains)
+    if violations := objections(scenario, result):
+        refuse(violations, f"{path} is not a valid timetable of {scenario.file}")
+    return result
+
+
+def read_timetable(path: Path, *, needs_trains: bool = True) -> "Result":
+    from spi.timetable.read import read_result
+
+    result = read_result(path)
+    if needs_trains and not result.trains:
+        message = f"this holds no timetable; its status is {result.status}"
+        raise InputError(
+            Problem(message, str(path), mend="Give the result of a successful compile.")
+        )
+    return result
+
+
+def refuse(violations: Sequence[object], summary: str) -> None:
+    for violation in violations[:_MOST_LISTED]:
+        say(str(violation))
+    hidden = f" (the first {_MOST_LISTED} are shown)" if len(violations) > _MOST_LISTED else ""
+    say(f"{summary}: {counted(len(violations), 'violation')}{hidden}.")
+    raise typer.Exit(Exit.VIOLATION)
+
+
+def period_minutes(text: str | None, scenario: "Scenario") -> int | None:
+    if text is None:
+        return scenario.period // 60
+    if text.lower() == "none":
+        return None
+    if not (text.isascii() and text.isdigit() and len(text) < 6 and int(text) > 0):
+        raise typer.BadParameter("give whole minutes, such as 60, or none", param_hint="--period")
+    return int(text)
+
+
+def say(text: str = "", *, error: bool = False) -> None:
+    """Names come from files, so control characters in them must not reach the terminal."""
+    plain = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+    print(plain, file=sys.stderr if error else sys.stdout, flush=True)
+
+
+def figure(value: float | None) -> str:
+    return "-" if value is None else f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
+
+
+def protect_inputs(output: Path, *inputs: Path) -> None:
+    if output.exists() and any(each.exists() and os.path.samefile(output, each) for each in inputs):
+        raise InputError(
+            Problem(
+                "the output would replace an input",
+                str(output),
+                mend="Choose another name with -o.",
+            )
+        )
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """A second Ctrl-C must not lose the timetable that the first one asked for."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def open_in_browser(path: Path) -> None:
+    import webbrowser
+
+    if not webbrowser.open(path.resolve().as_uri()):
+        say("No browser was found; open the report by hand.", error=True)

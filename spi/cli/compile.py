@@ -1,0 +1,68 @@
+"""spi compile"""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from spi.cli import common
+from spi.cli.progress import progress
+from spi.cli.summary import summarise
+
+
+def run(
+    scenario_file: common.ScenarioFile,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="DIR", help="Default: reports/<scenario's stem>."),
+    ] = None,
+    time_limit: common.TimeLimit = None,
+    work_limit: common.WorkLimit = None,
+    workers: common.Workers = None,
+    seed: common.Seed = 0,
+    period: common.Period = None,
+    mixed_headways: Annotated[
+        Literal["exact", "always"], typer.Option(help="always is the published, stricter method.")
+    ] = "exact",
+    method: common.MethodOption = "auto",
+    window: Annotated[
+        int,
+        typer.Option(metavar="MINUTES", min=0, help="Within which hierarchy holds earlier runs."),
+    ] = 20,
+    relax: Annotated[
+        bool, typer.Option("--relax", help="If no timetable exists, write that of the repair.")
+    ] = False,
+    start: Annotated[
+        Path | None, typer.Option(metavar="TIMETABLE.json", help="Start from this timetable.")
+    ] = None,
+    open_report: common.Open = False,
+) -> None:
+    """Plan the day, and write index.html and timetable.json."""
+    scenario = common.read_scenario(scenario_file)
+
+    from spi.output import REPORT, TIMETABLE, ensure_folder
+    from spi.planning import Options, plan
+    from spi.publish import publish
+    from spi.solver.settings import Settings
+
+    options = Options(
+        common.period_minutes(period, scenario),
+        mixed_headways,
+        relax,
+        common.read_timetable(start).trains if start else (),
+        Settings(time_limit, work_limit, workers, seed, method, window * 60 // scenario.resolution),
+    )
+    folder = output or Path("reports", scenario_file.stem)
+    common.protect_inputs(folder / TIMETABLE, scenario_file)
+    ensure_folder(folder)
+    with progress() as tell:
+        planned = plan(scenario, options, tell)
+    with common.uninterrupted():
+        kept = publish(scenario, *planned, folder)
+    summarise(planned, scenario.file)
+    if kept:
+        common.say(f"Kept       {kept}, the last good timetable")
+    common.say(f"Report     {folder / REPORT}")
+    if open_report:
+        common.open_in_browser(folder / REPORT)
+    raise typer.Exit(common.Exit.of(planned.result.status))

@@ -1,0 +1,1 @@
+"""Says why a scenario has no timetable, and finds a repair."""

@@ -1,0 +1,43 @@
+"""A classical PESP as its file states it, and the check of a solution against it.
+
+The check is plain arithmetic on the file's rows, and shares nothing with the solver.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    id: int
+    tail: int
+    head: int
+    lower: int
+    upper: int
+    weight: float
+
+
+@dataclass(frozen=True)
+class Instance:
+    period: int
+    events: tuple[int, ...]  # their ids
+    rows: tuple[Row, ...]
+    note: str | None = None  # what was assumed
+
+
+def check_solution(instance: Instance, times: Mapping[int, int]) -> tuple[list[str], float]:
+    """The violations and the weighted slack."""
+    violations = [f"event {event} has no time" for event in instance.events if event not in times]
+    violations += [f"there is no event {event}" for event in sorted(times.keys() - instance.events)]
+    if violations:
+        return violations, 0.0
+    objective = 0.0
+    for row in instance.rows:
+        slack = (times[row.head] - times[row.tail] - row.lower) % instance.period
+        objective += row.weight * slack
+        if row.lower + slack > row.upper:
+            violations.append(
+                f"activity {row.id} from event {row.tail} to {row.head} takes "
+                f"{row.lower + slack}, outside {row.lower} to {row.upper}"
+            )
+    return violations, objective

@@ -1,0 +1,45 @@
+// The address names the view and all that was chosen in it, so a link survives a reload.
+const PRINT_WIDTH = 700;
+let currentView, drawnWidth;
+
+function showView(width) {
+  const [, wanted, query] = location.hash.match(/^#?([^?]*)\??(.*)$/s);
+  const tabs = [...document.querySelectorAll("nav a")];
+  const view = tabs.some((tab) => tab.hash === `#${wanted}`) ? wanted : "overview";
+  const focused = document.activeElement?.name;
+  for (const tab of tabs) tab.hash === `#${view}` ? tab.setAttribute("aria-current", "page") : tab.removeAttribute("aria-current");
+  for (const section of document.querySelectorAll(".view")) {
+    section.classList.toggle("shown", section.id === view);
+    $(".drawn", section).replaceChildren();
+  }
+  const target = $(`#${view} .drawn`);
+  drawnWidth = innerWidth;
+  $("#tip").hidden = true;
+  fill(target, null, [views[view](Object.fromEntries(new URLSearchParams(query)), width ?? target.clientWidth)]);
+  if (view !== currentView) requestAnimationFrame(() => scrollTo(0, 0));
+  else if (focused) $(`[name="${focused}"]`, target)?.focus();
+  currentView = view;
+}
+
+function setUpTheme() {
+  const { classList } = document.documentElement;
+  // Some browsers refuse storage to pages opened from disk.
+  const stored = (action) => { try { return action(localStorage); } catch { return null; } };
+  const chosen = stored((storage) => storage.getItem("spi-theme"));
+  classList.toggle("dark", chosen ? chosen === "dark" : matchMedia("(prefers-color-scheme: dark)").matches);
+  $("#theme").addEventListener("click", () => {
+    const theme = classList.toggle("dark") ? "dark" : "light";
+    stored((storage) => storage.setItem("spi-theme", theme));
+  });
+}
+
+setUpTheme();
+setUpSearch();
+showView();
+addEventListener("hashchange", () => showView());
+addEventListener("resize", () => innerWidth !== drawnWidth && showView());
+// Drawings are made again for the paper's width; lists keep what the reader has opened.
+const hasDrawings = () => $(`#${currentView} .drawn svg`);
+addEventListener("beforeprint", () => hasDrawings() && showView(PRINT_WIDTH));
+addEventListener("afterprint", () => hasDrawings() && showView());
+$("#train").addEventListener("click", (event) => event.target === event.currentTarget && event.target.close());

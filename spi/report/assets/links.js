@@ -1,0 +1,55 @@
+// Connections, dependencies and turnarounds: who is owed what, and how long they wait.
+const linkStation = ([run, event]) => stations[runs[run].stops[stopOf(event)]].name;
+const linkTitle = ({ ends }) => `${runs[ends[0][0]].id} → ${runs[ends[1][0]].id} at ${[...new Set(ends.map(linkStation))].join(" and ")}`;
+
+function waitOf({ ends: [[from, event], [to, otherEvent]], time }, [recurrence, partner]) {
+  return partner == null ? null : timeOf(runs[to], partner, otherEvent) - timeOf(runs[from], recurrence, event) - time[0];
+}
+
+function linkDetails(link) {
+  const [[from, event], [to, otherEvent]] = link.ends;
+  const transfers = [...link.owed.map((each) => [...each, true]), ...link.trimmed].sort((a, b) => a[0] - b[0]);
+  const cells = ([recurrence, partner, holds, isOwed]) => [
+    trainButton(runs[from], recurrence), clock(timeOf(runs[from], recurrence, event)),
+    partner == null ? "none" : trainButton(runs[to], partner), partner == null ? "" : clock(timeOf(runs[to], partner, otherEvent)),
+    partner == null ? "" : duration(waitOf(link, [recurrence, partner])),
+    html("span", { class: !holds && "bad" }, isOwed ? (holds ? "owed" : "owed, relaxed") : holds ? "trimmed, connects anyway" : "trimmed, does not connect"),
+  ];
+  const nominal = (i) => {
+    const time = runs[from].first + transfers.at(i)[0] * runs[from].every;
+    return time % 60 ? clock(time) : minuteClock(time);
+  };
+  const keys = [!transfers[0][3] && `first_recurrence: "${nominal(0)}"`, !transfers.at(-1)[3] && `last_recurrence: "${nominal(-1)}"`].filter(Boolean);
+  return [
+    note(`${link.line ? `Line ${link.line}. ` : ""}Takes ${link.time.map(duration).join(" to ")}, at weight ${link.weight}. The wait counts from the least time. `,
+      keys.length > 0 && ["To demand the trimmed trains too, add ", html("code", null, keys.join(", ")), "."]),
+    listTable(linkTitle(link), ["Train", "#Time", "Partner", "#Time", "#Wait", "Status"], transfers, cells),
+  ];
+}
+
+function linkWaits(link) {
+  const waits = link.owed.map((each) => waitOf(link, each)).filter((wait) => wait != null);
+  return waits.length ? [...new Set([smallest(waits), largest(waits)])].map(duration).join(" to ") : "none";
+}
+
+function linkEntry(link) {
+  const trimmed = link.trimmed.length ? `, ${link.trimmed.length} trimmed` : "";
+  const details = html("details", { class: "link" }, html("summary", null, badge(runs[link.ends[0][0]].line), " ", linkTitle(link),
+    html("span", { class: "note" }, `wait ${linkWaits(link)} · ${link.owed.length} owed${trimmed}`)));
+  details.addEventListener("toggle", () => fill(details, null, linkDetails(link)), { once: true });
+  return details;
+}
+
+views.links = ({ filter = "" }) => {
+  const kinds = { connection: "Connections", dependency: "Dependencies", turnaround: "Turnarounds" };
+  const matching = data.links.filter((link) => folded(linkTitle(link)).includes(folded(filter)));
+  return [
+    controls(filterBox("Run or station", filter, (text) => go("links", { filter: text }))),
+    matching.length === 0 && note("No link matches."),
+    Object.entries(kinds).map(([kind, title]) => {
+      const own = matching.filter((link) => link.kind === kind), list = html("div");
+      const rows = () => [["Link", "Line", "Wait", "Owed", "Trimmed"], ...own.map((link) => [linkTitle(link), link.line, linkWaits(link), link.owed.length, link.trimmed.length])];
+      return own.length > 0 && [titled(title, csvButton(title, rows)), list, paged(list, own, linkEntry)];
+    }),
+  ];
+};

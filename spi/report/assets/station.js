@@ -1,0 +1,105 @@
+// One station: its poster, its clock, and how many trains stand there.
+function eventsAt(station) {
+  const events = [];
+  for (const run of planned) {
+    run.times.forEach((_, event) => {
+      if (run.stops[stopOf(event)] !== station || run.passes.includes(stopOf(event))) return;
+      for (const recurrence of run.running) events.push({ run, recurrence, event, time: timeOf(run, recurrence, event), leaves: event % 2 === 0 });
+    });
+  }
+  return events.sort((a, b) => a.time - b.time);
+}
+
+function poster(name, departures) {
+  const via = ({ run, event }) => run.stops
+    .filter((at, stop) => stop > stopOf(event) && stop < run.stops.length - 1 && !run.passes.includes(stop) && (isMajor(at) || run.stops.length < 8))
+    .slice(0, 3).map((at) => stations[at].name).join(", ");
+  const entry = (each) => html("li", null, trainButton(each.run, each.recurrence, minuteClock(each.time)), badge(each.run.line),
+    html("span", null, html("b", null, destinationOf(each.run)), html("small", null, via(each))));
+  const blocks = hours.map((hour) => [hour, departures.filter(({ time }) => Math.floor(time / 3600) === hour)])
+    .map(([hour, own]) => own.length > 0 && [html("h3", null, minuteClock(hour * 3600)), html("ol", null, own.map(entry))]);
+  const rows = () => [["Departure", "Line", "Run", "To", "Via"],
+    ...departures.map((each) => [clock(each.time), lines[each.run.line].name, each.run.id, destinationOf(each.run), via(each)])];
+  return [titled(`Departures from ${name}`, csvButton(`Departures from ${name}`, rows)),
+    departures.length ? html("div", { class: "poster" }, blocks) : note("No train takes on passengers here.")];
+}
+
+// Moves crowded labels apart round a circle.
+function spreadRound(angles, least) {
+  const spread = [...angles], gap = Math.min(least, (2 * Math.PI) / angles.length);
+  for (let pass = 0; pass < 200 && spread.length > 1; pass++) {
+    spread.forEach((angle, i) => {
+      const next = (i + 1) % spread.length, lack = gap - (spread[next] + (next ? 0 : 2 * Math.PI) - angle);
+      if (lack > 0) { spread[i] -= lack / 2; spread[next] += lack / 2; }
+    });
+  }
+  return spread;
+}
+
+function connectionClock(events, hour) {
+  const [size, ring] = [600, 140], centre = size / 2;
+  const point = (angle, radius) => [centre + radius * Math.sin(angle), centre - radius * Math.cos(angle)];
+  const spoke = (angle, inner, outer, attributes, outerAngle = angle) => svg("path", { d: `M${point(angle, inner)}L${point(outerAngle, outer)}`, ...attributes });
+  const own = events.filter(({ time }) => Math.floor(time / 3600) === hour);
+  const angles = own.map(({ time }) => ((time % 3600) / 3600) * 2 * Math.PI), spread = spreadRound(angles, 0.085);
+  const fontSize = Math.min(12, (2 * Math.PI * (ring + 26)) / own.length - 1);
+  const marks = own.map(({ run, recurrence, time, leaves }, i) => {
+    const [x, y] = point(spread[i], ring + 28), [cx, cy] = point(angles[i], leaves ? ring : ring - 9), onRight = Math.sin(spread[i]) >= 0;
+    const text = shortened(`${twoDigits((time / 60) % 60)} ${lines[run.line].name} ${leaves ? `to ${destinationOf(run)}` : `from ${originOf(run)}`}`, Math.floor(245 / fontSize));
+    return openingTrain(svg("g", null,
+      spoke(angles[i], leaves ? ring : ring - 9, ring + 25, { stroke: colourOf(run), opacity: 0.6 }, spread[i]),
+      svg("circle", { cx, cy, r: 3.5, stroke: colourOf(run), "stroke-width": 1.5, style: `fill:${leaves ? colourOf(run) : "var(--paper)"}` }),
+      svg("text", { class: leaves ? "strong" : "axis", style: `font-size:${fontSize}px`, dy: "0.35em", "text-anchor": onRight ? "start" : "end",
+        transform: `translate(${x},${y}) rotate(${(spread[i] * 180) / Math.PI + (onRight ? -90 : 90)})` }, text)), run, recurrence);
+  });
+  const dial = range(0, 60).map((minute) => {
+    const angle = (minute / 30) * Math.PI, [x, y] = point(angle, ring - 42);
+    return [spoke(angle, ring - (minute % 5 ? 21 : 29), ring - 16, { class: "rule", "stroke-width": minute % 5 ? 1 : 2.5 }),
+      minute % 5 === 0 && svg("text", { class: "axis", x, y: y + 4, "text-anchor": "middle" }, twoDigits(minute))];
+  });
+  return fill(canvas(size, size, "Connection clock"), null, [svg("circle", { class: "grid", cx: centre, cy: centre, r: ring }), dial, marks,
+    svg("text", { class: "strong", x: centre, y: centre + 7, "text-anchor": "middle", "font-size": 20 }, `${minuteClock(hour * 3600)} – ${minuteClock(hour * 3600 + 3600)}`)]);
+}
+
+// A train stands from its arrival to its departure, and a unit through a turnaround that holds.
+function standing(station, events) {
+  const key = (run, recurrence, event) => `${run.id} ${recurrence} ${event}`, turned = new Map();
+  for (const { kind, ends: [[from, arrival], [to]], owed, trimmed } of data.links) {
+    if (kind !== "turnaround" || runs[to].stops[0] !== station) continue;
+    for (const [recurrence, partner, holds] of [...owed, ...trimmed]) {
+      if (!holds || turned.has(key(runs[to], partner, 0)) || turned.has(key(runs[from], recurrence, arrival))) continue;
+      turned.set(key(runs[from], recurrence, arrival), timeOf(runs[to], partner, 0)).set(key(runs[to], partner, 0), null);
+    }
+  }
+  const changes = events.flatMap(({ run, recurrence, event, time, leaves }) => {
+    if (leaves && (event > 0 || turned.has(key(run, recurrence, 0)))) return [];
+    const until = !leaves && event + 1 in run.times ? timeOf(run, recurrence, event + 1) : turned.get(key(run, recurrence, event)) ?? time;
+    return [[time, 1], [Math.max(until, time + 1), -1]];
+  }).sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+  let count = 0;
+  return changes.map(([time, change]) => [time, (count += change)]);
+}
+
+function standingChart(points, width, from, to) {
+  const within = [[from, points.findLast(([time]) => time <= from)?.[1] ?? 0], ...points.filter(([time]) => time > from && time < to), [to, 0]];
+  const { drawing, x, y } = chart({ label: "Trains standing", width, from, to, top: largest(points.map(([, count]) => count), 1) });
+  return fill(drawing, null, [svg("path", { class: "bar", d: `${stairs(within, x, y)}H${x(from)}Z`, stroke: "var(--bar)", "stroke-width": 0.4 })]);
+}
+
+views.station = (parameters, width) => {
+  const station = stationNumber.get(parameters.at) ?? calls.indexOf(largest(calls)), { id, name } = stations[station];
+  const hour = hours.includes(Number(parameters.hour)) ? Number(parameters.hour) : busiestHour;
+  const events = eventsAt(station), points = standing(station, events), half = width > 692 ? (width - 40) / 2 : width;
+  const most = largest(points.map(([, count]) => count), 0), peak = points.find(([, count]) => count === most);
+  return [
+    controls(picker("Station", stationOptions, id, (at) => go("station", { at, hour })),
+      picker("Hour", hours.map((each) => [each, minuteClock(each * 3600)]), hour, (chosen) => go("station", { at: id, hour: chosen }))),
+    html("div", { class: "pair" },
+      html("div", null, figure(`Connection clock of ${name}`, connectionClock(events, hour), "Filled: departures. Open: arrivals.")),
+      html("div", null,
+        figure("Trains standing through the day", standingChart(points, half, firstHour * 3600, (lastHour + 1) * 3600),
+          `At most ${most} at once${peak ? `, first at ${clock(peak[0])}` : ""}. Turning units count.`),
+        figure(`Trains standing from ${minuteClock(hour * 3600)}`, standingChart(points, half, hour * 3600, hour * 3600 + 3600)))),
+    poster(name, events.filter(({ leaves }) => leaves)),
+  ];
+};

@@ -1,0 +1,75 @@
+"""Where the map draws each station."""
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from spi.scenario.model import Scenario
+
+_PIVOTS = 40
+_MOST_REFINED = 1200  # stations; refining takes their square in time and memory
+
+
+def positions(scenario: Scenario) -> list[list[float]]:
+    """x to the right and y downwards, within 0 to 1000."""
+    stations = list(scenario.stations.values())
+    number = {station.id: index for index, station in enumerate(stations)}
+    graph: nx.Graph = nx.empty_graph(len(stations))
+    graph.add_edges_from((number[a], number[b]) for a, b in (s.between for s in scenario.sections))
+    drawn = np.array([(each.x, each.y) for each in stations], float)
+    geographic = np.array([(each.lon, each.lat) for each in stations], float)
+    if _is_mostly_known(drawn):
+        points = _completed(drawn, graph)
+    elif _is_mostly_known(geographic):
+        points = _completed(geographic, graph)
+        points *= np.cos(np.radians(points[:, 1].mean())), -1
+    else:
+        points = _automatic(graph)
+    points -= points.min(axis=0)
+    return (points * 1000 / (points.max() or 1)).round(1).tolist()
+
+
+def _is_mostly_known(points: NDArray) -> bool:
+    known = points[~np.isnan(points).any(axis=1)]
+    return 2 * len(np.unique(known, axis=0)) > len(points)
+
+
+def _completed(points: NDArray, graph: nx.Graph) -> NDArray:
+    """A station without a position settles between its neighbours."""
+    missing = np.flatnonzero(np.isnan(points).any(axis=1)).tolist()
+    points[missing] = np.nanmean(points, axis=0)
+    for _ in range(40):
+        for station in missing:
+            if graph[station]:
+                points[station] = points[list(graph[station])].mean(axis=0)
+    return points
+
+
+def _automatic(graph: nx.Graph) -> NDArray:
+    """Distances on the page follow those along the track: pivot scaling, then stress majorisation."""
+    count = len(graph)
+    refine = count <= _MOST_REFINED
+    pivots = range(count) if refine else range(0, count, count // _PIVOTS)
+    hops = np.full((count, len(pivots)), -1.0)
+    for column, pivot in enumerate(pivots):
+        lengths = nx.single_source_shortest_path_length(graph, pivot)
+        hops[list(lengths), column] = list(lengths.values())
+    hops[hops < 0] = max(hops.max() * 0.6, 2)
+    squares = hops[:, :: max(len(pivots) // _PIVOTS, 1)] ** 2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    points = np.zeros((count, 2))
+    axes = np.linalg.svd(centred, full_matrices=False)[0][:, :2]
+    points[:, : axes.shape[1]] = axes
+    if nx.is_connected(graph) and max(degree for _, degree in graph.degree) <= 2 and nx.is_tree(graph):
+        return points * (1, 0)
+    if refine:
+        points = points * hops.max() / np.ptp(points) + np.random.default_rng(0).normal(0, 0.1, (count, 2))
+        weights = np.where(hops > 0, 1 / np.maximum(hops, 1) ** 2, 0)
+        total = np.maximum(weights.sum(axis=1, keepdims=True), 1e-9)
+        for _ in range(min(600, 40_000_000 // count**2)):
+            apart = np.hypot(*(axis[:, None] - axis for axis in points.T)) + 1e-9
+            push = weights * hops / apart
+            points = (weights @ points + points * push.sum(axis=1, keepdims=True) - push @ points) / total
+    # The long side lies across the page.
+    points -= points.mean(axis=0)
+    return points @ np.linalg.svd(points, full_matrices=False)[2].T

@@ -1,0 +1,70 @@
+"""The independent checker: tests a timetable train by train against its scenario."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from spi.scenario.model import Scenario
+from spi.scenario.times import format_clock, format_duration
+from spi.timetable.check_conflicts import conflicts
+from spi.timetable.check_runs import roster_violations, run_violations, supplement
+from spi.timetable.links import LinkService, link_services
+from spi.timetable.model import Train
+from spi.timetable.violation import Violation, train_name
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Costs are in weighted minutes, and 0 where trains or stops are not the scenario's."""
+
+    violations: tuple[Violation, ...]
+    travel_cost: float = 0.0
+    link_cost: float = 0.0
+
+    @property
+    def objective(self) -> float:
+        return round(self.travel_cost + self.link_cost, 9)
+
+
+def check(scenario: Scenario, trains: Sequence[Train]) -> Verdict:
+    if wrong := tuple(roster_violations(scenario, trains)):
+        return Verdict(wrong)
+    by_run = defaultdict(list)
+    for train in trains:
+        by_run[train.run].append(train)
+    violations: list[Violation] = []
+    travel = 0.0
+    for run in scenario.runs.values():
+        violations += run_violations(run, by_run[run.id], scenario.resolution)
+        travel += run.weight * sum(supplement(run, train) for train in by_run[run.id])
+    violations += conflicts(scenario, trains)
+    waiting = 0.0
+    for service in link_services(scenario, trains):
+        violations += _link_violations(scenario, service)
+        waiting += service.link.weight * sum(service.waits)
+    return Verdict(tuple(violations), travel / 60, waiting / 60)
+
+
+def _link_violations(scenario: Scenario, service: LinkService) -> Iterator[Violation]:
+    link = service.link
+    source, target = scenario.runs[link.source.run], scenario.runs[link.target.run]
+    at = source.stops[link.source.stop].at
+    taken: set[int | None] = set()
+    for transfer in service.owed:
+        if transfer.partner_time is None:
+            fault = f"no train of {target.id} comes late enough"
+        elif not transfer.holds:
+            fault = (
+                f"{target.id} comes {format_duration(transfer.partner_time - transfer.time)} "
+                f"later, and at most {format_duration(link.time.most)} is allowed"
+            )
+        elif link.kind == "turnaround" and transfer.partner in taken:
+            fault = f"another train already turns into that train of {target.id}"
+        else:
+            taken.add(transfer.partner)
+            continue
+        message = (
+            f"the {link.kind} from {train_name(source, transfer.recurrence)} at {at} "
+            f"({format_clock(transfer.time)}) fails: {fault}"
+        )
+        yield Violation("link", message, link.origin.line, (source.id, target.id), at)

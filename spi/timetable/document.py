@@ -1,0 +1,65 @@
+"""Writes `timetable.json`."""
+
+import json
+from dataclasses import asdict
+from functools import cache
+from typing import Any
+
+from spi.scenario.model import Seconds
+from spi.scenario.times import format_clock
+from spi.timetable.explanation import Finding
+from spi.timetable.model import Result, Train
+
+FORMAT = 1
+FINDING_KEYS = ("conflict", "repair", "leftover")
+
+
+def result_json(result: Result) -> str:
+    """One line for each train, so that two timetables compare line by line."""
+    explanation = result.explanation
+    head: dict[str, Any] = {
+        "spi": FORMAT,
+        "status": result.status,
+        "objective": result.objective,
+        "bound": result.bound,
+        "model": result.model
+        and asdict(result.model) | {"headways": result.model.headways._asdict()},
+    }
+    optional = {
+        "message": result.message,
+        "vehicles": result.vehicles and result.vehicles._asdict(),
+        **{key: list(map(_finding, getattr(explanation, key))) for key in FINDING_KEYS},
+        "conflict_is_minimal": explanation.minimal,
+        "repair_is_smallest": explanation.smallest,
+        "hotspots": explanation.hotspots,
+        "runtime": result.runtime,
+        "progress": [point._asdict() for point in result.progress],
+    }
+    head |= {key: value for key, value in optional.items() if value}
+    rows = [f' "{key}": {_dump(value)},\n' for key, value in head.items()]
+    trains = ",".join(f"\n  {_dump(_train(train))}" for train in result.trains)
+    return f'{{\n{"".join(rows)} "trains": [{trains}\n ]\n}}\n'
+
+
+def _dump(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+@cache
+def _clock(time: Seconds | None) -> str | None:
+    return None if time is None else format_clock(time, with_seconds=True)
+
+
+def _train(train: Train) -> dict[str, Any]:
+    stops = [
+        {"at": call.at, "arrival": _clock(call.arrival), "departure": _clock(call.departure)}
+        for call in train.stops
+    ]
+    return {"run": train.run, "recurrence": train.recurrence, "stops": stops}
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    entry: dict[str, Any] = {"line": finding.line, "message": finding.message}
+    if finding.window:
+        entry |= {"label": finding.label, "window": [_clock(max(t, 0)) for t in finding.window]}
+    return entry

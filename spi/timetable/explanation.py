@@ -1,0 +1,25 @@
+"""Why a scenario has no timetable, and what would give it one."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from spi.scenario.model import Range
+
+
+class Finding(NamedTuple):
+    """One of the planner's items, in the planner's words."""
+
+    line: int | None
+    message: str
+    label: str | None = None  # with `window`, a row of the report's diagram
+    window: Range | None = None
+
+
+@dataclass(frozen=True)
+class Explanation:
+    conflict: tuple[Finding, ...] = ()  # items that cannot hold together
+    minimal: bool = False  # proven: without any one of them, the others can hold
+    repair: tuple[Finding, ...] = ()  # changes under which a timetable was found
+    smallest: bool = False  # proven: no widening of ranges by fewer minutes would do
+    leftover: tuple[Finding, ...] = ()  # what the best attempt still breaks
+    hotspots: tuple[str, ...] = ()  # where those cluster

@@ -1,0 +1,190 @@
+"""Reads `timetable.json`, also after a person or another program has saved it."""
+
+import json
+import os
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from jsonschema import Draft202012Validator
+
+from spi.errors import InputError, Problem
+from spi.scenario.model import Range, Seconds
+from spi.scenario.schema import schema_text
+from spi.scenario.times import parse_clock
+from spi.text import read_text
+from spi.timetable.document import FINDING_KEYS, FORMAT
+from spi.timetable.explanation import Explanation, Finding
+from spi.timetable.model import (
+    Call,
+    HeadwayCounts,
+    ModelSize,
+    ProgressPoint,
+    Result,
+    Train,
+    Vehicles,
+)
+
+_MOST_BYTES = 500_000_000
+_MOST_PROBLEMS = 20
+_MEND = "Give a timetable.json as `spi compile` writes it; docs/commands.md lists its keys."
+
+
+def read_result(path: str | os.PathLike[str]) -> Result:
+    file, text = os.fspath(path), read_text(path, most_bytes=_MOST_BYTES)
+    try:
+        document = json.loads(text, object_pairs_hook=_object, parse_constant=_no_number)
+    except json.JSONDecodeError as error:
+        source = text.splitlines()[error.lineno - 1 : error.lineno] or [""]
+        shown = source[0] if len(source[0]) < 200 else None
+        message = f"this is not JSON: {error.msg}"
+        raise InputError(
+            Problem(message, file, error.lineno, error.colno, 1, shown, _MEND)
+        ) from None
+    except (ValueError, RecursionError) as error:
+        reason = error if isinstance(error, ValueError) else "it is nested too deeply"
+        raise InputError(Problem(f"this cannot be read: {reason}", file, mend=_MEND)) from None
+    if problems := _structure_problems(document, text, file):
+        raise InputError(problems[:_MOST_PROBLEMS])
+    try:
+        return _result(document)
+    except _BadClock as error:
+        line = text.count("\n", 0, max(text.find(error.args[0]), 0)) + 1
+        raise InputError(Problem(error.args[1], file, line, mend="Write it as HH:MM:SS.")) from None
+
+
+class _BadClock(Exception):
+    pass
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping = dict(pairs)
+    if len(mapping) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise ValueError(f"the key {key!r} stands twice in one object")
+    return mapping
+
+
+def _no_number(name: str) -> None:
+    raise ValueError(f"{name} is not a number")
+
+
+def _structure_problems(document: Any, text: str, file: str) -> list[Problem]:
+    version = document.get("spi") if isinstance(document, dict) else None
+    if isinstance(version, int) and version > FORMAT:
+        return [
+            Problem(f"this has format {version}, newer than {FORMAT}", file, 1, mend="Update spi.")
+        ]
+    # The schema is slow on a day's trains, so it sees only those that are not plainly regular.
+    trains = document.get("trains") if isinstance(document, dict) else None
+    odd: list[int] = []
+    if isinstance(trains, list):
+        odd = [i for i, train in enumerate(trains) if not _is_regular(train)][:_MOST_PROBLEMS]
+        document = document | {"trains": [trains[i] for i in odd]}
+    validator = Draft202012Validator(json.loads(schema_text("timetable")))
+    problems = []
+    for error in validator.iter_errors(document):
+        path = list(error.absolute_path)
+        if path[:1] == ["trains"] and len(path) > 1:
+            path[1] = odd[int(path[1])]
+        where = "/".join(map(str, path)) or "the file"
+        message = error.message if len(error.message) < 160 else f"...{error.message[-120:]}"
+        problems.append(Problem(f"{where}: {message}", file, _line_of(path, text), mend=_MEND))
+    return problems
+
+
+def _is_regular(train: Any) -> bool:
+    try:
+        return (
+            type(train["run"]) is str
+            and type(train["recurrence"]) is int
+            and type(train["stops"]) is list
+            and all(
+                type(stop["at"]) is str
+                and isinstance(stop["arrival"], str | None)
+                and isinstance(stop["departure"], str | None)
+                for stop in train["stops"]
+            )
+        )
+    except (KeyError, TypeError):
+        return False
+
+
+def _line_of(path: Sequence[str | int], text: str) -> int:
+    """The line of a top-level key, or of a train's `stops`."""
+    key, count = path[0] if path else "spi", 0
+    if key == "trains" and len(path) > 1:
+        key, count = "stops", int(path[1])
+    places = [match.start() for match in re.finditer(rf'"{re.escape(str(key))}"\s*:', text)]
+    return text.count("\n", 0, places[count] if count < len(places) else 0) + 1
+
+
+@cache
+def _clock(text: str | None) -> Seconds | None:
+    try:
+        return None if text is None else parse_clock(text)
+    except ValueError as error:
+        raise _BadClock(text, str(error)) from None
+
+
+@cache
+def _id(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
+
+
+def _finding(entry: dict[str, Any]) -> Finding:
+    window = Range(*(_clock(t) or 0 for t in entry["window"])) if "window" in entry else None
+    return Finding(entry["line"], entry["message"], entry.get("label"), window)
+
+
+def _model(entry: dict[str, Any]) -> ModelSize:
+    period, classes, events, activities = (
+        entry[key] for key in ("period", "classes", "events", "activities")
+    )
+    headways = HeadwayCounts(*(entry["headways"][key] for key in HeadwayCounts._fields))
+    mode = entry.get("mixed_headways", "exact")
+    return ModelSize(period and int(period), classes, events, activities, headways, mode)
+
+
+def _result(document: dict[str, Any]) -> Result:
+    conflict, repair, leftover = (
+        tuple(map(_finding, document.get(key, ()))) for key in FINDING_KEYS
+    )
+    vehicles = document.get("vehicles")
+    return Result(
+        status=document["status"],
+        objective=document.get("objective"),
+        bound=document.get("bound"),
+        trains=tuple(
+            Train(
+                _id(train["run"]),
+                int(train["recurrence"]),
+                tuple(
+                    Call(
+                        _id(stop["at"]), _clock(stop.get("arrival")), _clock(stop.get("departure"))
+                    )
+                    for stop in train["stops"]
+                ),
+            )
+            for train in document["trains"]
+        ),
+        model=_model(document["model"]) if document.get("model") else None,
+        message=document.get("message"),
+        runtime=document.get("runtime"),
+        progress=tuple(
+            ProgressPoint(*(point[key] for key in ProgressPoint._fields))
+            for point in document.get("progress", ())
+        ),
+        vehicles=vehicles and Vehicles(vehicles["total"], vehicles["by_line"]),
+        explanation=Explanation(
+            conflict=conflict,
+            minimal=document.get("conflict_is_minimal", False),
+            repair=repair,
+            smallest=document.get("repair_is_smallest", False),
+            leftover=leftover,
+            hotspots=tuple(document.get("hotspots", ())),
+        ),
+    )
