@@ -40,6 +40,8 @@ class Station(Item):
     lon: float | None = None
     min_transfer: Seconds = 0
     passing: bool = True
+    x: float | None = None  # a schematic position; y grows downwards
+    y: float | None = None
 
 
 @dataclass(frozen=True)

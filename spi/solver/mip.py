@@ -139,16 +139,16 @@ class Mip:
         model.setParam("misc/usesymmetry", 0)
         if on_finding:
             model.attachEventHandlerCallback(
-                lambda *_: on_finding(Finding(self._best_times())),
+                lambda *_: on_finding(Finding(self.best_times())),
                 [scip.SCIP_EVENTTYPE.BESTSOLFOUND],
             )
         model.optimizeNogil()
         if model.getStatus() in ("infeasible", "inforunbd"):  # every variable is bounded
             return Finding(bound=np.inf)
         bound = model.getDualbound()
-        return Finding(self._best_times(), -np.inf if model.isInfinity(abs(bound)) else bound)
+        return Finding(self.best_times(), -np.inf if model.isInfinity(abs(bound)) else bound)
 
-    def _best_times(self) -> Ints | None:
+    def best_times(self) -> Ints | None:
         if not self.model.getNSols():
             return None
         solution = self.model.getBestSol()
