@@ -72,10 +72,15 @@ def main() -> None:
             value = None if None in found else mean(each or 0 for each in found)
             if value and record:
                 gaps[solver].append(100 * (value / record - 1))
-            cells += [value and round(value), f"{gaps[solver][-1]:.2f} %" if value and record else ""]
+            cells += [
+                value and round(value),
+                f"{gaps[solver][-1]:.2f} %" if value and record else "",
+            ]
         print_row(cells)
     for solver, own in gaps.items():
-        print(f"{solver}: mean gap {mean(own):.2f} %, worst {max(own):.2f} %, over {len(own)} solved")
+        print(
+            f"{solver}: mean gap {mean(own):.2f} %, worst {max(own):.2f} %, over {len(own)} solved"
+        )
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The functions that `spi` exports."""
 
+import math
 import os
 from pathlib import Path
 from typing import Literal
@@ -37,6 +38,10 @@ def compile(
     period: int | Literal["none"] | None = None,
     mixed_headways: Literal["exact", "always"] = "exact",
     relax: bool = False,
+    start: Result | None = None,
+    keep: Result | None = None,
+    tolerance: float = 0,
+    robust: float | None = None,
 ) -> Result:
     """Plans the day. The options are those of `spi compile`; any trains have been checked."""
     from spi.planning import Options, plan
@@ -46,9 +51,18 @@ def compile(
         raise InputError(Problem(f'period must be whole minutes or "none", not {period!r}'))
     if mixed_headways not in ("exact", "always"):
         raise InputError(Problem('mixed_headways must be "exact" or "always"'))
+    if not all(0 <= value < math.inf for value in (tolerance, robust or 0)):
+        raise InputError(Problem("tolerance and robust must be numbers, zero or more"))
     settings = Settings(time_limit, work_limit, workers, seed)
     options = Options(
-        None if minutes == "none" else minutes, mixed_headways, relax, solver=settings
+        None if minutes == "none" else minutes,
+        mixed_headways,
+        relax,
+        start.trains if start else (),
+        keep.trains if keep else (),
+        round(60 * tolerance),
+        robust,
+        settings,
     )
     return plan(scenario, options).result
 
@@ -60,9 +74,9 @@ def check(scenario: Scenario, result: Result) -> Verdict:
 
 def write_report(scenario: Scenario, result: Result, folder: PathLike) -> Path:
     """Writes `index.html` and `timetable.json`, and returns the path of the first."""
-    from spi.publish import objections, projection_of, publish
+    from spi.publish import objections, projection_of, publish, refreshed
 
     if violations := objections(scenario, result):
         raise InputError(Problem(each.message, scenario.file, each.line) for each in violations)
-    publish(scenario, result, projection_of(scenario, result), Path(folder))
+    publish(scenario, refreshed(scenario, result), projection_of(scenario, result), Path(folder))
     return Path(folder, REPORT)

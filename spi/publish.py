@@ -1,5 +1,6 @@
 """From a result to its files. Nothing is written that the checker has not passed."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from spi.compiler.compile import compile_scenario
@@ -7,9 +8,10 @@ from spi.compiler.projection import Projection
 from spi.output import write_pair
 from spi.report.render import render_report
 from spi.scenario.model import Scenario
-from spi.timetable.check import check
+from spi.timetable.check import check, with_figures
 from spi.timetable.document import result_json
 from spi.timetable.model import Result
+from spi.timetable.simulation import Simulation
 from spi.timetable.violation import Violation
 
 _RELAXABLE = ("slot", "trip", "dwell", "travel_time", "link")
@@ -23,6 +25,16 @@ def objections(scenario: Scenario, result: Result) -> list[Violation]:
     return [each for each in check(scenario, result.trains).violations if each.kind not in relaxed]
 
 
+def refreshed(scenario: Scenario, result: Result) -> Result:
+    """A checked result, whose figures may date from another scenario or from other trains."""
+    if result.status not in ("optimal", "feasible"):
+        return result
+    objective = round(check(scenario, result.trains).objective, 6)
+    if result.objective is None or abs(objective - result.objective) > 1e-3:
+        result = replace(result, status="feasible", objective=objective, bound=None, progress=())
+    return with_figures(scenario, result)
+
+
 def projection_of(scenario: Scenario, result: Result) -> Projection:
     """Compiles again, as it was for this result."""
     model = result.model
@@ -34,9 +46,13 @@ def projection_of(scenario: Scenario, result: Result) -> Projection:
 
 
 def publish(
-    scenario: Scenario, result: Result, projection: Projection, folder: Path
+    scenario: Scenario,
+    result: Result,
+    projection: Projection,
+    folder: Path,
+    simulation: Simulation | None = None,
 ) -> Path | None:
     """Returns where the last good timetable was kept, if this result displaces one."""
-    report = render_report(scenario, result, projection)
+    report = render_report(scenario, result, projection, simulation)
     is_good = result.status in ("optimal", "feasible")
     return write_pair(folder, result_json(result), report, is_good=is_good)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from spi.cli import check, compile, pesp, report, validate
+from spi.cli import check, compile, diff, export, importing, init, pesp, report, simulate, validate
 from spi.cli.common import Exit
 from spi.errors import InputError
 
@@ -24,6 +24,12 @@ app.command("compile")(compile.run)
 app.command("check")(check.run)
 app.command("validate")(validate.run)
 app.command("report")(report.run)
+app.command("simulate")(simulate.run)
+app.command("diff")(diff.run)
+app.command("init")(init.run)
+app.command("schema")(init.schema)
+app.add_typer(importing.app, name="import")
+app.add_typer(export.app, name="export")
 app.add_typer(pesp.app, name="pesp")
 
 

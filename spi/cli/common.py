@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from spi.timetable.model import Result
 
 _MOST_LISTED = 200
+DATES = ["%Y-%m-%d", "%Y%m%d"]
 
 
 class Exit(IntEnum):
@@ -38,6 +39,12 @@ class Exit(IntEnum):
 def _positive(value: float | None) -> float | None:
     if value is not None and not 0 < value < math.inf:
         raise typer.BadParameter("give a number above 0")
+    return value
+
+
+def finite(value: float | None) -> float | None:
+    if value is not None and not math.isfinite(value):
+        raise typer.BadParameter("give a number")
     return value
 
 
@@ -122,6 +129,11 @@ def say(text: str = "", *, error: bool = False) -> None:
     """Names come from files, so control characters in them must not reach the terminal."""
     plain = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
     print(plain, file=sys.stderr if error else sys.stdout, flush=True)
+
+
+def list_losses(losses: Sequence[str]) -> None:
+    if losses:
+        say("\n  ".join(["Not carried over:", *losses]))
 
 
 def figure(value: float | None) -> str:

@@ -35,6 +35,26 @@ def run(
     start: Annotated[
         Path | None, typer.Option(metavar="TIMETABLE.json", help="Start from this timetable.")
     ] = None,
+    keep: Annotated[
+        Path | None,
+        typer.Option(metavar="TIMETABLE.json", help="Hold the runs found there; plan the others."),
+    ] = None,
+    tolerance: Annotated[
+        float,
+        typer.Option(
+            metavar="MINUTES", min=0, callback=common.finite, help="By which kept times may move."
+        ),
+    ] = 0,
+    robust: Annotated[
+        float | None,
+        typer.Option(
+            metavar="PERCENT",
+            min=0,
+            max=1e6,
+            callback=common.finite,
+            help="Spend so much more objective on buffers.",
+        ),
+    ] = None,
     open_report: common.Open = False,
 ) -> None:
     """Plan the day, and write index.html and timetable.json."""
@@ -50,8 +70,15 @@ def run(
         mixed_headways,
         relax,
         common.read_timetable(start).trains if start else (),
+        common.read_timetable(keep).trains if keep else (),
+        round(60 * tolerance),
+        robust,
         Settings(time_limit, work_limit, workers, seed, method, window * 60 // scenario.resolution),
     )
+    if tolerance and not keep:
+        raise typer.BadParameter("it needs --keep", param_hint="--tolerance")
+    if gone := sorted({train.run for train in options.keep} - scenario.runs.keys()):
+        common.say(f"warning: not kept, as the scenario lacks them: {', '.join(gone)}", error=True)
     folder = output or Path("reports", scenario_file.stem)
     common.protect_inputs(folder / TIMETABLE, scenario_file)
     ensure_folder(folder)

@@ -1,39 +1,58 @@
 """spi report"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from spi.cli import common
 
+if TYPE_CHECKING:
+    from spi.scenario.model import Scenario
+    from spi.timetable.model import Result
+    from spi.timetable.simulation import Simulation
+
+ReportFolder = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="DIR", help="Default: beside the timetable."),
+]
+
 
 def run(
     scenario_file: common.ScenarioFile,
     timetable_file: common.TimetableFile,
-    output: Annotated[
-        Path | None,
-        typer.Option("-o", "--output", metavar="DIR", help="Default: beside the timetable."),
-    ] = None,
+    output: ReportFolder = None,
     open_report: common.Open = False,
 ) -> None:
     """Render the report again, without solving."""
-    from spi.files import write_atomically
-    from spi.output import REPORT, TIMETABLE
-    from spi.publish import projection_of, publish
-    from spi.report.render import render_report
-
     scenario = common.read_scenario(scenario_file)
     result = common.read_checked(scenario, timetable_file, needs_trains=False)
-    projection = projection_of(scenario, result)
-    if output:
-        path = output / REPORT
-        publish(scenario, result, projection, output)
+    render_again(scenario, result, timetable_file, output, open_report)
+
+
+def render_again(
+    scenario: "Scenario",
+    result: "Result",
+    timetable_file: Path,
+    folder: Path | None,
+    open_report: bool,
+    simulation: "Simulation | None" = None,
+) -> None:
+    from spi.files import write_atomically
+    from spi.output import REPORT, TIMETABLE
+    from spi.publish import projection_of, publish, refreshed
+    from spi.report.render import render_report
+
+    result, projection = refreshed(scenario, result), projection_of(scenario, result)
+    if folder:
+        path = folder / REPORT
+        common.protect_inputs(folder / TIMETABLE, Path(scenario.file or ""))
+        publish(scenario, result, projection, folder, simulation)
     else:
         name = REPORT if timetable_file.name == TIMETABLE else f"{timetable_file.stem}.html"
         path = timetable_file.with_name(name)
-        common.protect_inputs(path, timetable_file, scenario_file)
-        write_atomically(path, render_report(scenario, result, projection))
+        common.protect_inputs(path, timetable_file, Path(scenario.file or ""))
+        write_atomically(path, render_report(scenario, result, projection, simulation))
     common.say(f"Report     {path}")
     if open_report:
         common.open_in_browser(path)

@@ -41,6 +41,8 @@ def summarise(plan: "Plan", file: str | None) -> None:
         say(f"Objective  {figure(result.objective)} weighted minutes{bound}")
         units = f", in {counted(result.vehicles.total, 'unit')}" if result.vehicles else ""
         say(f"Trains     {len(result.trains):,}, all checked{units}")
+    for each in result.left_out:
+        say(f"Left out   {each.run} ({counted(each.trains, 'train')}); {each.message}")
     period = f"period {size.period} min" if size.period else "no projection"
     headways = ", ".join(f"{count:,} {kind}" for kind, count in size.headways._asdict().items())
     say(
@@ -48,6 +50,4 @@ def summarise(plan: "Plan", file: str | None) -> None:
         f"{size.events:,} events; headways: {headways}"
     )
     if trimmed := plan.projection.trimmed_trains:
-        say(
-            f"Trimmed    {counted(trimmed, 'train')} from links' open ends; see the report"
-        )
+        say(f"Trimmed    {counted(trimmed, 'train')} from links' open ends; see the report")

@@ -45,6 +45,10 @@ class GridRun:
         most = accumulate((step.most for step in self.steps), initial=0)
         return list(map(Span, least, most))
 
+    def shifts(self, recurrences: Sequence[int], resolution: Seconds) -> list[Steps]:
+        """Of these trains after the first class's events."""
+        return [k * self.run.periodicity // resolution - self.classes[0].shift for k in recurrences]
+
     def difference(self, event: int, other: "GridRun", other_event: int) -> tuple[Steps, Steps]:
         """Bounds on the other event's time minus this event's, both of recurrence 0."""
         here, there = self.windows[event], other.windows[other_event]

@@ -1,70 +1,27 @@
-"""From a scenario to an event network, and from event times back to the day's trains."""
+"""From a scenario to an event network."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from math import lcm
 from typing import Literal
 
-import numpy as np
-
+from spi.compiler.choices import Switches, add_pairing, omission_costs
 from spi.compiler.classes import GridRun, on_grid, project_runs
 from spi.compiler.headways import Headways
 from spi.compiler.limits import MOST_ACTIVITIES, MOST_EVENTS, refuse_beyond
-from spi.compiler.links import add_link
+from spi.compiler.links import OwedLink, add_link
 from spi.compiler.meetings import Separated, find_meetings
 from spi.compiler.projection import Projection, TrainClass
-from spi.pesp.network import Activity, Ints, Network, NetworkBuilder
-from spi.scenario.model import Range, Scenario, Seconds
+from spi.compiler.rollout import Compiled
+from spi.compiler.stations import add_platforms
+from spi.compiler.symmetry import mirrors_of
+from spi.pesp.extras import NONE
+from spi.pesp.network import Activity, NetworkBuilder
+from spi.scenario.model import Range, Run, Scenario, Seconds
 from spi.scenario.owed import owed_trains
 from spi.scenario.windows import windows
-from spi.timetable.model import Call, HeadwayCounts, ModelSize, Train
-
-
-@dataclass(frozen=True)
-class Compiled:
-    network: Network
-    projection: Projection
-    restricted: bool  # the network may lack some valid timetables
-    contradictory_runs: tuple[str, ...]  # if any, the network is empty and no timetable exists
-    resolution: Seconds
-    runs: Sequence[GridRun]
-
-    @property
-    def minutes_per_cost(self) -> float:
-        return self.resolution / 60
-
-    def roll_out(self, times: Ints) -> tuple[Train, ...]:
-        """Every train of the day, from the times of its class."""
-        trains = []
-        for grid_run in self.runs:
-            run = grid_run.run
-            stations = [stop.at for stop in run.stops]
-            own = []
-            for each in grid_run.classes:
-                first = times[each.first_event : each.first_event + len(grid_run.windows)]
-                for recurrence in each.recurrences:
-                    shift = (recurrence - each.recurrences[0]) * run.periodicity
-                    clock = [None, *(first * self.resolution + shift).tolist(), None]
-                    calls = tuple(map(Call, stations, clock[::2], clock[1::2]))
-                    own.append(Train(run.id, recurrence, calls))
-            trains += sorted(own, key=lambda train: train.recurrence)
-        return tuple(trains)
-
-    def times_of(self, trains: Iterable[Train]) -> Ints:
-        """The event times of these trains. Runs that they lack stay at their earliest."""
-        times = self.network.earliest.copy()
-        by_run = {train.run: train for train in trains}
-        for grid_run in self.runs:
-            train = by_run.get(grid_run.run.id)
-            if train is None or len(train.stops) != len(grid_run.run.stops):
-                continue
-            clock = [time for call in train.stops for time in (call.arrival, call.departure)]
-            base = np.array(clock[1:-1]) - train.recurrence * grid_run.run.periodicity
-            for each in grid_run.classes:
-                events = slice(each.first_event, each.first_event + len(base))
-                times[events] = base // self.resolution + each.shift
-        return times
+from spi.timetable.model import HeadwayCounts, ModelSize
 
 
 def compile_scenario(
@@ -72,29 +29,44 @@ def compile_scenario(
     *,
     period: int | None,
     mixed_headways: Literal["exact", "always"] = "exact",
+    held: Mapping[str, Run] | None = None,
     only_headways: Separated | None = None,
     extend: Callable[[NetworkBuilder, Sequence[GridRun]], None] | None = None,
 ) -> Compiled:
     """Projects the day onto `period` minutes; with None, every train is its own class.
 
-    Explanations use `only_headways` to leave the others out, and `extend` to add activities.
+    `held` runs replace the scenario's own. Explanations use `only_headways` to leave the
+    others out, and `extend` to add activities.
     """
     resolution = scenario.resolution
     # A period off the grid is widened to the next one on it; the meaning does not depend on it.
     builder = NetworkBuilder(lcm(60 * period, resolution) // resolution if period else 0)
-    found = {run.id: windows(run, resolution) for run in scenario.runs.values()}
-    contradictory = tuple(run for run, own in found.items() if own is None)
-    run_windows = {} if contradictory else {run: own for run, own in found.items() if own}
-    runs = project_runs(
-        [(scenario.runs[run], own) for run, own in run_windows.items()], resolution, builder.period
-    )
+    found = [(run, windows(run, resolution)) for run in {**scenario.runs, **(held or {})}.values()]
+    contradictory = tuple(run.id for run, own in found if own is None and not run.optional)
+    sound = [] if contradictory else [(run, own) for run, own in found if own]
+    runs = project_runs(sound, resolution, builder.period)
+    by_id = {run.run.id: run for run in runs}
     num_events = sum(len(run.classes) * len(run.windows) for run in runs)
     refuse_beyond(MOST_EVENTS, num_events, "events", scenario)
 
     last_priority = 1 + max((run.run.priority or 0 for run in runs), default=0)
+    omissions, omission_price = omission_costs(scenario)
+    unit_cost = scenario.unit_cost * 60 / resolution
     for run in runs:
-        _add_run(builder, run, resolution, run.run.priority or last_priority)
-    trimmed = _add_links(builder, scenario, runs, run_windows) if runs else 0
+        group = builder.add_group(omissions[run.run.id]) if run.run.optional else NONE
+        _add_run(builder, run, resolution, run.run.priority or last_priority, group)
+        builder.add_constant(unit_cost * len(run.run.running), run.classes[0].first_event)
+    switches: Switches = {}
+    for shared in scenario.shared:
+        switches |= add_pairing(builder, shared, last_priority)
+    links, trimmed = _owed_links(scenario, by_id, switches)
+    for link in links:
+        add_link(builder, link, resolution, unit_cost)
+    add_platforms(builder, scenario, runs, links)
+    for symmetry in scenario.symmetries:
+        if by_id.keys() >= set(symmetry.runs):
+            one, other = (by_id[key] for key in symmetry.runs)
+            builder.mirrors += mirrors_of(symmetry, one, other, resolution)
     headways = Headways(builder, always_periodic=mixed_headways == "always")
     for meeting in find_meetings(scenario, runs, builder.period, only_headways):
         headways.add(meeting)
@@ -109,7 +81,7 @@ def compile_scenario(
         size=ModelSize(
             period=period,
             classes=len(classes),
-            events=network.num_events,
+            events=num_events,
             activities=network.num_activities,
             headways=HeadwayCounts(
                 necessities["needed"], necessities["dropped"], necessities["mixed"]
@@ -120,19 +92,24 @@ def compile_scenario(
         decisions=tuple(headways.decisions),
         unprojected_events=sum(len(run.run.running) * len(run.windows) for run in runs),
         unprojected_activities=sum(map(_unprojected_activities, runs))
-        + len(scenario.links)
+        + len(links)
         + headways.unprojected_activities,
         trimmed_trains=trimmed,
     )
-    return Compiled(network, projection, headways.restricted, contradictory, resolution, runs)
+    restricted = projection.size.forces_headways or bool(held)
+    return Compiled(
+        network, projection, restricted, contradictory, resolution, runs, switches, omission_price
+    )
 
 
-def _add_run(builder: NetworkBuilder, run: GridRun, resolution: Seconds, priority: int) -> None:
+def _add_run(
+    builder: NetworkBuilder, run: GridRun, resolution: Seconds, priority: int, group: int
+) -> None:
     """Each class's trips and dwells, weighted by its trains, and its ties to the first class."""
     lead = run.classes[0]
     for each in run.classes:
         for window in run.windows:
-            builder.add_event(window.least + each.shift, window.most + each.shift, priority)
+            builder.add_event(window.least + each.shift, window.most + each.shift, priority, group)
         weight = run.run.weight * len(each.recurrences)
         for event, step in enumerate(run.steps, each.first_event):
             builder.add_plain(Activity(event, event + 1, *step, weight))
@@ -155,24 +132,22 @@ def _unprojected_activities(run: GridRun) -> int:
     return trains * len(run.steps) + ties + (run.run.travel_time is not None)
 
 
-def _add_links(
-    builder: NetworkBuilder,
-    scenario: Scenario,
-    runs: Sequence[GridRun],
-    run_windows: dict[str, list[Range]],
-) -> int:
-    """Returns how many trains were trimmed."""
-    by_id = {run.run.id: run for run in runs}
-    trimmed = 0
-    for link in scenario.links:
-        source, target = by_id[link.source.run], by_id[link.target.run]
-        owed = owed_trains(
-            link, source.run, target.run, run_windows[source.run.id], run_windows[target.run.id]
-        )
-        trimmed += len(owed.trimmed)
-        if owed.kept:
-            add_link(builder, link, source, target, owed.kept, scenario.resolution)
-    return trimmed
+def _owed_links(
+    scenario: Scenario, runs: Mapping[str, GridRun], switches: Switches
+) -> tuple[list[OwedLink], int]:
+    """Also how many trains were trimmed. Holding a run does not change who is owed."""
+    own_windows = cache(lambda key: windows(scenario.runs[key], scenario.resolution) or [])
+    links, trimmed = [], 0
+    for index, link in enumerate(scenario.possible_links):
+        ends = link.source.run, link.target.run
+        if runs.keys() >= set(ends):
+            source, target = runs[ends[0]], runs[ends[1]]
+            owed = owed_trains(link, source.run, target.run, *map(own_windows, ends))
+            guard = switches[ends] if index >= len(scenario.links) else NONE
+            trimmed += len(owed.trimmed) * (guard == NONE)
+            if owed.kept:
+                links.append(OwedLink(link, source, target, owed.kept, guard))
+    return links, trimmed
 
 
 def _describe_classes(runs: Sequence[GridRun], resolution: Seconds) -> Iterable[TrainClass]:

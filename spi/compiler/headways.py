@@ -38,7 +38,6 @@ class Headways:
         self._period = builder.period
         self._always_periodic = always_periodic
         self.decisions: list[HeadwayDecision] = []
-        self.restricted = False
         self.unprojected_activities = 0
 
     def add(self, meeting: Meeting) -> None:
@@ -96,7 +95,6 @@ class Headways:
         train_pairs = offsets.pairs_before[end] - offsets.pairs_before[begin]
         self.unprojected_activities += train_pairs * len(meeting.separations)
         if necessity == "mixed" and self._always_periodic:
-            self.restricted = True
             real = [k for k in range(least, most + 1) if k or not own_train]
         if period and len(real) == most - least + 1:
             self._builder.add_periodic(_activities(meeting, first, second, period), period)

@@ -5,14 +5,24 @@ train's partner and wait. Each stretch of that difference with the same partners
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
-from itertools import zip_longest
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from spi.compiler.classes import GridRun, Span, Steps, on_grid
+from spi.pesp.extras import NONE
 from spi.pesp.network import Activity, Case, NetworkBuilder
 from spi.scenario.model import Link, Seconds
+from spi.scenario.owed import named_trains
 from spi.scenario.windows import event_index
+
+
+class OwedLink(NamedTuple):
+    link: Link
+    source: GridRun
+    target: GridRun
+    owed: Sequence[int]
+    guard: int = NONE  # the switch of a shared turnaround's pair
 
 
 class LinkActivity(NamedTuple):
@@ -40,8 +50,8 @@ def link_activity(
     least, most = source.difference(event, target, other_event)
     reach = Span(least + shift - margin, most + shift + margin)
     cases = _cases(
-        [k * source.run.periodicity // resolution - first.shift for k in owed],
-        [k * target.run.periodicity // resolution - other_first.shift for k in target.run.running],
+        source.shifts(owed, resolution),
+        target.shifts(target.run.running, resolution),
         on_grid(link.time, resolution),
         reach,
         one_to_one=link.kind == "turnaround",
@@ -52,26 +62,48 @@ def link_activity(
 
 
 def add_link(
-    builder: NetworkBuilder,
-    link: Link,
-    source: GridRun,
-    target: GridRun,
-    owed: Sequence[int],
-    resolution: Seconds,
+    builder: NetworkBuilder, each: OwedLink, resolution: Seconds, unit_cost: float
 ) -> None:
+    """`unit_cost` is what a turnaround saves with each train that takes over a unit."""
+    link, source, target, owed, guard = each
     tail, head, reach, cases = link_activity(link, source, target, owed, resolution)
     periodicity = target.run.periodicity // resolution
     weight = link.weight * len(owed)
-    if periodic := _periodic_form(cases, reach, periodicity, len(owed)):
+    counts_units = unit_cost and link.kind == "turnaround"
+    may_lapse = guard != NONE or source.run.optional or target.run.optional
+    periodic = _periodic_form(cases, reach, periodicity, len(owed))
+    if periodic and not counts_units and not may_lapse:
         builder.add_periodic(
             [Activity(tail, head, periodic.lower, periodic.upper, weight)], periodicity
         )
         builder.constant += link.weight * (periodic.cost + len(owed) * periodic.lower)
-    else:
-        builder.add_cases(
-            [Activity(tail, head, 0, 0, weight)],
-            [case._replace(cost=link.weight * case.cost) for case in cases],
-        )
+        return
+    cases = [case._replace(cost=link.weight * case.cost) for case in cases]
+    if counts_units:
+        least = link.time.least // resolution
+        ready = [
+            shift + least for shift in source.shifts(named_trains(link, source.run), resolution)
+        ]
+        offered = target.shifts(target.run.running, resolution)
+        cases = [part for case in cases for part in _saving_units(case, ready, offered, unit_cost)]
+    builder.add_cases([Activity(tail, head, 0, 0, weight)], cases, guard)
+
+
+def _saving_units(
+    case: Case, ready: list[Steps], offered: list[Steps], cost: float
+) -> Iterator[Case]:
+    """Splits a case wherever the number of trains that can take over a unit changes."""
+    starts = {case.lower}
+    for time in ready:
+        near = offered[
+            bisect_left(offered, time - case.upper) : bisect_left(offered, time - case.lower)
+        ]
+        starts.update(time - other for other in near)
+    for start, following in pairwise([*sorted(starts), case.upper + 1]):
+        taken = 0
+        for other in offered:
+            taken += taken < len(ready) and ready[taken] <= other + start
+        yield Case(start, following - 1, case.cost - cost * taken)
 
 
 def _cases(

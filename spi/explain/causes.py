@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from spi.compiler.classes import GridRun, project_runs
-from spi.compiler.compile import Compiled
+from spi.compiler.rollout import Compiled
 from spi.explain.items import Item, bounds_of, made_explicit, only_items, only_runs
 from spi.explain.link_causes import link_causes
 from spi.explain.overload import overloads
@@ -23,7 +23,8 @@ class Cause(NamedTuple):
 
 
 def cheap_causes(scenario: Scenario) -> Iterator[Cause]:
-    scenario = made_explicit(scenario)
+    required = [run.id for run in scenario.runs.values() if not run.optional]
+    scenario = made_explicit(only_runs(scenario, required))
     runs = whole_runs(scenario)
     for run in scenario.runs.values():
         if run.id not in runs:

@@ -20,7 +20,7 @@ _MOST_LEFTOVERS = 200
 
 
 class Diagnosis(NamedTuple):
-    message: str
+    reason: str
     explanation: Explanation
     repair: Repair | None
 
@@ -57,7 +57,7 @@ def diagnose(
     explanation = Explanation(
         conflict, minimal, repair.changes if repair else (), bool(repair and repair.smallest)
     )
-    return Diagnosis(f"No timetable exists: {message}.", explanation, repair)
+    return Diagnosis(message, explanation, repair)
 
 
 def _runs_named(core: Core) -> list[str]:
@@ -70,6 +70,8 @@ def _runs_named(core: Core) -> list[str]:
         elif isinstance(item, LinkItem):
             link = core.scenario.links[item.index]
             named |= {link.source.run, link.target.run}
+        else:
+            return list(core.scenario.runs)
     return [run for run in core.scenario.runs if run in named]
 
 

@@ -4,8 +4,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from spi.compiler.classes import GridRun, Span, Steps, on_grid
-from spi.compiler.compile import Compiled, compile_scenario
+from spi.compiler.compile import compile_scenario
 from spi.compiler.links import link_activity
+from spi.compiler.rollout import Compiled
 from spi.explain.items import Bound, bounds_of, with_range, without_costs
 from spi.pesp.network import Activity, NetworkBuilder
 from spi.scenario.model import Link, Range, Run, Scenario
@@ -28,6 +29,9 @@ def events_of(run: Run, bound: Bound) -> tuple[int | None, int]:
 def compile_elastic(scenario: Scenario, run_ids: Collection[str], reach: Steps) -> Compiled:
     """Lets these runs' slots, ranges and links give by up to `reach`. Least trip times do not."""
     resolution = scenario.resolution
+    run_ids = [
+        key for key in run_ids if not (scenario.runs[key].optional or scenario.runs[key].is_held)
+    ]
     bounds = [bound for key in run_ids for bound in bounds_of(scenario.runs[key])]
     runs = dict(scenario.runs)
     for bound in bounds:
@@ -36,7 +40,11 @@ def compile_elastic(scenario: Scenario, run_ids: Collection[str], reach: Steps) 
         runs[bound.run] = with_range(
             runs[bound.run], bound, Range(lowest, most + reach * resolution)
         )
-    giving = [each for each in scenario.links if {each.source.run, each.target.run} & set(run_ids)]
+    giving = [
+        link
+        for link in scenario.links
+        if {link.source.run, link.target.run} & set(run_ids) and not _must_stay(scenario, link)
+    ]
     firm = tuple(link for link in scenario.links if link not in giving)
 
     def extend(builder: NetworkBuilder, grid_runs: Sequence[GridRun]) -> None:
@@ -63,6 +71,13 @@ def compile_elastic(scenario: Scenario, run_ids: Collection[str], reach: Steps) 
 
     widened = without_costs(replace(scenario, runs=runs, links=firm))
     return compile_scenario(widened, period=scenario.period // 60, extend=extend)
+
+
+def _must_stay(scenario: Scenario, link: Link) -> bool:
+    """A stand-in can neither lapse nor take up a platform."""
+    source, target = scenario.runs[link.source.run], scenario.runs[link.target.run]
+    stands = link.kind == "turnaround" and scenario.stations[target.stops[0].at].platforms
+    return source.optional or target.optional or bool(stands)
 
 
 def spare_least(scenario: Scenario, link: Link) -> int:

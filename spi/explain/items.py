@@ -52,7 +52,22 @@ class NoPassing:
     station: str
 
 
-Item = Bound | LinkItem | Headway | NoPassing
+@dataclass(frozen=True)
+class Platforms:
+    station: str
+
+
+@dataclass(frozen=True)
+class SharedItem:
+    index: int
+
+
+@dataclass(frozen=True)
+class SymmetryItem:
+    index: int
+
+
+Item = Bound | LinkItem | Headway | NoPassing | Platforms | SharedItem | SymmetryItem
 
 
 def made_explicit(scenario: Scenario) -> Scenario:
@@ -64,15 +79,19 @@ def made_explicit(scenario: Scenario) -> Scenario:
         if not any(stop.arrival or stop.departure for stop in run.stops):
             run = with_range(run, Bound(run.id, 0, "departure"), slots(run, scenario.resolution)[0])
         runs[run.id] = run
-    links = []
-    for link in scenario.links:
+
+    def explicit(link: Link) -> Link:
         source, target = runs[link.source.run], runs[link.target.run]
         source_windows, target_windows = run_windows[source.id], run_windows[target.id]
         if source_windows and target_windows:
             owed = owed_trains(link, source, target, source_windows, target_windows).kept
-            link = owed_to(link, source, owed)
-        links.append(link)
-    return replace(scenario, runs=runs, links=tuple(links))
+            return owed_to(link, source, owed)
+        return link
+
+    shared = tuple(
+        replace(each, pairs=tuple(map(explicit, each.pairs))) for each in scenario.shared
+    )
+    return replace(scenario, runs=runs, links=tuple(map(explicit, scenario.links)), shared=shared)
 
 
 def owed_to(link: Link, source: Run, recurrences: Collection[int]) -> Link:
@@ -102,14 +121,21 @@ def only_runs(scenario: Scenario, run_ids: Collection[str]) -> Scenario:
         scenario,
         runs={key: run for key, run in scenario.runs.items() if key in kept},
         links=tuple(link for link in scenario.links if {link.source.run, link.target.run} <= kept),
+        shared=tuple(each for each in scenario.shared if {*each.sources, *each.targets} <= kept),
+        symmetries=tuple(each for each in scenario.symmetries if set(each.runs) <= kept),
     )
 
 
 def without_costs(scenario: Scenario) -> Scenario:
     return replace(
         scenario,
-        runs={key: replace(run, weight=0.0) for key, run in scenario.runs.items()},
+        runs={key: replace(run, weight=0.0, value=0.0) for key, run in scenario.runs.items()},
         links=tuple(replace(link, weight=0.0) for link in scenario.links),
+        shared=tuple(
+            replace(each, pairs=tuple(replace(link, weight=0.0) for link in each.pairs))
+            for each in scenario.shared
+        ),
+        unit_cost=0.0,
     )
 
 
@@ -143,6 +169,9 @@ def items_of(scenario: Scenario) -> list[Item]:
             for section, runs in users.items()
             for run, other in combinations_with_replacement(runs, 2)
         ),
+        *(Platforms(at) for at in sorted(visited) if scenario.stations[at].platforms),
+        *map(SymmetryItem, range(len(scenario.symmetries))),
+        *map(SharedItem, range(len(scenario.shared))),
         *map(LinkItem, range(len(scenario.links))),
         *sorted(bounds, key=lambda bound: bound.is_slot),
     ]
@@ -171,10 +200,16 @@ def only_items(
         scenario,
         runs=runs,
         links=tuple(link for i, link in enumerate(scenario.links) if LinkItem(i) in kept),
+        shared=tuple(each for i, each in enumerate(scenario.shared) if SharedItem(i) in kept),
+        symmetries=tuple(
+            each for i, each in enumerate(scenario.symmetries) if SymmetryItem(i) in kept
+        ),
         stations={
-            key: station
-            if station.passing or NoPassing(key) in kept
-            else replace(station, passing=True)
+            key: replace(
+                station,
+                passing=NoPassing(key) not in kept,
+                platforms=station.platforms if Platforms(key) in kept else None,
+            )
             for key, station in scenario.stations.items()
         },
     )

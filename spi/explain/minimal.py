@@ -18,17 +18,17 @@ class Core(NamedTuple):
 
 def minimal_core(scenario: Scenario, trials: Trials) -> Core:
     """First drops whole runs, then single items. The scenario is explicit and infeasible."""
-    runs, _ = _shrink(
+    runs, _ = shrink(
         list(scenario.runs), lambda kept: trials.is_feasible(only_runs(scenario, kept))
     )
     small = only_runs(scenario, runs)
-    items, minimal = _shrink(
+    items, minimal = shrink(
         items_of(small), lambda kept: trials.is_feasible(*only_items(small, kept))
     )
     return Core(small, items, minimal)
 
 
-def _shrink(
+def shrink(
     members: Sequence[Member], is_feasible: Callable[[list[Member]], bool | None]
 ) -> tuple[list[Member], bool]:
     """Drops ever smaller batches while the rest is proven infeasible. Returns the rest, and

@@ -18,7 +18,7 @@ from spi.scenario.times import format_clock, format_duration
 from spi.scenario.windows import event_index
 from spi.timetable.check import check
 from spi.timetable.explanation import Finding
-from spi.timetable.model import Train
+from spi.timetable.model import Train, pattern_times
 
 # How far a range may give, in turn. A near limit keeps the model small, and most repairs are.
 _REACHES = (180, 900, 3600, 4 * 3600)
@@ -59,6 +59,8 @@ def find_repair(scenario: Scenario, suspects: Collection[str], trials: Trials) -
 
 def _links_are_regular(scenario: Scenario) -> bool:
     """The elastic model moves all a link's waits together, which is exact if they are equal."""
+    if scenario.shared or any(station.platforms for station in scenario.stations.values()):
+        return False  # their turnarounds do not give at all
     for link in scenario.links:
         source, target = scenario.runs[link.source.run], scenario.runs[link.target.run]
         gaps = {k * source.periodicity % target.periodicity for k in named_trains(link, source)}
@@ -69,7 +71,7 @@ def _links_are_regular(scenario: Scenario) -> bool:
 
 def _with_servable_links(scenario: Scenario) -> tuple[Scenario, list[Finding]]:
     """Mends what no shift of times could: trains with no partner, and periodicities that differ."""
-    runs = whole_runs(scenario)
+    runs = {key: each for key, each in whole_runs(scenario).items() if not each.run.optional}
     links, changes = [], []
     for link in scenario.links:
         if {link.source.run, link.target.run} <= runs.keys():
@@ -132,13 +134,11 @@ def _growth(stated: Range, wider: Range) -> str:
 
 def _widened_to_fit(scenario: Scenario, trains: Sequence[Train]) -> tuple[Scenario, list[Finding]]:
     """The scenario with each range just wide enough for these trains."""
-    times = {}  # of recurrence 0, by event
-    for train in trains:
-        shift = train.recurrence * scenario.runs[train.run].periodicity
-        times[train.run] = [t - shift for call in train.stops for t in call[1:] if t is not None]
+    sample = {train.run: train for train in trains}
+    times = {key: pattern_times(scenario.runs[key], train) or [] for key, train in sample.items()}
     runs, changes = dict(scenario.runs), []
     for run in scenario.runs.values():
-        for bound in bounds_of(run):
+        for bound in bounds_of(run) if run.id in times else ():
             tail, head = events_of(run, bound)
             value = times[run.id][head] - (0 if tail is None else times[run.id][tail])
             stated = bound.value(scenario)
@@ -149,9 +149,10 @@ def _widened_to_fit(scenario: Scenario, trains: Sequence[Train]) -> tuple[Scenar
     links = []
     for link in scenario.links:
         owed = named_trains(link, runs[link.source.run])
-        link, own = _restated(scenario, link, _fitting_range(scenario, link, owed, times), owed)
+        if times.keys() >= {link.source.run, link.target.run}:
+            link, own = _restated(scenario, link, _fitting_range(scenario, link, owed, times), owed)
+            changes += own
         links.append(link)
-        changes += own
     return replace(scenario, runs=runs, links=tuple(links)), changes
 
 

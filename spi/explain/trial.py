@@ -3,8 +3,9 @@
 import time
 from dataclasses import dataclass, replace
 
-from spi.compiler.compile import Compiled, compile_scenario
+from spi.compiler.compile import compile_scenario
 from spi.compiler.meetings import Separated
+from spi.compiler.rollout import Compiled
 from spi.explain.items import without_costs
 from spi.scenario.model import Scenario
 from spi.solver.settings import Settings

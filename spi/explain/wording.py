@@ -3,7 +3,16 @@
 from collections.abc import Sequence
 from itertools import product
 
-from spi.explain.items import Bound, Headway, Item, LinkItem, NoPassing
+from spi.explain.items import (
+    Bound,
+    Headway,
+    Item,
+    LinkItem,
+    NoPassing,
+    Platforms,
+    SharedItem,
+    SymmetryItem,
+)
 from spi.scenario.model import Link, Range, Run, Scenario, Seconds
 from spi.scenario.owed import named_trains
 from spi.scenario.times import format_clock, format_duration
@@ -60,6 +69,24 @@ def describe(scenario: Scenario, items: Sequence[Item]) -> tuple[Finding, ...]:
         elif isinstance(item, NoPassing):
             line = scenario.stations[item.station].origin.of("passing")
             findings.append(Finding(line or None, f"no train may pass another at {item.station}"))
+        elif isinstance(item, Platforms):
+            station = scenario.stations[item.station]
+            message = f"{item.station} has room for {station.platforms} at a time"
+            findings.append(Finding(station.origin.of("platforms") or None, message))
+        elif isinstance(item, SharedItem):
+            shared = scenario.shared[item.index]
+            message = (
+                f"{', '.join(shared.sources)} turn into {', '.join(shared.targets)}, one to one, "
+                f"in {duration_range(shared.pairs[0].time)}"
+            )
+            findings.append(Finding(shared.origin.line or None, message))
+        elif isinstance(item, SymmetryItem):
+            symmetry = scenario.symmetries[item.index]
+            message = (
+                f"{' and '.join(symmetry.runs)} mirror each other about minute "
+                f"{symmetry.minute / 60:g}, to within {format_duration(symmetry.tolerance)}"
+            )
+            findings.append(Finding(symmetry.origin.line or None, message))
     return tuple(findings)
 
 
@@ -73,7 +100,9 @@ def _describe_bound(scenario: Scenario, bound: Bound, recurrence: int) -> Findin
         message = f"{name} must {verb} {stop.at} {clock_range(window)}"
         if len(run.running) > 1:
             message += f", and likewise every {format_duration(run.periodicity)} while it runs"
-        if line and bound.key not in stop.origin.key_lines:
+        if run.is_held:
+            message += " (it is kept)"
+        elif line and bound.key not in stop.origin.key_lines:
             message += " (it has no slot, so it leaves within its periodicity)"
         return Finding(line, message, f"{run.id}: {bound.key} at {stop.at}", window)
     doing = {

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from spi.pesp.extras import NONE
 from spi.pesp.instance import Instance, Row
 from spi.pesp.network import Activity, Network, NetworkBuilder
 from spi.pesp.presolve.contract import activities_of
@@ -14,6 +15,10 @@ _SHARED = (
 )
 _MIXED = "mixed headways bind only at some offsets; they are written as binding at all"
 _IRREGULAR = "links do not repeat with the period; one of their cases is written as periodic"
+_EXTRAS = (
+    "Platforms, symmetries and shared turnarounds are left out, and optional runs are written as "
+    "required"
+)
 
 
 def to_network(instance: Instance) -> Network:
@@ -35,6 +40,8 @@ def to_instance(network: Network) -> tuple[Instance, list[str]]:
     kept += [Activity(zero, event, *window) for event, window in enumerate(windows)]
     losses[_WIDE] = sum(each.upper - each.lower >= period for each in kept)
     for order in range(network.num_orders):
+        if network.extras and network.extras.guard[order] != NONE:
+            continue
         members = activities[network.order_start[order] : network.order_start[order + 1]]
         losses[_SHARED] += len(members) > 1
         kept += _as_periodic(network, order, members, losses)
@@ -50,7 +57,9 @@ def to_instance(network: Network) -> tuple[Instance, list[str]]:
         for i, (tail, head, lower, upper, weight) in enumerate(kept, 1)
     )
     notes = [f"{count:,} {loss}" for loss, count in losses.items() if count]
-    return Instance(period, tuple(range(1, zero + 2)), rows), notes
+    return Instance(period, tuple(range(1, zero + 2)), rows), notes + [_EXTRAS] * bool(
+        network.extras
+    )
 
 
 def _as_periodic(

@@ -67,7 +67,9 @@ def cycle_form(network: Network) -> CycleForm:
             builder.add_periodic([each], period)
             closing.append(each)
     pairs = [each[:2] for each in closing]
-    joints = dict(nx.tree_all_pairs_lowest_common_ancestor(rooted, -1, iter(pairs))) if pairs else {}
+    joints = (
+        dict(nx.tree_all_pairs_lowest_common_ancestor(rooted, -1, iter(pairs))) if pairs else {}
+    )
     bounds = []
     for tail, head, lower, upper, _ in closing:
         shared = latest[joints[tail, head]] - earliest[joints[tail, head]]

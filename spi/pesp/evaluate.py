@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spi.pesp.extras import is_present
 from spi.pesp.network import Floats, Ints, Network
 
 
@@ -13,10 +14,12 @@ class Evaluation(NamedTuple):
     broken_plain: Ints
     broken_orders: Ints
     cases: Ints  # by order: k if periodic, else an index in the case arrays; any if broken
+    broken_extras: int = 0
 
     @property
     def violations(self) -> int:
-        return len(self.broken_events) + len(self.broken_plain) + len(self.broken_orders)
+        broken = self.broken_events, self.broken_plain, self.broken_orders
+        return sum(map(len, broken)) + self.broken_extras
 
 
 def evaluate(network: Network, times: Ints) -> Evaluation:
@@ -24,12 +27,22 @@ def evaluate(network: Network, times: Ints) -> Evaluation:
     above, beyond = difference - network.lower, difference - network.upper
     plain = slice(network.num_plain)
     cases, order_costs, holds = _best_cases(network, above, beyond)
+    outside = (times < network.earliest) | (times > network.latest)
+    cost, broken_extras = network.constant, 0
+    if extras := network.extras:
+        absent = ~is_present(times) & (extras.group >= 0)
+        lapsed = network.orders_touching(absent)
+        idle = np.append(lapsed, False)[network.order] | absent[network.tail] | absent[network.head]
+        above[idle] = beyond[idle] = order_costs[lapsed] = 0
+        holds, outside = holds | lapsed, outside & ~absent
+        cost, broken_extras = cost + extras.omitted_cost(times), extras.violations(times)
     return Evaluation(
-        cost=float(network.constant + (network.weight * above).sum() + order_costs[holds].sum()),
-        broken_events=np.flatnonzero((times < network.earliest) | (times > network.latest)),
+        cost=float(cost + (network.weight * above).sum() + order_costs[holds].sum()),
+        broken_events=np.flatnonzero(outside),
         broken_plain=np.flatnonzero((above[plain] < 0) | (beyond[plain] > 0)),
         broken_orders=np.flatnonzero(~holds),
         cases=cases,
+        broken_extras=broken_extras,
     )
 
 

@@ -11,7 +11,7 @@ Each activity belongs to at most one *order*, and all activities of an order tak
 
 An activity costs weight * (difference - k * period - lower), with k = 0 unless it is periodic.
 A listed case adds its case_cost. Where several cases hold, the cheapest counts.
-Weights are never negative on periodic activities.
+Weights are never negative on periodic activities. extras.py describes what else a network may hold.
 """
 
 from collections.abc import Iterable, Sequence
@@ -21,6 +21,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from spi.pesp.extras import NONE, Extras, Mirror, Stand
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -71,6 +73,7 @@ class Network:
     case_upper: Ints
     case_cost: Floats
     constant: float = 0.0
+    extras: Extras | None = None
 
     @property
     def num_events(self) -> int:
@@ -94,6 +97,19 @@ class Network:
         counts = np.diff(self.order_start, prepend=0)
         return np.repeat(np.arange(PLAIN, self.num_orders), counts)
 
+    def orders_touching(self, events: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Through an activity or a guard."""
+        touches = events[self.tail] | events[self.head]
+        orders = np.bincount(self.order + 1, touches, self.num_orders + 1)[1:] > 0
+        return orders | np.append(events, False)[self.extras.guard] if self.extras else orders
+
+    @cached_property
+    def may_lapse(self) -> NDArray[np.bool_]:
+        """By order."""
+        if not self.extras:
+            return np.zeros(self.num_orders, np.bool_)
+        return self.orders_touching(self.extras.group != NONE)
+
 
 class NetworkBuilder:
     """Collects events, activities and orders in any sequence."""
@@ -102,35 +118,63 @@ class NetworkBuilder:
         self.period = period
         self.cyclic = cyclic
         self.constant = 0.0
-        self._events: list[tuple[int, int, int]] = []
+        self.omission: list[float] = []
+        self.pairings: list[Ints] = []
+        self.stands: list[Stand] = []
+        self.capacity: list[int] = []
+        self.mirrors: list[Mirror] = []
+        self._events: list[tuple[int, int, int, int]] = []
         self._plain: list[Activity] = []
         self._ordered: list[Activity] = []
         self._cases: list[Case] = []
-        self._orders: list[tuple[int, int, int]] = []
+        self._orders: list[tuple[int, int, int, int]] = []
 
     @property
     def num_activities(self) -> int:
         return len(self._plain) + len(self._ordered)
 
-    def add_event(self, earliest: int, latest: int, priority: int = 0) -> int:
-        self._events.append((earliest, latest, priority))
+    def add_event(self, earliest: int, latest: int, priority: int = 0, group: int = NONE) -> int:
+        self._events.append((earliest, latest, priority, group))
         return len(self._events) - 1
+
+    def add_group(self, omission: float) -> int:
+        self.omission.append(omission)
+        return len(self.omission) - 1
+
+    def add_constant(self, cost: float, event: int) -> None:
+        """A cost that is paid unless the event is left out."""
+        self.constant += cost
+        if (group := self._events[event][3]) != NONE:
+            self.omission[group] -= cost
 
     def add_plain(self, activity: Activity) -> None:
         self._plain.append(activity)
 
-    def add_periodic(self, activities: Iterable[Activity], period: int) -> None:
+    def add_periodic(self, activities: Iterable[Activity], period: int, guard: int = NONE) -> None:
         self._ordered.extend(activities)
-        self._orders.append((len(self._ordered), period, len(self._cases)))
+        self._orders.append((len(self._ordered), period, len(self._cases), guard))
 
-    def add_cases(self, activities: Iterable[Activity], cases: Iterable[Case]) -> None:
+    def add_cases(
+        self, activities: Iterable[Activity], cases: Iterable[Case], guard: int = NONE
+    ) -> None:
         self._cases.extend(cases)
-        self.add_periodic(activities, 0)
+        self.add_periodic(activities, 0, guard)
+
+    def extras(self) -> Extras:
+        return Extras(
+            group=_columns(self._events, 4, 4)[3],
+            omission=np.array(self.omission, np.float64),
+            guard=_columns(self._orders, 4, 4)[3],
+            pairings=tuple(self.pairings),
+            stands=np.array(self.stands, np.int64).reshape(-1, len(Stand._fields)),
+            capacity=np.array(self.capacity, np.int64),
+            mirrors=np.array(self.mirrors, np.int64).reshape(-1, len(Mirror._fields)),
+        )
 
     def build(self) -> Network:
-        earliest, latest, priority = _columns(self._events, 3, 3)
+        earliest, latest, priority, _ = _columns(self._events, 4, 4)
         tail, head, lower, upper, weight = _columns(self._plain + self._ordered, 5, 4)
-        order_end, order_period, case_end = _columns(self._orders, 3, 3)
+        order_end, order_period, case_end, _ = _columns(self._orders, 4, 4)
         case_lower, case_upper, case_cost = _columns(self._cases, 3, 2)
         return Network(
             period=self.period,
@@ -150,6 +194,7 @@ class NetworkBuilder:
             case_upper=case_upper,
             case_cost=case_cost,
             constant=self.constant,
+            extras=self.extras() if self.omission or self.stands or self.mirrors else None,
         )
 
 

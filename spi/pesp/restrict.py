@@ -6,16 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spi.pesp.evaluate import evaluate
+from spi.pesp.extras import NONE
 from spi.pesp.network import Ints, Network
 
 
-def orders_touching(network: Network, events: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    touches = events[network.tail] | events[network.head]
-    return np.bincount(network.order + 1, touches, network.num_orders + 1)[1:] > 0
-
-
 def with_cases_fixed(network: Network, times: Ints, free: NDArray[np.bool_]) -> Network:
-    """Every order but the free ones keeps the case that it has under these valid times."""
+    """Orders keep their cases under these valid times, unless they are free or may lapse."""
+    free = free | network.may_lapse
     cases = evaluate(network, times).cases
     listed = np.flatnonzero(~free & (network.order_period == 0))
     # One more entry at the end serves the plain activities.
@@ -40,8 +37,8 @@ def with_cases_fixed(network: Network, times: Ints, free: NDArray[np.bool_]) -> 
 def induced(network: Network, events: NDArray[np.bool_]) -> Network:
     """These events, renumbered, with all that lies wholly among them. It has no constant."""
     plain = np.flatnonzero((events[network.tail] & events[network.head])[: network.num_plain])
-    part = _select(network, plain, ~orders_touching(network, ~events))
-    number = np.cumsum(events) - 1
+    part = _select(network, plain, ~network.orders_touching(~events))
+    number = np.where(events, np.cumsum(events) - 1, NONE)
     return replace(
         part,
         earliest=network.earliest[events],
@@ -50,6 +47,7 @@ def induced(network: Network, events: NDArray[np.bool_]) -> Network:
         tail=number[part.tail],
         head=number[part.head],
         constant=0.0,
+        extras=part.extras and part.extras.renumbered(number, 0 * number, np.flatnonzero(events)),
     )
 
 
@@ -70,6 +68,7 @@ def _select(network: Network, plain: Ints, orders: NDArray[np.bool_]) -> Network
         case_lower=network.case_lower[cases],
         case_upper=network.case_upper[cases],
         case_cost=network.case_cost[cases],
+        extras=network.extras and replace(network.extras, guard=network.extras.guard[orders]),
     )
 
 
@@ -80,4 +79,8 @@ def cost_floor(network: Network) -> float:
     weight = np.bincount(network.order + 1, network.weight, network.num_orders + 1)[1:][owner]
     least = np.full(network.num_orders, np.inf)
     np.minimum.at(least, owner, network.case_cost + weight * network.case_lower)
-    return float(network.constant + spread[: network.num_plain].sum() + least[least < np.inf].sum())
+    least = np.where(network.may_lapse, np.minimum(least, 0), least)
+    floor = network.constant + spread[: network.num_plain].sum() + least[least < np.inf].sum()
+    if extras := network.extras:
+        floor += np.minimum(extras.omission[np.unique(extras.group[extras.group != NONE])], 0).sum()
+    return float(floor)

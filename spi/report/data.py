@@ -5,13 +5,12 @@ from itertools import pairwise
 from typing import Any
 
 from spi.compiler.projection import Projection
-from spi.report.layout import positions
 from spi.report.lines import COLUMNS, LineTable, line_of
 from spi.scenario.model import Run, Scenario, Seconds
 from spi.scenario.pattern import base_runs
-from spi.timetable.check_runs import event_times
+from spi.scenario.positions import positions
 from spi.timetable.links import Transfer, link_services
-from spi.timetable.model import Result, Train
+from spi.timetable.model import Result, Train, event_times
 from spi.timetable.passages import buffer, by_track, passages_of
 from spi.timetable.simulation import Simulation
 from spi.timetable.units import circulation
@@ -38,16 +37,21 @@ def page_data(
         "period": scenario.period,
         "columns": COLUMNS,
         "stations": [
-            {"id": each.id, "name": each.name, "x": x, "y": y}
+            {"id": each.id, "name": each.name, "x": x, "y": y, "platforms": each.platforms}
             for each, (x, y) in zip(scenario.stations.values(), positions(scenario), strict=True)
         ],
         "sections": [
-            {"ends": [station[at] for at in each.between], "single": each.tracks == 1, "id": each.id}
+            {
+                "ends": [station[at] for at in each.between],
+                "single": each.tracks == 1,
+                "id": each.id,
+            }
             for each in scenario.sections
         ],
         "lines": [{"name": name, "colour": colour} for name, colour in colours.items()],
         "runs": [
-            _run(each, sample.get(each.id), station) | {"line": line[line_of(each)], "extra": each.id not in base}
+            _run(each, sample.get(each.id), station)
+            | {"line": line[line_of(each)], "extra": each.id not in base}
             for each in scenario.runs.values()
         ],
         "tables": [_table(table, station, run, line) for table in tables],
@@ -56,6 +60,9 @@ def page_data(
         "units": [
             [(run[train.run], train.recurrence) for train in unit]
             for unit in circulation(scenario, result.trains)
+        ],
+        "symmetries": [
+            ([run[key] for key in s.runs], s.minute, s.tolerance) for s in scenario.symmetries
         ],
         "simulation": simulation and simulation._asdict(),
         "projectedPeriod": projection.size.period,
@@ -104,7 +111,9 @@ def _links(scenario: Scenario, result: Result, run: dict[str, int]) -> list[Data
     return [
         {
             "kind": link.kind,
-            "ends": [(run[e.run], 2 * e.stop - (e.kind == "arrival")) for e in (link.source, link.target)],
+            "ends": [
+                (run[e.run], 2 * e.stop - (e.kind == "arrival")) for e in (link.source, link.target)
+            ],
             "time": link.time,
             "weight": link.weight,
             "line": link.origin.line,
@@ -131,7 +140,11 @@ def _tracks(
             occupied[leader.entry // 3600] += follower.entry - leader.entry - spare
             buffers.append((spare, leader, follower))
         occupied[track[-1].entry // 3600] += track[-1].headway
-        entry: Data = {"section": track[0].section, "from": station[track[0].start], "hours": occupied}
+        entry: Data = {
+            "section": track[0].section,
+            "from": station[track[0].start],
+            "hours": occupied,
+        }
         if buffers:
             spare, leader, follower = min(buffers)
             entry["tightest"] = {

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 from spi.scenario.model import Run, Scenario, Seconds
 from spi.scenario.times import format_clock
-from spi.timetable.check_runs import event_times
-from spi.timetable.model import Train
+from spi.timetable.model import Train, event_times
 
 # All carry white text, and show on a light and a dark page.
 _PALETTE = (
@@ -56,7 +55,9 @@ def line_colours(scenario: Scenario) -> dict[str, str]:
     """By a line's place in the file, so that it keeps its colour from one variant to the next."""
     colours = {}
     for index, line in enumerate(dict.fromkeys(map(line_of, scenario.runs.values()))):
-        spread = "#" + bytes(round(255 * c) for c in hls_to_rgb(index * 0.618 % 1, 0.38, 0.62)).hex()
+        spread = (
+            "#" + bytes(round(255 * c) for c in hls_to_rgb(index * 0.618 % 1, 0.38, 0.62)).hex()
+        )
         colours[line] = _PALETTE[index] if index < len(_PALETTE) else spread
     return colours
 
@@ -150,10 +151,16 @@ def _folded(columns: list[Column]) -> list[Column | str]:
         end = start + repeats * size
         first, last = columns[start : start + size], columns[end - size : end]
         every = (columns[start + size].key - columns[start].key) / 60
-        clocks = [format_clock(column.times[0], with_seconds=False) for column in (*first, last[-1])]
+        clocks = [
+            format_clock(column.times[0], with_seconds=False) for column in (*first, last[-1])
+        ]
         if every % 60 == 0 or 60 % every == 0:
             clocks[:-1] = [f"xx{clock[-3:]}" for clock in clocks[:-1]]
-        result += [*first, f"{', '.join(clocks[:-1])}, every {every:g} minutes until {clocks[-1]}", *last]
+        result += [
+            *first,
+            f"{', '.join(clocks[:-1])}, every {every:g} minutes until {clocks[-1]}",
+            *last,
+        ]
         start = end
     return result
 

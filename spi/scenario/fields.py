@@ -18,7 +18,15 @@ T = TypeVar("T")
 
 DAY = 24 * 3600
 _IDS = {"id", "at", "to_at", "from", "to", "via", "like"}  # here even `null` is a name
-_MAY_BE_BLANK = {"connections", "dependencies", "turnarounds", "gtfs", "skip", "changes"}
+_MAY_BE_BLANK = {
+    "connections",
+    "dependencies",
+    "turnarounds",
+    "symmetries",
+    "gtfs",
+    "skip",
+    "changes",
+}
 _SYNONYMS = {
     "frequency": "periodicity", "interval": "periodicity", "every": "periodicity",
     "period": "periodicity", "start": "first_recurrence", "first": "first_recurrence",

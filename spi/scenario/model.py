@@ -42,6 +42,7 @@ class Station(Item):
     passing: bool = True
     x: float | None = None  # a schematic position; y grows downwards
     y: float | None = None
+    platforms: int | None = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,9 @@ class Run(Item):
     weight: float = 1.0
     headway: Seconds = 0
     travel_time: Range | None = None
+    optional: bool = False
+    value: float = 1.0  # of each train of an optional run
+    is_held: bool = False  # its slots come from an earlier timetable
 
     def nominal(self, recurrence: int) -> Seconds:
         return self.first_recurrence + recurrence * self.periodicity
@@ -118,6 +122,26 @@ class Link(Item):
 
 
 @dataclass(frozen=True)
+class SharedTurnaround(Item):
+    """Each run of the shorter list pairs with its own run of the other."""
+
+    sources: tuple[str, ...]
+    targets: tuple[str, ...]
+    pairs: tuple[Link, ...]  # to choose from
+
+    @property
+    def size(self) -> int:
+        return min(len(self.sources), len(self.targets))
+
+
+@dataclass(frozen=True)
+class Symmetry(Item):
+    runs: tuple[str, str]
+    minute: Seconds = 0
+    tolerance: Seconds = 0
+
+
+@dataclass(frozen=True)
 class Gtfs(Item):
     """What a GTFS export needs beyond the timetable. None marks a key that is not stated."""
 
@@ -138,5 +162,12 @@ class Scenario:
     period: Seconds = 3600
     resolution: Seconds = 60
     gtfs: Gtfs = Gtfs()
+    shared: tuple[SharedTurnaround, ...] = ()
+    symmetries: tuple[Symmetry, ...] = ()
+    unit_cost: float = 0.0  # weighted minutes
     file: str | None = field(default=None, compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def possible_links(self) -> tuple[Link, ...]:
+        return (*self.links, *(link for each in self.shared for link in each.pairs))

@@ -7,10 +7,12 @@ from pathlib import PurePath
 from spi.errors import InputError, Problem
 from spi.scenario.compose import compose
 from spi.scenario.fields import DAY, Fields, Reading
-from spi.scenario.limits import MOST_BYTES
+from spi.scenario.limits import MOST_BYTES, MOST_WEIGHT
 from spi.scenario.model import Gtfs, Range, Run, Scenario, Seconds, Station
 from spi.scenario.read_links import LISTS, check_owed, read_link
 from spi.scenario.read_runs import Runs
+from spi.scenario.read_shared import is_shared, read_shared, with_owed_pairs
+from spi.scenario.read_symmetries import read_symmetry
 from spi.scenario.read_track import Track
 from spi.scenario.source import MapNode, Node, quote
 from spi.scenario.times import format_clock
@@ -36,16 +38,27 @@ def parse_scenario(text: str, file: str = "<text>") -> Scenario:
     gtfs = _gtfs(top)
     track = Track(reading, top)
     runs = Runs(track, top)
-    links = []
+    links, shared, sharing = [], [], set[str]()
     for key, kind in LISTS.items():
         for node in top.items(key):
             fields = Fields(reading, node, kind)
-            if link := read_link(fields, kind, runs):
+            if is_shared(fields):
+                if turnaround := read_shared(fields, runs, sharing):
+                    shared.append((fields, turnaround))
+            elif link := read_link(fields, kind, runs):
                 links.append((fields, link))
     resolution = reading.stated_resolution or reading.common_step
     run_windows = {name: windows(run, resolution) for name, run in runs.sound.items()}
     for fields, link in links:
         check_owed(fields, link, runs.sound, run_windows)
+    turnarounds = tuple(with_owed_pairs(*each, runs.sound, run_windows) for each in shared)
+    symmetries = [
+        read_symmetry(Fields(reading, node, "symmetry"), runs, resolution)
+        for node in top.items("symmetries")
+    ]
+    unit_cost = top.number("unit_cost", 0, MOST_WEIGHT) or 0.0
+    if unit_cost and not top.items("turnarounds"):
+        top.fault("unit_cost", "units are counted from turnarounds", "Add `turnarounds`.")
     reading.raise_problems()
     _warn_of_long_day(reading, runs.sound, run_windows)
     for run in runs.sound.values():
@@ -59,6 +72,9 @@ def parse_scenario(text: str, file: str = "<text>") -> Scenario:
         period=period,
         resolution=resolution,
         gtfs=gtfs,
+        shared=turnarounds,
+        symmetries=tuple(filter(None, symmetries)),
+        unit_cost=unit_cost,
         file=file,
         warnings=reading.warnings,
     )

@@ -7,7 +7,7 @@ from spi.scenario.model import EventKind, Link, LinkKind, Range, Run, RunEvent
 from spi.scenario.owed import named_trains, owed_trains
 from spi.scenario.read_runs import Runs, describe_nominal, report_early_end
 from spi.scenario.read_stops import choose_visit
-from spi.scenario.source import listing, quote
+from spi.scenario.source import Scalar, listing, quote
 from spi.scenario.times import format_clock, format_duration
 
 LISTS: dict[str, LinkKind] = {
@@ -18,9 +18,14 @@ LISTS: dict[str, LinkKind] = {
 _EVENTS: dict[str, EventKind] = {"arrival": "arrival", "departure": "departure"}
 
 
-def read_link(fields: Fields, kind: LinkKind, runs: Runs) -> Link | None:
+def read_link(
+    fields: Fields, kind: LinkKind, runs: Runs, pair: tuple[Scalar, Scalar] | None = None
+) -> Link | None:
+    """`pair` picks one each of the runs that a shared turnaround lists."""
     faults = fields.reading.faults
-    source, target = runs.find(fields, "from"), runs.find(fields, "to")
+    source, target = (
+        map(runs.named, pair) if pair else (runs.find(fields, k) for k in ("from", "to"))
+    )
     time = fields.range("time")
     if kind == "turnaround":
         events = _turnaround(fields, source, target)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from spi.scenario import limits
-from spi.scenario.fields import DAY, Fields, past_midnight
+from spi.scenario.fields import DAY, Fields, past_midnight, read_id
 from spi.scenario.model import Run, Seconds, Stop
 from spi.scenario.read_stops import StopReader
 from spi.scenario.read_track import Track
@@ -49,21 +49,24 @@ class Runs:
                 self._read_run("", fields)
 
     def find(self, fields: Fields, key: str = "like") -> Run | None:
-        """The run that a key names; None where the name or that run is at fault."""
-        name = fields.text(key)
+        return next(map(self.named, fields.scalars(key)), None)
+
+    def named(self, node: Scalar) -> Run | None:
+        """None where the name or that run is at fault."""
+        name = read_id(self.reading, node)
         if name is None:
             return None
         if name not in self._fields:
             if self._has_all_ids:
                 lines = {run.text("line") or other: other for other, run in self._fields.items()}
                 offer = did_you_mean(name, self._fields, lines)
-                fields.fault(key, f"unknown run {quote(name)}{offer}")
+                self.reading.fault(node, f"unknown run {quote(name)}{offer}")
         elif name in self._under_way:
             circle = " -> ".join([*self._under_way[self._under_way.index(name) :], name])
-            fields.fault(key, f"`like` goes in a circle: {circle}", "Write one of them out.")
+            self.reading.fault(node, f"`like` goes in a circle: {circle}", "Write one of them out.")
         elif len(self._under_way) > limits.MOST_LIKE_DEPTH:
             message = f"`like` leads through more than the limit of {limits.MOST_LIKE_DEPTH} runs"
-            self.reading.refuse(fields.place(key), message, "Put each run after its model.")
+            self.reading.refuse(node, message, "Put each run after its model.")
         else:
             return self._run(name)
         return None
@@ -109,8 +112,12 @@ class Runs:
             weight=fields.weight(default=1.0),
             headway=fields.duration("headway") or 0,
             travel_time=fields.range("travel_time"),
+            optional=bool(fields.flag("optional")),
+            value=fields.number("value", 0.001, limits.MOST_WEIGHT) or 1.0,
             origin=fields.origin,
         )
+        if "value" in fields and "optional" not in fields and "value" not in fields.inherited:
+            fields.fault("value", "only an optional run has a `value`", "Add `optional: true`.")
         self._count(run, fields)
         has_way = stops and all(stop.section is not None and stop.trip for stop in stops[1:])
         return run if is_complete and has_way and self.reading.faults == faults else None

@@ -124,5 +124,8 @@ def _station(name: str, key: Scalar, fields: Fields) -> Station:
         lon=fields.number("lon", -180, 180),
         min_transfer=fields.duration("min_transfer") or 0,
         passing=fields.flag("passing") is not False,
+        x=fields.number("x", -1e9, 1e9),
+        y=fields.number("y", -1e9, 1e9),
+        platforms=fields.count("platforms"),
         origin=Origin(key.line, fields.origin.key_lines),
     )

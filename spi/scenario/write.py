@@ -37,6 +37,8 @@ class _Writer:
         yield from ("spi: 1", f"name: {_text(scenario.name)}", f"period: {scenario.period // 60}")
         if scenario.resolution != self.implied_resolution:
             yield f"resolution: {self._duration(scenario.resolution)}"
+        if scenario.unit_cost:
+            yield f"unit_cost: {_number(scenario.unit_cost)}"
         feed = _pairs({key: _text(value and str(value)) for key, value in vars(gtfs).items()
                        if key != "origin"})  # fmt: skip
         if feed:
@@ -59,10 +61,21 @@ class _Writer:
             yield from self._run(run)
         for key, kind in LISTS.items():
             links = [(i, link) for i, link in enumerate(scenario.links) if link.kind == kind]
-            yield from ("", f"{key}:") if links else ()
+            shared = scenario.shared if kind == "turnaround" else ()
+            yield from ("", f"{key}:") if links or shared else ()
             for index, link in links:
                 yield from self._note("  ", "link", index)
                 yield f"  - {_flow(self._link(link))}"
+            for each in shared:
+                ends: Entries = {
+                    "from": _list(map(_text, each.sources)),
+                    "to": _list(map(_text, each.targets)),
+                }
+                yield f"  - {_flow(self._link(each.pairs[0]) | ends)}"
+        yield from ("", "symmetries:") if scenario.symmetries else ()
+        for symmetry in scenario.symmetries:
+            times = f"minute: {symmetry.minute}s, tolerance: {symmetry.tolerance}s"
+            yield f"  - {{runs: {_list(map(_text, symmetry.runs))}, {times}}}"
 
     def _note(self, indent: str, *key: str | int) -> list[str]:
         return _comment(self.comments.get(key, ""), indent)
@@ -72,6 +85,9 @@ class _Writer:
             "name": _text(station.name) if station.name != station.id else None,
             "lat": _number(station.lat),
             "lon": _number(station.lon),
+            "x": _number(station.x),
+            "y": _number(station.y),
+            "platforms": _number(station.platforms),
             "min_transfer": self._duration(station.min_transfer or None),
             "passing": None if station.passing else "false",
         }
@@ -96,6 +112,8 @@ class _Writer:
             "weight": _number(run.weight) if run.weight != 1 else None,
             "headway": self._duration(run.headway or None),
             "travel_time": self._range(run.travel_time),
+            "optional": "true" if run.optional else None,
+            "value": _number(run.value) if run.optional and run.value != 1 else None,
             "first_recurrence": self._clock(run.first_recurrence),
             "periodicity": self._duration(run.periodicity) if states_periodicity else None,
             "recurrences": str(run.recurrences) if repeats else None,

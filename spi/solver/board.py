@@ -19,6 +19,7 @@ class Board:
         self.bound = cost_floor(network)
         self.attempt: Ints | None = None
         self._violations = np.inf
+        self.start: Ints | None = None  # the caller's, valid or not
         self._refuted = False
         self._grain = _grain(network)
 
@@ -27,6 +28,8 @@ class Board:
         if bound == np.inf:
             self._refuted = True
         else:
+            if self.network.extras and len(self.network.extras.omission):
+                bound -= 1e-9 * abs(bound)  # SCIP's tolerance, which omissions can make large
             self.bound = max(self.bound, bound)
         if times is None:
             return False
@@ -52,7 +55,10 @@ class Board:
 
 def _grain(network: Network) -> float:
     """Any two costs differ by a multiple of this, so a bound that near a cost proves it least."""
-    amounts = np.unique(np.abs(np.append(network.weight, network.case_cost))).tolist()
+    omission = network.extras.omission if network.extras else np.zeros(0)
+    amounts = np.unique(
+        np.abs(np.concatenate([network.weight, network.case_cost, omission]))
+    ).tolist()
     fractions = [Fraction(f"{amount:.12g}") for amount in amounts]
     numerator = gcd(*(each.numerator for each in fractions))
     return numerator / lcm(*(each.denominator for each in fractions)) or 1.0

@@ -7,7 +7,7 @@ from networkx.utils import UnionFind
 from spi.pesp.cycles import cycle_form
 from spi.pesp.evaluate import evaluate
 from spi.pesp.network import Ints, Network
-from spi.pesp.restrict import cost_floor, induced, orders_touching, with_cases_fixed
+from spi.pesp.restrict import cost_floor, induced, with_cases_fixed
 from spi.solver.mip import Finding, Limit, solve_mip
 
 
@@ -46,7 +46,7 @@ def improve(network: Network, times: Ints, free_trees: int, limit: Limit, seed: 
                 activity = rng.choice(leaving)
                 free |= np.isin(tree, tree[[network.tail[activity], network.head[activity]]])
     windowed, start = with_windows(network, times)
-    part = with_cases_fixed(windowed, start, orders_touching(windowed, free))
+    part = with_cases_fixed(windowed, start, windowed.orders_touching(free))
     found = solve_mip(part, start, limit, seed).times
     return Finding(found % network.period if network.cyclic and found is not None else found)
 
@@ -69,12 +69,13 @@ def bound_by_parts(network: Network, times: Ints, most_trees: int, limit: Limit)
 
 def _costly_groups(network: Network, times: Ints, tree: Ints, most_trees: int) -> list[list[int]]:
     """Joins first the trees between which the best solution pays most."""
-    cases = evaluate(network, times).cases
-    listed = network.order_period == 0
-    origin = cases * network.order_period
+    cases, times = evaluate(network, times).cases, np.maximum(times, network.earliest)
+    listed = (network.order_period == 0) & ~network.may_lapse
+    origin = np.where(network.may_lapse, 0, cases * network.order_period)
     origin[listed] = network.case_lower[cases[listed]]
     slack = times[network.head] - times[network.tail] - network.lower
     paid = network.weight * (slack - np.append(origin, 0)[network.order])
+    paid[np.append(network.may_lapse, False)[network.order]] = 0
     count = int(tree.max()) + 1
     low, high = np.sort([tree[network.tail], tree[network.head]], axis=0)
     pairs, pair = np.unique(low * count + high, return_inverse=True)

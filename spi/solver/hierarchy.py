@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from spi.pesp.cycles import cycle_form
+from spi.pesp.extras import is_present
 from spi.pesp.network import Ints, Network
 from spi.pesp.restrict import induced
 from spi.solver.exact import trees_of
@@ -23,7 +24,7 @@ def solve_by_priority(network: Network, window: int, limit: Limit, seed: int) ->
     times = windowed.earliest.copy()
     stages = np.unique(group)
     for done, stage in enumerate(stages):
-        events, held = group <= stage, group < stage
+        events, held = group <= stage, (group < stage) & is_present(times)
         reach, patience = window // 2, 1 / (len(stages) - done)
         while True:
             earliest = np.where(

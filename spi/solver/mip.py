@@ -14,8 +14,10 @@ import pyscipopt as scip
 
 from spi.pesp.cycles import cycle_form
 from spi.pesp.evaluate import evaluate
+from spi.pesp.extras import NONE, is_present
 from spi.pesp.network import Ints, Network
 from spi.pesp.presolve.contract import activities_of
+from spi.solver.mip_extras import MipExtras
 
 
 class Limit(NamedTuple):
@@ -42,7 +44,8 @@ class Finding(NamedTuple):
 
 
 class Mip:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, *, whole_times: bool = False) -> None:
+        """`whole_times` is for callers who add constraints that are no differences."""
         self._original = network
         self._form = cycle_form(network) if network.cyclic else None
         self._network = network = self._form.network if self._form else network
@@ -52,8 +55,9 @@ class Mip:
         slope = np.bincount(network.head, network.weight, network.num_events)
         slope = slope - np.bincount(network.tail, network.weight, network.num_events)
         widths = (network.latest - network.earliest).tolist()
+        kind = "I" if whole_times or (network.extras and len(network.extras.mirrors)) else "C"
         self._times = [
-            self.model.addVar(f"t{event}", ub=width, obj=float(cost))
+            self.model.addVar(f"t{event}", kind, ub=width, obj=float(cost))
             for event, (width, cost) in enumerate(zip(widths, slope, strict=True))
         ]
         self._base = (network.earliest[network.head] - network.earliest[network.tail]).tolist()
@@ -62,22 +66,51 @@ class Mip:
         )
         self._activities = activities_of(network)
         self._choices: list[Any] = []
+        self._extras = network.extras and MipExtras(self.model, network, self._times)
+        self._refunds: list[Any] = []
         for index in range(network.num_plain):
-            self._require(index, 0)
+            self._require(index, 0, 0)
         for order, period in enumerate(network.order_period.tolist()):
             members = range(network.order_start[order], network.order_start[order + 1])
             if period:
                 self._add_periodic(order, members, period)
             else:
                 self._add_listed(order, members)
+        if self._refunds:
+            objective = self.model.getObjective() + self.model.getObjoffset()
+            self.model.setObjective(objective - scip.quicksum(self._refunds))
 
-    def _difference(self, index: int) -> tuple[Any, int, int]:
-        tail, head, lower, upper, _ = self._activities[index]
+    def difference(self, tail: int, head: int) -> Any:
+        earliest = self._network.earliest
+        return self._times[head] - self._times[tail] + int(earliest[head] - earliest[tail])
+
+    def _needed_events(self, index: int) -> list[int]:
+        """Those without which an activity lapses."""
+        extras, order = self._network.extras, self._network.order[index]
+        guard = int(extras.guard[order]) if extras and order >= 0 else NONE
+        return [each for each in (*self._activities[index][:2], guard) if each != NONE]
+
+    def _lapse(self, index: int) -> Any:
+        return self._extras.lapse(self._needed_events(index)) if self._extras else None
+
+    def _difference(self, index: int, idle_offset: int = 0) -> tuple[Any, int, int]:
+        """Once an activity lapses, this can equal its lower bound plus the idle offset."""
+        tail, head, lower, upper, weight = self._activities[index]
         base = self._base[index]
-        return self._times[head] - self._times[tail], lower - base, upper - base
+        difference = self._times[head] - self._times[tail]
+        if self._extras and (lapse := self._lapse(index)) is not None:
+            least = base - int(self._network.latest[tail] - self._network.earliest[tail])
+            excess = (least if tail != head else 0) - lower - idle_offset
+            relief = self._extras.freed(tail, head, self._needed_events(index)) + excess * lapse
+            difference -= relief
+            self._refunds += [weight * relief] * bool(weight)
+        return difference, lower - base, upper - base
 
-    def _require(self, index: int, offset: Any) -> None:
-        difference, lower, upper = self._difference(index)
+    def _require(self, index: int, offset: Any, idle_offset: int) -> None:
+        difference, lower, upper = self._difference(index, idle_offset)
+        if lower > upper and (lapse := self._lapse(index)) is not None:
+            self.model.addCons(lapse >= 1)
+            upper = lower
         self.model.addCons(scip.ExprCons(difference - offset, lower, upper), f"a{index}")
 
     def _add_periodic(self, order: int, members: range, period: int) -> None:
@@ -94,7 +127,7 @@ class Mip:
         offset = self.model.addVar(f"p{order}", "I", int(least), int(max(least, most)), cost)
         self._choices.append(offset)
         for index in members:
-            self._require(index, period * offset)
+            self._require(index, period * offset, period * int(least))
 
     def _add_listed(self, order: int, members: range) -> None:
         """Exactly one case holds, for all the order's activities."""
@@ -102,26 +135,36 @@ class Mip:
         cases = range(network.case_start[order], network.case_start[order + 1])
         taken = {c: self.model.addVar(f"c{c}", "B", obj=network.case_cost[c]) for c in cases}
         self._choices.append(taken)
-        self.model.addCons(scip.quicksum(taken.values()) == 1, f"o{order}")
+        lapse = self._lapse(members.start)
+        lapse = 0 if lapse is None else lapse
+        self.model.addCons(scip.quicksum(taken.values()) + lapse == 1, f"o{order}")
         lower_shift = scip.quicksum(int(network.case_lower[c]) * taken[c] for c in cases)
         upper_shift = scip.quicksum(int(network.case_upper[c]) * taken[c] for c in cases)
         for index in members:
             difference, lower, upper = self._difference(index)
             self.model.addCons(difference - lower_shift >= lower, f"a{index}l")
-            self.model.addCons(difference - upper_shift <= upper, f"a{index}u")
+            idle_room = max(lower - upper, 0) * lapse
+            self.model.addCons(difference - upper_shift - idle_room <= upper, f"a{index}u")
 
     def start_from(self, times: Ints) -> None:
-        """Hands SCIP a valid solution."""
+        self.model.addSol(self.solution_of(times))
+
+    def solution_of(self, times: Ints) -> Any:
+        """Valid times, as values of the model's variables."""
         times = self._form.lift(times) if self._form else times
         solution = self.model.createSol()
-        for variable, value in zip(self._times, times - self._network.earliest, strict=True):
-            solution[variable] = value
-        for choice, case in zip(self._choices, evaluate(self._network, times).cases, strict=True):
-            if isinstance(choice, dict):
+        network = self._network
+        for variable, value in zip(self._times, times - network.earliest, strict=True):
+            solution[variable] = max(value, 0)
+        cases, lapsed = evaluate(network, times).cases, network.orders_touching(~is_present(times))
+        for choice, case, has_lapsed in zip(self._choices, cases, lapsed, strict=True):
+            if not isinstance(choice, dict):
+                solution[choice] = choice.getLbOriginal() if has_lapsed else case
+            elif not has_lapsed:
                 solution[choice[case]] = 1
-            else:
-                solution[choice] = case
-        self.model.addSol(solution)
+        if self._extras:
+            self._extras.fill(solution, times)
+        return solution
 
     def solve(
         self, limit: Limit, seed: int = 0, on_finding: Callable[[Finding], None] | None = None
@@ -158,6 +201,7 @@ class Mip:
         for threshold in (0.37, 0.61, 0.13):
             times = np.floor(values + threshold).astype(np.int64) + self._network.earliest
             times = times % self._original.period if self._form else times
+            times = self._extras.with_omissions(solution, times) if self._extras else times
             if not evaluate(self._original, times).violations:
                 return times
         return None

@@ -19,7 +19,9 @@ _SLICE = 0.25
 
 
 def is_small(board: Board) -> bool:
-    return board.network.num_activities <= _SMALL
+    network = board.network
+    stands = len(network.extras.stands) if network.extras else 0
+    return network.num_activities + stands / 4 <= _SMALL
 
 
 class Policy:
@@ -35,7 +37,7 @@ class Policy:
         self._scip_since = self._scip_spent = 0.0
         self._polished = self._bounded = float("inf")
         self._mip_amount, self._neighbourhoods_due = 1.0, 0
-        self._known = dict.fromkeys(range(workers), float("inf"))
+        self._known: dict[int, float] = {}
         self._has_begun = False
 
     def has_stalled(self, now: float) -> bool:
@@ -82,9 +84,10 @@ class Policy:
         amount = _SLICE * max(1.0, self._board.network.num_activities / 50_000)
         amount = max(min(amount, self._round_ends[0] - now), 0.02)
         first = (now - self._round_start) / length
-        is_news = self._board.cost < self._known[worker]
-        self._known[worker] = self._board.cost
-        best = self._board.times if is_news else None
+        board, best = self._board, None
+        if worker not in self._known or board.cost < self._known[worker]:
+            best = board.start if board.times is None else board.times
+        self._known[worker] = board.cost
         return Task("search", amount, progress=(first, first + amount / length), best=best)
 
     def _scip_task(self, now: float, *, is_idle: bool) -> Task | None:

@@ -38,7 +38,11 @@ def solve(
     if reduction.infeasible:
         return Outcome("infeasible", runtime=time.monotonic() - started)
     board = Board(reduction.network)
-    board.post(reduction.network.earliest if start is None else reduction.reduce(start))
+    board.start = None if start is None else reduction.reduce(start)
+    # Slots that were opened round a valid timetable have it in their middle.
+    earliest, latest = reduction.network.earliest, reduction.network.latest
+    for times in (board.start, (earliest + latest) // 2, earliest):
+        board.post(times)
     outcome = _Coordinator(board, settings, started, on_progress).run()
     return replace(
         outcome,

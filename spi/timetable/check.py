@@ -2,14 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from spi.scenario.model import Scenario
 from spi.scenario.times import format_clock, format_duration
 from spi.timetable.check_conflicts import conflicts
-from spi.timetable.check_runs import roster_violations, run_violations, supplement
-from spi.timetable.links import LinkService, link_services
-from spi.timetable.model import Train
+from spi.timetable.check_runs import (
+    roster_violations,
+    run_violations,
+    supplement,
+    symmetry_violations,
+)
+from spi.timetable.check_stations import platform_violations
+from spi.timetable.links import LinkService, chosen_pairs, link_services
+from spi.timetable.model import Result, Train
+from spi.timetable.units import circulation, count_units
 from spi.timetable.violation import Violation, train_name
 
 
@@ -20,10 +27,11 @@ class Verdict:
     violations: tuple[Violation, ...]
     travel_cost: float = 0.0
     link_cost: float = 0.0
+    unit_cost: float = 0.0
 
     @property
     def objective(self) -> float:
-        return round(self.travel_cost + self.link_cost, 9)
+        return round(self.travel_cost + self.link_cost + self.unit_cost, 9)
 
 
 def check(scenario: Scenario, trains: Sequence[Train]) -> Verdict:
@@ -39,10 +47,37 @@ def check(scenario: Scenario, trains: Sequence[Train]) -> Verdict:
         travel += run.weight * sum(supplement(run, train) for train in by_run[run.id])
     violations += conflicts(scenario, trains)
     waiting = 0.0
-    for service in link_services(scenario, trains):
+    services = link_services(scenario, trains)
+    for service in services:
         violations += _link_violations(scenario, service)
         waiting += service.link.weight * sum(service.waits)
-    return Verdict(tuple(violations), travel / 60, waiting / 60)
+    violations += _pairing_violations(scenario, trains)
+    violations += platform_violations(scenario, trains, services)
+    violations += symmetry_violations(scenario, by_run)
+    units = len(circulation(scenario, trains)) if scenario.unit_cost else 0
+    return Verdict(tuple(violations), travel / 60, waiting / 60, scenario.unit_cost * units)
+
+
+def with_figures(scenario: Scenario, result: Result) -> Result:
+    """A valid result, with its units and the waits of its links."""
+    waits: dict[str, float] = defaultdict(float)
+    for service in link_services(scenario, result.trains):
+        link = service.link
+        at = scenario.runs[link.source.run].stops[link.source.stop].at
+        waits[f"{link.kind} from {link.source.run} to {link.target.run} at {at}"] += sum(
+            service.waits
+        )
+    minutes = {name: round(seconds / 60, 6) for name, seconds in waits.items()}
+    return replace(result, vehicles=count_units(scenario, result.trains), waits=minutes)
+
+
+def _pairing_violations(scenario: Scenario, trains: Sequence[Train]) -> Iterator[Violation]:
+    for shared in scenario.shared:
+        stated = {(t.run, t.turns_into) for t in trains if t.turns_into and t.run in shared.sources}
+        chosen = {(p.source.run, p.target.run) for p in chosen_pairs(scenario, shared, trains)}
+        if len(chosen) < shared.size or not stated <= chosen:
+            message = f"the `turns_into` of {', '.join(shared.sources)} do not pair them one to one"
+            yield Violation("pairing", message, shared.origin.line, shared.sources)
 
 
 def _link_violations(scenario: Scenario, service: LinkService) -> Iterator[Violation]:

@@ -1,19 +1,21 @@
 """Checks each train against its own run."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from math import gcd
 
 from spi.scenario.model import Range, Run, Scenario, Seconds
 from spi.scenario.times import format_clock, format_duration
-from spi.timetable.model import Train
+from spi.timetable.model import Train, event_times, pattern_times
 from spi.timetable.violation import Kind, Violation, train_name
 
 
 def roster_violations(scenario: Scenario, trains: Sequence[Train]) -> Iterator[Violation]:
-    """Each train of the day stands once, with its run's stops."""
+    """Each train of the day stands once, with its run's stops, unless its whole run is left out."""
     listed = Counter((train.run, train.recurrence) for train in trains)
+    placed = {train.run for train in trains}
     for run in scenario.runs.values():
-        for recurrence in run.running:
+        for recurrence in run.running if run.id in placed or not run.optional else ():
             count = listed.pop((run.id, recurrence), 0)
             if count != 1:
                 how = f"is listed {count} times" if count else "is missing"
@@ -21,28 +23,13 @@ def roster_violations(scenario: Scenario, trains: Sequence[Train]) -> Iterator[V
     for run_id, recurrence in listed:
         yield Violation("trains", f"the scenario has no recurrence {recurrence} of {run_id}")
     for train in trains:
-        if train.run in scenario.runs and not _has_stops_of(train, run := scenario.runs[train.run]):
+        if train.run in scenario.runs and not pattern_times(run := scenario.runs[train.run], train):
             route = ", ".join(stop.at for stop in run.stops)
             message = (
                 f"{train_name(run, train.recurrence)} must go through {route}, with an arrival "
                 "at all but the first and a departure at all but the last"
             )
             yield Violation("stops", message, run.origin.line)
-
-
-def _has_stops_of(train: Train, run: Run) -> bool:
-    last = len(run.stops) - 1
-    return len(train.stops) == len(run.stops) and all(
-        call.at == stop.at
-        and (call.arrival is None) == (index == 0)
-        and (call.departure is None) == (index == last)
-        for index, (call, stop) in enumerate(zip(train.stops, run.stops, strict=True))
-    )
-
-
-def event_times(train: Train) -> list[Seconds]:
-    """First departure, then each arrival and departure in turn."""
-    return [time for call in train.stops for time in call[1:] if time is not None]
 
 
 def run_violations(run: Run, trains: Sequence[Train], resolution: Seconds) -> Iterator[Violation]:
@@ -97,6 +84,27 @@ def _bounds(
     if run.travel_time:
         line = run.origin.of("travel_time")
         yield "travel_time", "the travel time", times[-1] - times[0], run.travel_time, line
+
+
+def symmetry_violations(
+    scenario: Scenario, by_run: Mapping[str, Sequence[Train]]
+) -> Iterator[Violation]:
+    for symmetry in scenario.symmetries:
+        if not all(by_run[key] for key in symmetry.runs):
+            continue
+        one, other = (scenario.runs[key] for key in symmetry.runs)
+        period = gcd(one.periodicity, other.periodicity)
+        out, back = (event_times(by_run[key][0]) for key in symmetry.runs)
+        for event, (time, mirrored) in enumerate(zip(out, reversed(back), strict=True)):
+            rest = (time + mirrored - 2 * symmetry.minute) % period
+            if min(rest, period - rest) > symmetry.tolerance:
+                at = one.stops[(event + 1) // 2].at
+                message = (
+                    f"{one.id} ({format_clock(time)}) and {other.id} ({format_clock(mirrored)}) "
+                    f"are {format_duration(min(rest, period - rest))} off their symmetry at {at}"
+                )
+                yield Violation("symmetry", message, symmetry.origin.line, symmetry.runs, at)
+                break
 
 
 def supplement(run: Run, train: Train) -> Seconds:

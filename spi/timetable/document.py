@@ -28,6 +28,8 @@ def result_json(result: Result) -> str:
     optional = {
         "message": result.message,
         "vehicles": result.vehicles and result.vehicles._asdict(),
+        "waits": result.waits,
+        "left_out": [each._asdict() for each in result.left_out],
         **{key: list(map(_finding, getattr(explanation, key))) for key in FINDING_KEYS},
         "conflict_is_minimal": explanation.minimal,
         "repair_is_smallest": explanation.smallest,
@@ -55,7 +57,8 @@ def _train(train: Train) -> dict[str, Any]:
         {"at": call.at, "arrival": _clock(call.arrival), "departure": _clock(call.departure)}
         for call in train.stops
     ]
-    return {"run": train.run, "recurrence": train.recurrence, "stops": stops}
+    turn = {"turns_into": train.turns_into} if train.turns_into else {}
+    return {"run": train.run, "recurrence": train.recurrence, **turn, "stops": stops}
 
 
 def _finding(finding: Finding) -> dict[str, Any]:

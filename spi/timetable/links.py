@@ -11,7 +11,9 @@ from functools import cache
 from math import inf
 from typing import NamedTuple
 
-from spi.scenario.model import Link, Run, RunEvent, Scenario, Seconds
+import networkx as nx
+
+from spi.scenario.model import Link, Run, RunEvent, Scenario, Seconds, SharedTurnaround
 from spi.timetable.model import Train
 
 
@@ -35,9 +37,54 @@ class LinkService(NamedTuple):
         least = self.link.time.least
         return [t.partner_time - t.time - least for t in self.owed if t.partner_time is not None]
 
+    @property
+    def holds(self) -> bool:
+        partners = {each.partner for each in self.owed if each.holds}
+        is_distinct = self.link.kind != "turnaround" or len(partners) == len(self.owed)
+        return is_distinct and all(each.holds for each in self.owed)
+
 
 def link_services(scenario: Scenario, trains: Sequence[Train]) -> list[LinkService]:
     """The trains must be the scenario's own, with their runs' stops."""
+    return _services(scenario, trains, binding_links(scenario, trains))
+
+
+def binding_links(
+    scenario: Scenario, trains: Sequence[Train], *, with_lapsed: bool = False
+) -> list[Link]:
+    """A link lapses with a run that is left out. Of a shared turnaround, the chosen pairs bind."""
+    placed = {train.run for train in trains}
+    links = [
+        *scenario.links,
+        *(p for s in scenario.shared for p in chosen_pairs(scenario, s, trains)),
+    ]
+    return [each for each in links if with_lapsed or {each.source.run, each.target.run} <= placed]
+
+
+def chosen_pairs(
+    scenario: Scenario, shared: SharedTurnaround, trains: Sequence[Train]
+) -> list[Link]:
+    """The pairs that the trains name. For the rest, those that hold and wait least."""
+    stated = {train.run: train.turns_into for train in trains}
+    pairs = [
+        each for each in shared.pairs if stated.get(each.source.run) in (None, each.target.run)
+    ]
+    present = [each for each in pairs if stated.keys() >= {each.source.run, each.target.run}]
+    services = {(s.link.source, s.link.target): s for s in _services(scenario, trains, present)}
+    graph: nx.Graph = nx.Graph()
+    for link in pairs:
+        service = services.get((link.source, link.target))
+        weight = 2**60 if stated.get(link.source.run) else 2**50
+        if service:
+            weight -= sum(service.waits) + 1 if service.holds else 2**44
+        graph.add_edge((0, link.source.run), (1, link.target.run), weight=weight)
+    chosen = {(a[1], b[1]) for a, b in map(sorted, nx.max_weight_matching(graph, True))}
+    return [each for each in pairs if (each.source.run, each.target.run) in chosen]
+
+
+def _services(
+    scenario: Scenario, trains: Sequence[Train], links: Sequence[Link]
+) -> list[LinkService]:
     by_run = defaultdict(list)
     for train in trains:
         by_run[train.run].append(train)
@@ -57,7 +104,7 @@ def link_services(scenario: Scenario, trains: Sequence[Train]) -> list[LinkServi
         return earliest[place] + shift, latest[place] + shift
 
     services = []
-    for link in scenario.links:
+    for link in links:
         source, target = scenario.runs[link.source.run], scenario.runs[link.target.run]
         offered, service = times(link.target), LinkService(link, [], [])
         named = [(time, k) for time, k in times(link.source) if names(link, source, k)]

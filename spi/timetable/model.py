@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from spi.scenario.model import Seconds
+from spi.scenario.model import Run, Seconds
 from spi.timetable.explanation import Explanation
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "relaxed"]
@@ -20,6 +20,25 @@ class Train:
     run: str
     recurrence: int
     stops: tuple[Call, ...]
+    turns_into: str | None = None  # the run that a shared turnaround pairs this one's with
+
+
+def event_times(train: Train) -> list[Seconds]:
+    """First departure, then each arrival and departure in turn."""
+    return [time for call in train.stops for time in call[1:] if time is not None]
+
+
+def pattern_times(run: Run, train: Train) -> list[Seconds] | None:
+    """The event times of recurrence 0; None unless the train has the run's stops."""
+    last = len(run.stops) - 1
+    has_stops = len(train.stops) == len(run.stops) and all(
+        call.at == stop.at
+        and (call.arrival is None) == (index == 0)
+        and (call.departure is None) == (index == last)
+        for index, (call, stop) in enumerate(zip(train.stops, run.stops, strict=True))
+    )
+    shift = train.recurrence * run.periodicity
+    return [time - shift for time in event_times(train)] if has_stops else None
 
 
 class HeadwayCounts(NamedTuple):
@@ -36,6 +55,18 @@ class ModelSize:
     activities: int
     headways: HeadwayCounts
     mixed_headways: Literal["exact", "always"] = "exact"
+
+    @property
+    def forces_headways(self) -> bool:
+        """Whether the model keeps trains apart that never meet."""
+        return self.mixed_headways == "always" and self.headways.mixed > 0
+
+
+class LeftOut(NamedTuple):
+    run: str
+    trains: int
+    blocked_by: tuple[str, ...]
+    message: str
 
 
 class Vehicles(NamedTuple):
@@ -62,4 +93,6 @@ class Result:
     runtime: float | None = None
     progress: tuple[ProgressPoint, ...] = ()
     vehicles: Vehicles | None = None  # where the scenario has turnarounds
+    waits: dict[str, float] = field(default_factory=dict)  # minutes a day, by link
+    left_out: tuple[LeftOut, ...] = ()
     explanation: Explanation = field(default_factory=Explanation)

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from spi.scenario.model import Scenario, Seconds
-from spi.timetable.check_runs import event_times
-from spi.timetable.model import Train
+from spi.timetable.model import Train, event_times
 
 
 class Passage(NamedTuple):

@@ -4,7 +4,6 @@ import json
 import os
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -12,15 +11,16 @@ from typing import Any
 from jsonschema import Draft202012Validator
 
 from spi.errors import InputError, Problem
+from spi.json_file import read_json, shortened
 from spi.scenario.model import Range, Seconds
 from spi.scenario.schema import schema_text
 from spi.scenario.times import parse_clock
-from spi.text import read_text
 from spi.timetable.document import FINDING_KEYS, FORMAT
 from spi.timetable.explanation import Explanation, Finding
 from spi.timetable.model import (
     Call,
     HeadwayCounts,
+    LeftOut,
     ModelSize,
     ProgressPoint,
     Result,
@@ -28,25 +28,12 @@ from spi.timetable.model import (
     Vehicles,
 )
 
-_MOST_BYTES = 500_000_000
 _MOST_PROBLEMS = 20
 _MEND = "Give a timetable.json as `spi compile` writes it; docs/commands.md lists its keys."
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:
-    file, text = os.fspath(path), read_text(path, most_bytes=_MOST_BYTES)
-    try:
-        document = json.loads(text, object_pairs_hook=_object, parse_constant=_no_number)
-    except json.JSONDecodeError as error:
-        source = text.splitlines()[error.lineno - 1 : error.lineno] or [""]
-        shown = source[0] if len(source[0]) < 200 else None
-        message = f"this is not JSON: {error.msg}"
-        raise InputError(
-            Problem(message, file, error.lineno, error.colno, 1, shown, _MEND)
-        ) from None
-    except (ValueError, RecursionError) as error:
-        reason = error if isinstance(error, ValueError) else "it is nested too deeply"
-        raise InputError(Problem(f"this cannot be read: {reason}", file, mend=_MEND)) from None
+    file, (document, text) = os.fspath(path), read_json(path, _MEND)
     if problems := _structure_problems(document, text, file):
         raise InputError(problems[:_MOST_PROBLEMS])
     try:
@@ -58,18 +45,6 @@ def read_result(path: str | os.PathLike[str]) -> Result:
 
 class _BadClock(Exception):
     pass
-
-
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    mapping = dict(pairs)
-    if len(mapping) < len(pairs):
-        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise ValueError(f"the key {key!r} stands twice in one object")
-    return mapping
-
-
-def _no_number(name: str) -> None:
-    raise ValueError(f"{name} is not a number")
 
 
 def _structure_problems(document: Any, text: str, file: str) -> list[Problem]:
@@ -91,7 +66,7 @@ def _structure_problems(document: Any, text: str, file: str) -> list[Problem]:
         if path[:1] == ["trains"] and len(path) > 1:
             path[1] = odd[int(path[1])]
         where = "/".join(map(str, path)) or "the file"
-        message = error.message if len(error.message) < 160 else f"...{error.message[-120:]}"
+        message = shortened(error.message)
         problems.append(Problem(f"{where}: {message}", file, _line_of(path, text), mend=_MEND))
     return problems
 
@@ -101,6 +76,7 @@ def _is_regular(train: Any) -> bool:
         return (
             type(train["run"]) is str
             and type(train["recurrence"]) is int
+            and type(train.get("turns_into", "")) is str
             and type(train["stops"]) is list
             and all(
                 type(stop["at"]) is str
@@ -168,6 +144,7 @@ def _result(document: dict[str, Any]) -> Result:
                     )
                     for stop in train["stops"]
                 ),
+                _id(train.get("turns_into") or "") or None,
             )
             for train in document["trains"]
         ),
@@ -179,6 +156,11 @@ def _result(document: dict[str, Any]) -> Result:
             for point in document.get("progress", ())
         ),
         vehicles=vehicles and Vehicles(vehicles["total"], vehicles["by_line"]),
+        waits=document.get("waits", {}),
+        left_out=tuple(
+            LeftOut(each["run"], each["trains"], tuple(each["blocked_by"]), each["message"])
+            for each in document.get("left_out", ())
+        ),
         explanation=Explanation(
             conflict=conflict,
             minimal=document.get("conflict_is_minimal", False),

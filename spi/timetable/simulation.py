@@ -16,9 +16,8 @@ from numpy.typing import NDArray
 
 from spi.scenario.model import Scenario, Seconds
 from spi.scenario.times import format_duration
-from spi.timetable.check_runs import event_times
 from spi.timetable.links import link_services
-from spi.timetable.model import Train
+from spi.timetable.model import Train, event_times
 from spi.timetable.passages import Passage, by_track, passages_of
 
 _CELLS = 60_000_000  # delays held at once, which bounds memory
@@ -88,8 +87,12 @@ class Day:
                 self.is_call.append(not stop.passes)
         self.dependences = [*self._on_tracks(scenario, trains), *self._by_links(scenario, trains)]
 
-    def _between(self, source: int, event: int, least: Seconds, place: str, cause: str) -> Dependence:
-        return Dependence(source, event, self.times[event] - self.times[source] - least, place, cause)
+    def _between(
+        self, source: int, event: int, least: Seconds, place: str, cause: str
+    ) -> Dependence:
+        return Dependence(
+            source, event, self.times[event] - self.times[source] - least, place, cause
+        )
 
     def _entry(self, passage: Passage) -> int:
         return self._first[passage.run, passage.recurrence] + 2 * passage.leg
@@ -105,26 +108,33 @@ class Day:
                     continue
                 if leader.start == follower.start:
                     for end in (0, 1):
-                        yield self._between(ahead + end, behind + end, leader.headway, place, "headway")
+                        yield self._between(
+                            ahead + end, behind + end, leader.headway, place, "headway"
+                        )
                 else:
                     yield self._between(ahead + 1, behind, section.clearance, place, "single track")
 
     def _by_links(self, scenario: Scenario, trains: Sequence[Train]) -> Iterator[Dependence]:
         """Dependencies space trains in the plan; nobody holds a train for one."""
-        for link, owed, trimmed in link_services(scenario, trains):
+        for link, owed, _ in link_services(scenario, trains):
             at = scenario.runs[link.source.run].stops[link.source.stop].at
-            kept = {"connection": owed, "turnaround": owed + trimmed, "dependency": []}[link.kind]
-            for transfer in kept:
+            for transfer in () if link.kind == "dependency" else owed:
                 if transfer.holds and transfer.partner is not None:
-                    source = self._first[link.source.run, transfer.recurrence] + 2 * link.source.stop - 1
+                    source = (
+                        self._first[link.source.run, transfer.recurrence] + 2 * link.source.stop - 1
+                    )
                     event = self._first[link.target.run, transfer.partner] + 2 * link.target.stop
-                    yield self._between(source, event, link.time.least, scenario.stations[at].name, link.kind)
+                    yield self._between(
+                        source, event, link.time.least, scenario.stations[at].name, link.kind
+                    )
 
     def sequence(self) -> list[int]:
         """Causes before their effects. Only events at the same second need sorting out."""
         times = self.times
         ties: nx.DiGraph = nx.DiGraph()
-        own = ((event - 1, event) for event, extra in enumerate(self.supplement) if extra is not None)
+        own = (
+            (event - 1, event) for event, extra in enumerate(self.supplement) if extra is not None
+        )
         pairs = chain(own, (each[:2] for each in self.dependences))
         ties.add_edges_from((a, b) for a, b in pairs if times[a] == times[b])
         rank = {event: i for i, event in enumerate(reversed(list(nx.dfs_postorder_nodes(ties))))}
@@ -146,7 +156,7 @@ def simulate(
 
     def at_random(_event: int, count: int) -> NDArray:
         # One uniform number decides both whether a delay strikes and how long it is.
-        chance = rng.random(count, np.float32) / np.float32(assumptions.chance)
+        chance = (1 - rng.random(count, np.float32)) / np.float32(max(assumptions.chance, 1e-30))
         return -assumptions.mean * np.log(np.clip(chance, 1e-12, 1))
 
     incoming = defaultdict(list)
@@ -164,9 +174,18 @@ def simulate(
                 delays[event] = (draw or at_random)(event, count)
         primary += float(delays.sum(dtype=np.float64))
         for event in sequence:
-            _propagate(delays, event, day.supplement[event], incoming.get(event, ()), assumptions.hold, knock_on)
+            _propagate(
+                delays,
+                event,
+                day.supplement[event],
+                incoming.get(event, ()),
+                assumptions.hold,
+                knock_on,
+            )
         on_time += (delays < assumptions.threshold).sum(axis=1)
-        missed += sum(int((delays[c.source] - c.buffer > delays[c.event]).sum()) for c in connections)
+        missed += sum(
+            int((delays[c.source] - c.buffer > delays[c.event]).sum()) for c in connections
+        )
 
     by_line = defaultdict(list)
     for event in calls:
@@ -178,13 +197,15 @@ def simulate(
         days=days,
         assumptions=str(assumptions),
         threshold=assumptions.threshold,
-        punctuality=float(np.mean(list(chain.from_iterable(by_line.values())))),
+        punctuality=float(np.mean(list(chain.from_iterable(by_line.values())) or 1)),
         primary=primary / 60 / days,
         knock_on=sum(knock_on.values()) / 60 / days,
         missed=missed / days,
         connections=len(connections),
         places=sorted(places, key=lambda each: -each[2])[:_MOST_PLACES],
-        lines=sorted(((line, float(np.mean(own))) for line, own in by_line.items()), key=lambda each: each[1]),
+        lines=sorted(
+            ((line, float(np.mean(own))) for line, own in by_line.items()), key=lambda each: each[1]
+        ),
     )
 
 

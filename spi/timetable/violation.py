@@ -7,7 +7,7 @@ from spi.scenario.times import format_clock
 
 Kind = Literal[
     "trains", "stops", "resolution", "copy", "slot", "trip", "dwell", "travel_time",
-    "headway", "single_track", "passing", "link",
+    "headway", "single_track", "passing", "link", "pairing", "platforms", "symmetry",
 ]  # fmt: skip
 
 

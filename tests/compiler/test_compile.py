@@ -1,12 +1,9 @@
-from pathlib import Path
-
 import pytest
 
 from spi.compiler.compile import compile_scenario
 from spi.errors import InputError
 from spi.scenario.read import load_scenario, parse_scenario
-
-CASES = Path(__file__).parents[1] / "cases"
+from tests.support import CASES
 
 
 def compiled(case, period=60, **options):

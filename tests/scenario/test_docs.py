@@ -15,6 +15,16 @@ def test_the_examples_of_the_reference_form_one_scenario():
 
 
 def test_the_reference_names_every_key():
-    kinds = ("scenario", "station", "section", "run", "change", "stretch", "dependency", "gtfs")
+    kinds = (
+        "scenario",
+        "station",
+        "section",
+        "run",
+        "change",
+        "stretch",
+        "dependency",
+        "symmetry",
+        "gtfs",
+    )
     keys = {key for kind in kinds for key in keys_of(kind)}
     assert keys <= set(re.findall(r"`(\w+)", REFERENCE))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spi.pesp.extras import Mirror, Stand
 from spi.pesp.network import PLAIN, Activity, Ints, Network, NetworkBuilder
 
 
@@ -40,6 +41,7 @@ def contract(network: Network) -> Contraction:
         head=leader[network.head],
         lower=network.lower - shift,
         upper=network.upper - shift,
+        extras=network.extras and network.extras.renumbered(leader, offset, original),
     )
     return Contraction(smaller, leader, offset, original)
 
@@ -76,6 +78,13 @@ def activities_of(network: Network) -> list[Activity]:
 def builder_with_events(network: Network) -> NetworkBuilder:
     builder = NetworkBuilder(network.period, cyclic=network.cyclic)
     builder.constant = network.constant
-    for event in np.stack([network.earliest, network.latest, network.priority]).T.tolist():
+    columns = [network.earliest, network.latest, network.priority]
+    if extras := network.extras:
+        columns.append(extras.group)
+        builder.omission, builder.capacity = extras.omission.tolist(), extras.capacity.tolist()
+        builder.pairings = list(extras.pairings)
+        builder.stands = list(map(Stand._make, extras.stands.tolist()))
+        builder.mirrors = list(map(Mirror._make, extras.mirrors.tolist()))
+    for event in np.stack(columns).T.tolist():
         builder.add_event(*event)
     return builder

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from spi.pesp.extras import NONE
 from spi.pesp.network import Activity, Case, Network, NetworkBuilder
 from spi.pesp.presolve.contract import Contradiction, activities_of, builder_with_events
 
@@ -54,17 +55,31 @@ def simplify_windowed(network: Network) -> Network:
     )
     starts, case_starts = network.order_start.tolist(), network.case_start.tolist()
     free_of_cost = defaultdict(list)
+    may_lapse = network.may_lapse.tolist()
     for order, period in enumerate(network.order_period.tolist()):
         members = activities[starts[order] : starts[order + 1]]
         own = [Case(0, 0)] if period else cases[case_starts[order] : case_starts[order + 1]]
-        if any(member.weight for member in members) or any(case.cost for case in own):
+        guard = int(network.extras.guard[order]) if network.extras else NONE
+        is_costly = any(member.weight for member in members) or any(case.cost for case in own)
+        if may_lapse[order] and (is_costly or guard != NONE):
+            if period:
+                builder.add_periodic(members, period, guard)
+            else:
+                kept = _reach(tuple(members), windows).possible(_Choice(own, 0))
+                builder.add_cases(members, kept, guard)
+        elif is_costly:
             _add_costly(builder, tuple(members), _Choice(own, period), windows)
         else:
             shape, lower, upper = _normal_form(members)
             own = [Case(case.lower + lower, case.upper + upper) for case in own]
-            free_of_cost[shape].append(_Choice(own, period))
-    for shape, choices in free_of_cost.items():
-        _add_merged(builder, shape, choices, _reach(shape, windows))
+            free_of_cost[shape, may_lapse[order]].append(_Choice(own, period))
+    for (shape, lapses), choices in free_of_cost.items():
+        try:
+            _add_merged(builder, shape, choices, _reach(shape, windows))
+        except Contradiction:
+            if not lapses:
+                raise
+            builder.add_cases(shape[:1], [])
     return builder.build()
 
 
@@ -78,7 +93,7 @@ def _add_plain(builder: NetworkBuilder, activities: list[Activity]) -> None:
             lower, upper = max(lower, 0), min(upper, 0)
         if lower > upper:
             raise Contradiction(tail, head)
-        builder.constant += sum(each.weight * (lower - each.lower) for each in group)
+        builder.add_constant(sum(each.weight * (lower - each.lower) for each in group), tail)
         if tail != head:
             builder.add_plain(Activity(tail, head, lower, upper, sum(a.weight for a in group)))
 
@@ -99,12 +114,17 @@ def _normal_form(members: list[Activity]) -> tuple[Members, int, int]:
     return shape, lower, upper
 
 
+def _difference(activity: Activity, windows: list[tuple[int, int]]) -> tuple[int, int]:
+    if activity.tail == activity.head:
+        return 0, 0
+    tail, head = windows[activity.tail], windows[activity.head]
+    return head[0] - tail[1], head[1] - tail[0]
+
+
 def _reach(members: Members, windows: list[tuple[int, int]]) -> _Reach:
     rows = []
-    for tail, head, lower, upper, _ in members:
-        least = most = 0
-        if tail != head:
-            least, most = windows[head][0] - windows[tail][1], windows[head][1] - windows[tail][0]
+    for member in members:
+        (least, most), lower, upper = _difference(member, windows), member.lower, member.upper
         rows.append((least - lower, most - lower, least - upper, most - upper, upper - lower))
     lower_sure, lower_most, upper_least, upper_sure, width = zip(*rows, strict=True)
     return _Reach(min(lower_sure), min(lower_most), max(upper_least), max(upper_sure), min(width))
@@ -116,9 +136,11 @@ def _add_costly(
     cases = _reach(members, windows).possible(choice, sum(member.weight for member in members))
     if not cases:
         raise Contradiction(members[0].tail, members[0].head)
-    if all(member.tail == member.head for member in members):
+    reaches = [_difference(member, windows) for member in members]
+    if all(least == most for least, most in reaches):
         builder.constant += min(case.cost for case in cases)
-        builder.constant -= sum(member.weight * member.lower for member in members)
+        for member, (difference, _) in zip(members, reaches, strict=True):
+            builder.constant += member.weight * (difference - member.lower)
     elif choice.period:
         builder.add_periodic(members, choice.period)
     else:

@@ -40,16 +40,24 @@ function linkEntry(link) {
   return details;
 }
 
+function symmetryCells([pair, minute, tolerance]) {
+  const [one, other] = pair.map((run) => runs[run]), gcd = (a, b) => (b ? gcd(b, a % b) : a), period = gcd(one.every, other.every);
+  const rests = one.times.map((time, event) => Math.abs(time + other.times.at(-1 - event) - 2 * minute) % period);
+  return [`${one.id} and ${other.id}`, minute / 60, duration(tolerance), duration(largest(rests.map((rest) => Math.min(rest, period - rest))))];
+}
+
 views.links = ({ filter = "" }) => {
   const kinds = { connection: "Connections", dependency: "Dependencies", turnaround: "Turnarounds" };
   const matching = data.links.filter((link) => folded(linkTitle(link)).includes(folded(filter)));
+  const symmetries = data.symmetries.filter(([pair]) => pair.every((run) => runs[run].times.length));
   return [
     controls(filterBox("Run or station", filter, (text) => go("links", { filter: text }))),
-    matching.length === 0 && note("No link matches."),
+    filter && matching.length === 0 && note("No link matches."),
     Object.entries(kinds).map(([kind, title]) => {
       const own = matching.filter((link) => link.kind === kind), list = html("div");
       const rows = () => [["Link", "Line", "Wait", "Owed", "Trimmed"], ...own.map((link) => [linkTitle(link), link.line, linkWaits(link), link.owed.length, link.trimmed.length])];
       return own.length > 0 && [titled(title, csvButton(title, rows)), list, paged(list, own, linkEntry)];
     }),
+    symmetries.length > 0 && listTable("Symmetries", ["Runs", "#About minute", "#Tolerance", "#Largest deviation"], symmetries, symmetryCells),
   ];
 };

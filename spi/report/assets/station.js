@@ -61,12 +61,12 @@ function connectionClock(events, hour) {
     svg("text", { class: "strong", x: centre, y: centre + 7, "text-anchor": "middle", "font-size": 20 }, `${minuteClock(hour * 3600)} – ${minuteClock(hour * 3600 + 3600)}`)]);
 }
 
-// A train stands from its arrival to its departure, and a unit through a turnaround that holds.
+// A train stands from its arrival to its departure, and a unit through a turnaround that it is owed.
 function standing(station, events) {
   const key = (run, recurrence, event) => `${run.id} ${recurrence} ${event}`, turned = new Map();
-  for (const { kind, ends: [[from, arrival], [to]], owed, trimmed } of data.links) {
+  for (const { kind, ends: [[from, arrival], [to]], owed } of data.links) {
     if (kind !== "turnaround" || runs[to].stops[0] !== station) continue;
-    for (const [recurrence, partner, holds] of [...owed, ...trimmed]) {
+    for (const [recurrence, partner, holds] of owed) {
       if (!holds || turned.has(key(runs[to], partner, 0)) || turned.has(key(runs[from], recurrence, arrival))) continue;
       turned.set(key(runs[from], recurrence, arrival), timeOf(runs[to], partner, 0)).set(key(runs[to], partner, 0), null);
     }
@@ -74,20 +74,22 @@ function standing(station, events) {
   const changes = events.flatMap(({ run, recurrence, event, time, leaves }) => {
     if (leaves && (event > 0 || turned.has(key(run, recurrence, 0)))) return [];
     const until = !leaves && event + 1 in run.times ? timeOf(run, recurrence, event + 1) : turned.get(key(run, recurrence, event)) ?? time;
-    return [[time, 1], [Math.max(until, time + 1), -1]];
-  }).sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+    // At one instant: some leave, calls of no length come and go in turn, and then others arrive.
+    return until > time ? [[time, 1, 2], [until, -1, 0]] : [[time, 1, 1], [time, -1, 1]];
+  }).sort((a, b) => a[0] - b[0] || a[2] - b[2]);
   let count = 0;
   return changes.map(([time, change]) => [time, (count += change)]);
 }
 
-function standingChart(points, width, from, to) {
+function standingChart(points, platforms, width, from, to) {
   const within = [[from, points.findLast(([time]) => time <= from)?.[1] ?? 0], ...points.filter(([time]) => time > from && time < to), [to, 0]];
-  const { drawing, x, y } = chart({ label: "Trains standing", width, from, to, top: largest(points.map(([, count]) => count), 1) });
-  return fill(drawing, null, [svg("path", { class: "bar", d: `${stairs(within, x, y)}H${x(from)}Z`, stroke: "var(--bar)", "stroke-width": 0.4 })]);
+  const { drawing, x, y } = chart({ label: "Trains standing", width, from, to, top: largest(points.map(([, count]) => count), platforms ?? 1) });
+  return fill(drawing, null, [svg("path", { class: "bar", d: `${stairs(within, x, y)}H${x(from)}Z`, stroke: "var(--bar)", "stroke-width": 0.6 }),
+    platforms && svg("path", { class: "curve", d: `M${x(from)},${y(platforms)}H${x(to)}` })]);
 }
 
 views.station = (parameters, width) => {
-  const station = stationNumber.get(parameters.at) ?? calls.indexOf(largest(calls)), { id, name } = stations[station];
+  const station = stationNumber.get(parameters.at) ?? calls.indexOf(largest(calls)), { id, name, platforms } = stations[station];
   const hour = hours.includes(Number(parameters.hour)) ? Number(parameters.hour) : busiestHour;
   const events = eventsAt(station), points = standing(station, events), half = width > 692 ? (width - 40) / 2 : width;
   const most = largest(points.map(([, count]) => count), 0), peak = points.find(([, count]) => count === most);
@@ -97,9 +99,9 @@ views.station = (parameters, width) => {
     html("div", { class: "pair" },
       html("div", null, figure(`Connection clock of ${name}`, connectionClock(events, hour), "Filled: departures. Open: arrivals.")),
       html("div", null,
-        figure("Trains standing through the day", standingChart(points, half, firstHour * 3600, (lastHour + 1) * 3600),
-          `At most ${most} at once${peak ? `, first at ${clock(peak[0])}` : ""}. Turning units count.`),
-        figure(`Trains standing from ${minuteClock(hour * 3600)}`, standingChart(points, half, hour * 3600, hour * 3600 + 3600)))),
+        figure("Trains standing through the day", standingChart(points, platforms, half, firstHour * 3600, (lastHour + 1) * 3600),
+          `At most ${most} at once${peak ? `, first at ${clock(peak[0])}` : ""}. Turning units count.${platforms ? ` Red: its ${counted(platforms, "platform")}.` : ""}`),
+        figure(`Trains standing from ${minuteClock(hour * 3600)}`, standingChart(points, platforms, half, hour * 3600, hour * 3600 + 3600)))),
     poster(name, events.filter(({ leaves }) => leaves)),
   ];
 };

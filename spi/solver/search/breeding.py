@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spi.pesp.evaluate import evaluate
+from spi.pesp.extras import NONE
 from spi.pesp.network import Ints, Network
 from spi.solver.search.layout import lay_out
+from spi.solver.search.pairings import pair_anew
 from spi.solver.search.state import ABSENT, Dials, new_state
 from spi.solver.search.sweep import sweep
 from spi.solver.search.tuning import Tuning, tune
@@ -52,6 +54,8 @@ class Search:
         self._attempt: Attempt | None = None
         self._guest: _Member | None = None
         self._sweep_work = 1.0
+        self._node_of = np.append(np.argsort(self._placement.event), NONE)
+        self._pairings = network.extras.pairings if network.extras else ()
 
     @property
     def best(self) -> Attempt | None:
@@ -60,11 +64,6 @@ class Search:
             evaluation = evaluate(self._network, times)
             self._attempt = Attempt(times, evaluation.cost, evaluation.violations)
         return self._attempt
-
-    @property
-    def finished(self) -> bool:
-        """Trees that nothing joins are solved exactly by their first insertion."""
-        return not len(self._layout.ends) and self._champion is not None
 
     def step(self, progress: float) -> int:
         """Works some 20 ms and returns the work done, at about one unit a microsecond.
@@ -87,9 +86,11 @@ class Search:
             penalty=self._state.penalty.copy(),
             tally=np.zeros_like(self._state.tally),
         )
+        self._mend_pairings(state.times)
         sweep(self._layout, state, self._tuning.dials(1.0, 1.0), 0)
-        tally = state.tally[0]
-        self._guest = _Member((int(tally["violations"]), float(tally["cost"])), state.times)
+        self._guest = self._member(
+            state.tally[0]["violations"], state.tally[0]["cost"], state.times
+        )
         self._crown(self._guest)
 
     @property
@@ -100,6 +101,35 @@ class Search:
     def _is_valid(self) -> bool:
         return self._champion is not None and self._champion.rank[0] == 0
 
+    def _member(self, violations: int, cost: float, times: NDArray) -> _Member:
+        if self._network.extras:  # the constant that the kernels' cost lacks varies with these
+            cost = evaluate(self._network, self._placement.event_times(times)).cost
+        return _Member((int(violations), float(cost)), times)
+
+    def _mend_pairings(self, times: NDArray) -> None:
+        for table in self._pairings:
+            pair_anew(self._node_of[table], times, self._rng)
+
+    def _switch_partner(self, *, broken_only: bool) -> None:
+        """Gives one row of a pairing another column."""
+        if not self._pairings or not (extras := self._network.extras):
+            return
+        times, guards = self._state.times, extras.guard
+        if broken_only:
+            guards = guards[
+                evaluate(self._network, self._placement.event_times(times)).broken_orders
+            ]
+        rows = [
+            (t, row)
+            for t in self._pairings
+            for row in np.argwhere(np.isin(t, guards[guards >= 0]))[:, 0]
+        ]
+        if rows:
+            table, row = rows[self._rng.integers(len(rows))]
+            pair_anew(self._node_of[table], times, self._rng, row)
+            self._tally["best_violations"] = _UNSEEN
+            self._run(self._tuning.repairing(), 0)
+
     def _crown(self, member: _Member) -> None:
         if self._champion is None or member.rank < self._champion.rank:
             self._champion, self._attempt = member, None
@@ -107,14 +137,16 @@ class Search:
     def _run(self, dials: Dials, work: float) -> _Member:
         """Returns the best solution since the last restart."""
         sweep(self._layout, self._state, dials, int(min(work, _STEP)))
-        rank = int(self._tally["best_violations"]), float(self._tally["best_cost"])
-        member = _Member(rank, self._state.best.copy())
+        tally = self._tally
+        member = self._member(tally["best_violations"], tally["best_cost"], self._state.best.copy())
         self._crown(member)
         return member
 
     def _restart(self, member: _Member | None, dials: Dials) -> None:
         """Goes on from a member, or from nothing."""
         self._state.times[:] = ABSENT if member is None else member.times
+        self._mend_pairings(self._state.times)
+        self._state.strikes[:] = 0
         self._tally["best_violations"] = _UNSEEN
         floor = self._layout.dearest + dials.penalty
         self._state.penalty[:] = floor if member is None else np.maximum(floor, self._state.penalty)
@@ -151,6 +183,8 @@ class Search:
     def _run_until(self, dials: Dials, is_done: Callable[[], bool]) -> Iterator[None]:
         while True:
             self._run(dials, _STEP)
+            if not self._is_valid and self._pairings and self._rng.random() < 0.3:
+                self._switch_partner(broken_only=True)
             yield
             if is_done():
                 return
@@ -160,6 +194,8 @@ class Search:
     ) -> Generator[None, None, _Member]:
         """Cools until the budget's progress reaches `until`, or for so much work."""
         self._restart(member, self._tuning.dials(heat, 0.0))
+        while self._pairings and self._rng.random() < 0.6:
+            self._switch_partner(broken_only=False)
         start, start_work = self._progress, self._work
         while True:
             elapsed = (self._progress - start) / (until - start) if until > start else 1.0

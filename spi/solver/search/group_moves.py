@@ -10,7 +10,7 @@ from spi.solver.search.jit import kernel, spliced
 from spi.solver.search.lanes import LANES, add, load, splat, store, subtract
 from spi.solver.search.layout import Layout
 from spi.solver.search.state import Dials, State
-from spi.solver.search.tree_move import copy, energy, insert, take_out
+from spi.solver.search.tree_move import copy, energy, insert, is_movable, take_out
 
 # For a literal 0, numba would compile the callee a second time.
 _ZERO: Any = np.int64(0)
@@ -30,7 +30,7 @@ def _recruit(layout: Layout, state: State, size: int) -> int:
             middle = (low + high) // 2
             low, high = (middle, high) if layout.pull[middle] <= mark else (low, middle)
         tree = layout.nodes[layout.ends[low]["other"]]["tree"]
-        if not state.in_group[tree]:
+        if not state.in_group[tree] and is_movable(layout, state, tree):
             return tree
     return -1
 
@@ -86,7 +86,7 @@ def shift_cluster(layout: Layout, state: State, dials: Dials, seed: int) -> None
 def graft(layout: Layout, state: State, wanted: int) -> int:
     """Gives a cluster the donor's times, in a PESP at their best shift. Returns its size."""
     size, tree = _ZERO, below(state.rng, len(state.group))
-    while tree >= 0:
+    while tree >= 0 and not layout.side.trees[tree]["is_switch"]:
         copy(state.donor, state.times, layout.tree_start[tree], layout.tree_start[tree + 1])
         state.group[size], state.in_group[tree] = tree, True
         size += 1
@@ -108,7 +108,10 @@ def rebuild(layout: Layout, state: State, dials: Dials, seed: int, rival: int) -
     while tree >= 0:
         group[size], state.in_group[tree] = tree, True
         size += 1
-        if size == 1 and rival >= 0 and rival != seed:
+        mate = layout.side.trees[tree]["mate"]
+        if mate >= 0 and not state.in_group[mate] and is_movable(layout, state, mate):
+            tree = mate
+        elif rival >= 0 and not state.in_group[rival] and is_movable(layout, state, rival):
             tree = rival
         else:
             tree = _recruit(layout, state, size) if size < wanted else -1

@@ -10,10 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from spi.pesp.extras import LEFT_OUT, NONE, is_present
 from spi.pesp.network import Floats, Ints, Network
 from spi.solver.search.lanes import LANES
 from spi.solver.search.pieces import PIECE, STEP, crossing_steps, cut_pieces, ranges
+from spi.solver.search.side import Side, lay_out_side
 from spi.solver.search.trees import Forest, grow_forest
+
+ABSENT = -1  # the time of a node that is taken out
 
 NODE = np.dtype(
     [
@@ -46,6 +50,7 @@ class Layout(NamedTuple):
     tangled: NDArray  # by tree: whether some activity outside the tree joins two of its nodes
     pull: Floats  # running sum over the ends of how strongly each couples its two trees
     dearest: Floats  # by rule: the most that it can cost while it holds
+    side: Side
 
 
 class Placement(NamedTuple):
@@ -57,11 +62,12 @@ class Placement(NamedTuple):
 
     def event_times(self, node_times: NDArray) -> Ints:
         times = np.empty_like(self.base)
-        times[self.event] = node_times + self.base
+        times[self.event] = np.where(node_times == ABSENT, LEFT_OUT, node_times + self.base)
         return times % self.period if self.period else times
 
     def node_times(self, event_times: Ints) -> NDArray:
-        times = event_times[self.event] - self.base
+        times = event_times[self.event]
+        times = np.where(is_present(times), times - self.base, ABSENT)
         return (times % self.period if self.period else times).astype(np.int32)
 
 
@@ -71,7 +77,7 @@ def lay_out(network: Network) -> tuple[Layout, Placement]:
     nodes, base = _nodes(network, forest, period)
     node_of = np.argsort(forest.event)
     outside = np.setdiff1d(np.arange(network.num_activities), forest.activity)
-    _, rule = np.unique(
+    order_of_rule, rule = np.unique(
         np.where(outside < network.num_plain, -1 - outside, network.order[outside]),
         return_inverse=True,
     )
@@ -105,8 +111,24 @@ def lay_out(network: Network) -> tuple[Layout, Placement]:
     typical = cost_range[cost_range > 0].mean() if cost_range.any() else 1.0
     coupling = np.tile(cost_range + typical * strictness / (1.01 - strictness), 2)[by_node]
     pull = np.append(0.0, np.cumsum(coupling * (tree != other_tree)))
+    side, more = lay_out_side(
+        network, node_of, nodes["tree"], base, np.maximum(order_of_rule, NONE)
+    )
+    # The programme does not see how a tree's own stands crowd each other.
+    tangled[nodes["tree"][side.stands["tail"]]] = True
+    dearest = np.append(dearest, more)
     layout = Layout(
-        period, nodes, ends, pieces, steps, sawtooth, forest.tree_start, tangled, pull, dearest
+        period,
+        nodes,
+        ends,
+        pieces,
+        steps,
+        sawtooth,
+        forest.tree_start,
+        tangled,
+        pull,
+        dearest,
+        side,
     )
     return layout, Placement(forest.event, base, period)
 

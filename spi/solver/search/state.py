@@ -7,9 +7,8 @@ from numpy.typing import NDArray
 
 from spi.solver.search.chance import NOISE_SIZE
 from spi.solver.search.lanes import LANES
-from spi.solver.search.layout import Layout
+from spi.solver.search.layout import ABSENT, Layout
 
-ABSENT = -1  # the time of a node that is taken out
 NEVER = np.float32(1e30)  # the cost of a time that is ruled out; sums of it stay finite
 
 TALLY = np.dtype(
@@ -21,6 +20,8 @@ TALLY = np.dtype(
         ),
     ]
 )
+# Where a stand begins (an even number) or ends, and how that changes its place's load.
+MARK = np.dtype([(name, "i4") for name in ("moment", "number", "lasting", "instant")])
 
 
 class Dials(NamedTuple):
@@ -35,6 +36,8 @@ class Dials(NamedTuple):
     rebuild_rate: float
     rebuild_size: int
     graft_size: int  # above 0, grafts of up to so many trees replace all other moves
+    patience: float  # visits in conflict, after which an optional tree is left out
+    daring: bool  # whether one that was left out may come back into a conflict
 
 
 class State(NamedTuple):
@@ -50,6 +53,9 @@ class State(NamedTuple):
     changes: NDArray  # all zero between uses
     group: NDArray  # the trees of a cluster
     in_group: NDArray
+    strikes: NDArray  # by tree: its recent visits in conflict
+    marks: NDArray
+    crowded: NDArray  # see crowding.py
     noise: NDArray
     rng: NDArray
     tally: NDArray
@@ -61,6 +67,8 @@ def new_state(layout: Layout, rng: np.random.Generator) -> State:
     tally = np.zeros(1, TALLY)
     tally["best_violations"] = np.iinfo(np.int64).max
     absent = np.full(len(nodes), ABSENT, np.int32)
+    marks = np.zeros(2 * len(layout.side.stands), MARK)
+    marks["number"] = np.arange(len(marks))
     return State(
         times=absent.copy(),
         best=absent.copy(),
@@ -74,6 +82,9 @@ def new_state(layout: Layout, rng: np.random.Generator) -> State:
         changes=np.zeros(int(nodes["padded"].max()) + 1),
         group=np.zeros(num_trees, np.int64),
         in_group=np.zeros(num_trees, np.bool_),
+        strikes=np.zeros(num_trees),
+        marks=marks,
+        crowded=np.zeros(len(marks) + 2, np.int64),
         noise=rng.gumbel(size=NOISE_SIZE).astype(np.float32),
         rng=rng.integers(2**63, size=1, dtype=np.uint64),
         tally=tally,

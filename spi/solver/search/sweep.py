@@ -5,7 +5,9 @@ from spi.solver.search.group_moves import graft, rebuild, shift_cluster
 from spi.solver.search.jit import entry, kernel, spliced
 from spi.solver.search.layout import Layout
 from spi.solver.search.state import ABSENT, Dials, State
-from spi.solver.search.tree_move import copy, insert, measure, move_tree
+from spi.solver.search.tree_move import copy, insert, is_movable, measure, move_tree, take_out
+
+_MATED_REBUILD_RATE = 0.7  # a mirrored tree can hardly move alone
 
 
 @entry
@@ -16,7 +18,10 @@ def sweep(layout: Layout, state: State, dials: Dials, work: int) -> None:
     num_trees = len(layout.tangled)
     if not work:
         for tree in range(num_trees):
-            if state.times[layout.tree_start[tree]] == ABSENT:
+            own = layout.side.trees[tree]
+            if state.times[layout.tree_start[tree]] == ABSENT and not (
+                own["worth"] or own["is_switch"]
+            ):
                 insert(layout, state, tree, dials.temperature, 0.0)
         _take_stock(layout, state, dials)
     enough = tally["work"] + work
@@ -24,10 +29,31 @@ def sweep(layout: Layout, state: State, dials: Dials, work: int) -> None:
         if dials.graft_size:
             _try_graft(layout, state, dials)
             continue
-        _visit(layout, state, dials, tally["next_tree"])
+        if layout.side.trees[tally["next_tree"]]["worth"]:
+            _admit_or_drop(layout, state, dials, tally["next_tree"])
+        if is_movable(layout, state, tally["next_tree"]):
+            _visit(layout, state, dials, tally["next_tree"])
         tally["next_tree"] = (tally["next_tree"] + 1) % num_trees
         if tally["next_tree"] == 0:
             _take_stock(layout, state, dials)
+
+
+@spliced
+def _admit_or_drop(layout: Layout, state: State, dials: Dials, tree: int) -> None:
+    """An optional tree goes once it has long been in conflict, and keeps trying to come back."""
+    first, stop = layout.tree_start[tree], layout.tree_start[tree + 1]
+    was_out = state.times[first] == ABSENT
+    if was_out:
+        insert(layout, state, tree, dials.temperature, 0.0)
+    in_conflict = measure(layout, state, first, stop, dials.penalty_growth)[2] > 0
+    if in_conflict and not was_out:
+        state.strikes[tree] += 1
+        goes = state.strikes[tree] > dials.patience * layout.side.trees[tree]["worth"]
+    else:
+        state.strikes[tree] *= dials.penalty_decay
+        goes = in_conflict and not (dials.daring and state.strikes[tree] < 1)
+    if goes:
+        take_out(state.times, first, stop)
 
 
 @spliced
@@ -36,7 +62,8 @@ def _visit(layout: Layout, state: State, dials: Dials, tree: int) -> None:
         shift_cluster(layout, state, dials, tree)
     rival = -1
     for _ in range(dials.chase + 1):
-        if uniform(state.rng) < dials.rebuild_rate:
+        has_mate = layout.side.trees[tree]["mate"] >= 0
+        if uniform(state.rng) < max(dials.rebuild_rate, _MATED_REBUILD_RATE * has_mate):
             rebuild(layout, state, dials, tree, rival)
         else:
             move_tree(layout, state, dials, tree)
@@ -44,7 +71,7 @@ def _visit(layout: Layout, state: State, dials: Dials, tree: int) -> None:
             break
         first, stop = layout.tree_start[tree], layout.tree_start[tree + 1]
         _, _, violations, node = measure(layout, state, first, stop, dials.penalty_growth)
-        if not violations:
+        if not violations or node < 0:
             break
         tree, rival = layout.nodes[node]["tree"], tree
 
@@ -75,7 +102,8 @@ def _try_graft(layout: Layout, state: State, dials: Dials) -> None:
     before, now = cost + penalty, 1e300
     for _ in range(4):
         for tree in range(len(layout.tangled)):
-            move_tree(layout, state, dials, tree)
+            if is_movable(layout, state, tree):
+                move_tree(layout, state, dials, tree)
         cost, penalty, _, _ = measure(layout, state, first, stop, 0.0)
         gain, now = now - cost - penalty, cost + penalty
         if now - gain > before:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from spi.solver.search import cyclic, windowed
+from spi.solver.search import crowding, cyclic, mirrors, windowed
 from spi.solver.search.chance import NOISE_MASK, NOISE_SIZE, allowance, below, draw, uniform
 from spi.solver.search.jit import inlined, kernel, spliced
 from spi.solver.search.layout import Layout
@@ -22,6 +22,12 @@ def take_out(times: NDArray, first: int, stop: int) -> None:
         times[np.uint32(index)] = ABSENT
 
 
+@inlined
+def is_movable(layout: Layout, state: State, tree: int) -> bool:
+    is_there = state.times[layout.tree_start[tree]] != ABSENT
+    return is_there and not layout.side.trees[tree]["is_switch"]
+
+
 @kernel
 def measure(
     layout: Layout, state: State, first: int, stop: int, growth: float
@@ -30,7 +36,13 @@ def measure(
     state.tally[0]["work"] += 50 + (3 if layout.period else 12) * (ends + stop - first)
     if layout.period:
         return cyclic.measure(layout, state, first, stop, growth)
-    return windowed.measure(layout, state, first, stop, growth)
+    cost, penalty, violations, rival = windowed.measure(layout, state, first, stop, growth)
+    if len(layout.side.stands) or len(layout.side.mirrors):
+        crowded = crowding.measure(layout, state, first, stop, growth)
+        skewed = mirrors.measure(layout, state, first, stop, growth)
+        penalty, violations = penalty + crowded[0] + skewed[0], violations + crowded[1] + skewed[1]
+        rival = rival if rival >= 0 else max(crowded[2], skewed[2])
+    return cost, penalty, violations, rival
 
 
 @spliced
@@ -49,6 +61,8 @@ def insert(layout: Layout, state: State, tree: int, temperature: float, inner: f
         cyclic.fill_rows(layout, state, first, stop)
     else:
         windowed.fill_rows(layout, state, first, stop)
+        crowding.fill_rows(layout, state, first, stop)
+        mirrors.fill_rows(layout, state, first, stop)
     work = 0
     for index in range(first, stop):
         node = layout.nodes[np.uint32(index)]

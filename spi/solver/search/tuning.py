@@ -33,6 +33,7 @@ class Tuning:
     graft_sweeps: int = 60
     reheat_sweeps: int = 40
     settle: float = 0.9  # from this share of an anneal on, penalties only grow
+    patience: float = 12
 
     def dials(self, start: float, share: float) -> Dials:
         """At this share of an anneal: geometric cooling, and a quench at the very end."""
@@ -50,6 +51,8 @@ class Tuning:
             rebuild_rate=self.rebuild_rate,
             rebuild_size=self.rebuild_size,
             graft_size=0,
+            patience=self.patience * (share < 0.96),
+            daring=not settling,
         )
 
     def repairing(self) -> Dials:
@@ -59,6 +62,8 @@ class Tuning:
             penalty_growth=self.scale * _FIRM_GROWTH,
             penalty_decay=0.995,
             chase=3 * self.chase,
+            patience=0.0,
+            daring=False,
         )
 
 

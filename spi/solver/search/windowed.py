@@ -33,6 +33,12 @@ def _is_present(times: NDArray, one: np.void, other: np.void) -> bool:
     return min(times[np.uint32(one["other"])], times[np.uint32(other["other"])]) != ABSENT
 
 
+@inlined
+def _other_time(layout: Layout, times: NDArray, end: np.void) -> int:
+    guard = layout.side.guard[np.uint32(end["rule"])]
+    return ABSENT if guard >= 0 and times[guard] == ABSENT else times[np.uint32(end["other"])]
+
+
 @kernel
 def fill_rows(layout: Layout, state: State, first: int, stop: int) -> None:
     """Each node's cost at each time, against the nodes that are present."""
@@ -42,7 +48,7 @@ def fill_rows(layout: Layout, state: State, first: int, stop: int) -> None:
         ends = layout.ends[node["ends"] : node["ends_stop"]]
         all_broken = 0.0
         for end in ends:
-            other = times[np.uint32(end["other"])]
+            other = _other_time(layout, times, end)
             if other != ABSENT:
                 penalty = np.float64(state.penalty[np.uint32(end["rule"])])
                 all_broken += penalty
@@ -63,8 +69,8 @@ def fill_rows(layout: Layout, state: State, first: int, stop: int) -> None:
                     _change_from(changes, max(one, other), count, -penalty)
         _sum_changes(changes, count, all_broken, rows, row)
         for end in ends:
-            other = times[np.uint32(end["other"])]
-            if end["weight"] != 0 and other != ABSENT:
+            other = _other_time(layout, times, end) if end["weight"] != 0 else ABSENT
+            if other != ABSENT:
                 for piece in pieces[end["pieces"] : end["pieces_stop"]]:
                     beyond = min(other + piece["upper"] + 1, count)
                     for time in range(max(other + piece["lower"], 0), beyond):
@@ -142,10 +148,13 @@ def measure(
     cost, penalty, violations, rival = 0.0, 0.0, 0, -1
     for index in range(first, stop):
         node = layout.nodes[index]
+        if times[index] == ABSENT:
+            cost += (node["parent"] < 0) * layout.side.trees[node["tree"]]["omission"]
+            continue
         if node["parent"] >= 0:
             cost += node["slope"] * np.float64(times[index] - times[node["parent"]])
         for end in layout.ends[node["ends"] : node["ends_stop"]]:
-            other = times[np.uint32(end["other"])]
+            other = _other_time(layout, times, end)
             if other == ABSENT or (not end["is_head"] and first <= end["other"] < stop):
                 continue
             difference = times[index] - other

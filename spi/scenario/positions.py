@@ -1,4 +1,4 @@
-"""Where the map draws each station."""
+"""Where a map draws each station."""
 
 import networkx as nx
 import numpy as np
@@ -46,7 +46,7 @@ def _completed(points: NDArray, graph: nx.Graph) -> NDArray:
 
 
 def _automatic(graph: nx.Graph) -> NDArray:
-    """Distances on the page follow those along the track: pivot scaling, then stress majorisation."""
+    """Distances follow those along the track: pivot scaling, then stress majorisation."""
     count = len(graph)
     refine = count <= _MOST_REFINED
     pivots = range(count) if refine else range(0, count, count // _PIVOTS)
@@ -60,16 +60,24 @@ def _automatic(graph: nx.Graph) -> NDArray:
     points = np.zeros((count, 2))
     axes = np.linalg.svd(centred, full_matrices=False)[0][:, :2]
     points[:, : axes.shape[1]] = axes
-    if nx.is_connected(graph) and max(degree for _, degree in graph.degree) <= 2 and nx.is_tree(graph):
+    if (
+        nx.is_connected(graph)
+        and max(degree for _, degree in graph.degree) <= 2
+        and nx.is_tree(graph)
+    ):
         return points * (1, 0)
     if refine:
-        points = points * hops.max() / np.ptp(points) + np.random.default_rng(0).normal(0, 0.1, (count, 2))
+        points = points * hops.max() / np.ptp(points) + np.random.default_rng(0).normal(
+            0, 0.1, (count, 2)
+        )
         weights = np.where(hops > 0, 1 / np.maximum(hops, 1) ** 2, 0)
         total = np.maximum(weights.sum(axis=1, keepdims=True), 1e-9)
         for _ in range(min(600, 40_000_000 // count**2)):
             apart = np.hypot(*(axis[:, None] - axis for axis in points.T)) + 1e-9
             push = weights * hops / apart
-            points = (weights @ points + points * push.sum(axis=1, keepdims=True) - push @ points) / total
+            points = (
+                weights @ points + points * push.sum(axis=1, keepdims=True) - push @ points
+            ) / total
     # The long side lies across the page.
     points -= points.mean(axis=0)
     return points @ np.linalg.svd(points, full_matrices=False)[2].T

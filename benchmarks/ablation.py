@@ -1,0 +1,90 @@
+"""What each part of the search is worth: one core, a fixed amount of work, one part off.
+
+python -m benchmarks.ablation DATA/pesplib/R1L1.txt scenarios/regional.yaml
+"""
+
+import argparse
+import time
+from dataclasses import replace
+from pathlib import Path
+from statistics import mean
+from typing import Any
+
+import spi
+from benchmarks.measure import print_head, print_row
+from spi.compiler.compile import compile_scenario
+from spi.pesp.classical import to_network
+from spi.pesp.evaluate import evaluate
+from spi.pesp.network import Network
+from spi.pesp.presolve import presolve
+from spi.pesp.read import read_instance
+from spi.solver.exact import improve
+from spi.solver.mip import Limit
+from spi.solver.search import Attempt, Search
+from spi.solver.search.layout import lay_out
+from spi.solver.search.tuning import tune
+
+WITHOUT: dict[str, dict[str, Any]] = {
+    "annealing": {"hot": 1e-6, "warm": 1e-6, "cold": 1e-6},
+    "cluster shifts": {"shift_rate": 0.0},
+    "rebuilds": {"rebuild_rate": 0.0},
+    "adaptive penalties": {"decay": 0.0, "settle": 2.0},
+    "chasing conflicts": {"chase": 0},
+    "population and grafts": {"sweeps_per_member": 1e12},
+}
+POLISHES = {"then the fixed-order LP": 0, "then SCIP on 3 trees, 2 s": 3}
+
+
+def network_of(path: Path) -> Network:
+    if path.suffix != ".yaml":
+        return presolve(to_network(read_instance(path))).network
+    scenario = spi.load(path)
+    return presolve(compile_scenario(scenario, period=scenario.period // 60).network).network
+
+
+def searched(network: Network, seed: int, work: float, change: dict[str, Any]) -> Attempt:
+    search, done = Search(network, seed, replace(tune(lay_out(network)[0]), **change)), 0.0
+    while done < work:
+        done += search.step(done / work) / 1e6
+    assert search.best
+    return search.best
+
+
+def column(network: Network, seeds: list[int], work: float) -> list[str]:
+    whole = [searched(network, seed, work, {}) for seed in seeds]
+
+    def change(costs: list[float]) -> str:
+        return f"{100 * (mean(costs) / mean(each.cost for each in whole) - 1):+.2f} %"
+
+    cells, defaults = [], vars(tune(lay_out(network)[0]))
+    for off in WITHOUT.values():
+        if off.items() <= defaults.items() or ("shift_rate" in off and not network.cyclic):
+            cells.append("not used")
+            continue
+        found = [searched(network, seed, work, off) for seed in seeds]
+        cells.append(
+            "invalid" if any(a.violations for a in found) else change([a.cost for a in found])
+        )
+    for trees in POLISHES.values():
+        costs = []
+        for attempt in whole:
+            times = improve(network, attempt.times, trees, Limit(time.monotonic() + 2), 0).times
+            costs.append(attempt.cost if times is None else evaluate(network, times).cost)
+        cells.append(change(costs))
+    return cells
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("inputs", nargs="+", type=Path)
+    parser.add_argument("--work", type=float, default=5, help="units, of roughly a second")
+    parser.add_argument("--seeds", nargs="+", type=int, default=[0, 1, 2])
+    options = parser.parse_args()
+    columns = [column(network_of(path), options.seeds, options.work) for path in options.inputs]
+    print_head("change", *(path.stem for path in options.inputs))
+    for row in zip([*(f"without {name}" for name in WITHOUT), *POLISHES], *columns, strict=True):
+        print_row(row)
+
+
+if __name__ == "__main__":
+    main()

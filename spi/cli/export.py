@@ -1,0 +1,93 @@
+"""spi export gtfs, csv and netzgrafik"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from spi.cli import common
+from spi.files import write_atomically
+
+if TYPE_CHECKING:
+    from spi.scenario.model import Scenario
+    from spi.timetable.model import Train
+
+app = typer.Typer(help="Write a timetable for other tools.", no_args_is_help=True)
+
+Output = Annotated[Path, typer.Option("-o", "--output", metavar="PATH")]
+Date = Annotated[datetime | None, typer.Option(formats=common.DATES, metavar="YYYY-MM-DD")]
+
+
+def _read(
+    scenario_file: Path, timetable_file: Path, output: Path
+) -> tuple["Scenario", Sequence["Train"]]:
+    common.protect_inputs(output, scenario_file, timetable_file)
+    scenario = common.read_scenario(scenario_file)
+    result = common.read_checked(scenario, timetable_file)
+    if result.status == "relaxed":
+        common.say(
+            "warning: this timetable holds only once its listed changes are made", error=True
+        )
+    return scenario, result.trains
+
+
+def _write(output: Path, content: str | bytes, losses: Sequence[str] = ()) -> None:
+    write_atomically(output, content)
+    common.list_losses(losses)
+    common.say(f"Wrote      {output}")
+
+
+@app.command()
+def gtfs(
+    scenario_file: common.ScenarioFile,
+    timetable_file: common.TimetableFile,
+    output: Output,
+    agency: Annotated[str | None, typer.Option(metavar="NAME")] = None,
+    agency_url: Annotated[str | None, typer.Option(metavar="URL")] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="Such as Europe/Zurich.")
+    ] = None,
+    start_date: Date = None,
+    end_date: Date = None,
+) -> None:
+    """A GTFS zip. The options override the scenario's `gtfs` keys."""
+    from spi.exchange.gtfs.write import gtfs_zip
+
+    scenario, trains = _read(scenario_file, timetable_file, output)
+    stated: dict[str, Any] = {"agency_name": agency, "agency_url": agency_url, "timezone": timezone}
+    stated |= {
+        "start_date": start_date and start_date.date(),
+        "end_date": end_date and end_date.date(),
+    }
+    details = replace(scenario.gtfs, **{key: value for key, value in stated.items() if value})
+    _write(output, *gtfs_zip(scenario, trains, details))
+
+
+@app.command()
+def csv(
+    scenario_file: common.ScenarioFile,
+    timetable_file: common.TimetableFile,
+    output: Output,
+    passes: Annotated[bool, typer.Option("--passes", help="Add rows for passed stations.")] = False,
+    separator: Annotated[
+        Literal[",", ";"], typer.Option(help="; suits decimal-comma locales.")
+    ] = ",",
+) -> None:
+    """One row for each call, for a spreadsheet."""
+    from spi.exchange.spreadsheet import calls_csv
+
+    scenario, trains = _read(scenario_file, timetable_file, output)
+    _write(output, calls_csv(scenario, trains, with_passes=passes, separator=separator))
+
+
+@app.command()
+def netzgrafik(
+    scenario_file: common.ScenarioFile, timetable_file: common.TimetableFile, output: Output
+) -> None:
+    """The base pattern, as JSON for the Netzgrafik-Editor."""
+    from spi.exchange.netzgrafik.write import netzgrafik_json
+
+    _write(output, *netzgrafik_json(*_read(scenario_file, timetable_file, output)))

@@ -1,0 +1,60 @@
+"""spi simulate"""
+
+from typing import Annotated
+
+import typer
+
+from spi.cli import common
+from spi.cli.common import say
+from spi.cli.report import ReportFolder, render_again
+
+_MOST_PLACES = 8
+
+
+def _minutes(help: str, least: float) -> object:
+    return typer.Option(metavar="MINUTES", min=least, max=1440, callback=common.finite, help=help)
+
+
+def run(
+    scenario_file: common.ScenarioFile,
+    timetable_file: common.TimetableFile,
+    output: ReportFolder = None,
+    days: Annotated[int, typer.Option(metavar="N", min=1, max=1_000_000)] = 1000,
+    seed: Annotated[int, typer.Option(metavar="N", help="For the draws of delays.")] = 0,
+    chance: Annotated[
+        float,
+        typer.Option(
+            metavar="PERCENT",
+            min=0,
+            max=100,
+            callback=common.finite,
+            help="Of a delay at a departure.",
+        ),
+    ] = 5,
+    mean: Annotated[float, _minutes("Mean length of a primary delay.", 0)] = 2,
+    hold: Annotated[float, _minutes("The longest wait for a connection.", 0)] = 3,
+    threshold: Annotated[float, _minutes("From which an arrival is late.", 0.02)] = 3,
+    open_report: common.Open = False,
+) -> None:
+    """Draw delays, propagate them through the day, and add the findings to the report."""
+    from spi.scenario.times import format_duration
+    from spi.timetable.simulation import Assumptions, simulate
+
+    scenario = common.read_scenario(scenario_file)
+    result = common.read_checked(scenario, timetable_file)
+    assumptions = Assumptions(chance / 100, *(round(60 * each) for each in (mean, hold, threshold)))
+    found = simulate(scenario, result.trains, assumptions, days=days, seed=seed)
+    say(f"Means of {common.counted(days, 'day')}. {found.assumptions}\n")
+    late = format_duration(found.threshold)
+    say(f"Punctual   {100 * found.punctuality:.1f} % of arrivals, less than {late} late")
+    say(f"Primary    {found.primary:,.1f} minutes of delay a day")
+    say(f"Knock-on   {found.knock_on:,.1f} minutes a day")
+    say(
+        f"Missed     {found.missed:,.1f} of {common.counted(found.connections, 'connection')} a day"
+    )
+    if found.places:
+        say("\nMost critical places, in knock-on minutes a day:")
+        for place, cause, minutes in found.places[:_MOST_PLACES]:
+            say(f"  {minutes:6.1f}  {place} ({cause})")
+        say()
+    render_again(scenario, result, timetable_file, output, open_report, found)

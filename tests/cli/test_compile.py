@@ -1,0 +1,147 @@
+import json
+import os
+import resource
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+from tests.support import CASES, SCENARIOS, SPI, run_spi
+
+TUTORIAL = SCENARIOS / "tutorial.yaml"
+on_linux = pytest.mark.skipif(not os.path.exists("/proc/self/task"), reason="reads /proc")
+
+
+def document(folder, name="timetable.json"):
+    return json.loads((folder / name).read_text())
+
+
+def test_a_planner_starts_compiles_checks_simulates_and_compares(tmp_path):
+    def spi(*arguments, status=0):
+        return run_spi(*arguments, status=status, cwd=tmp_path)
+
+    spi("init")
+    assert "exists" in spi("init", status=2)
+    spi("validate", "scenario.yaml")
+    assert "reports/scenario/index.html" in spi("compile", "scenario.yaml")
+    folder = tmp_path / "reports/scenario"
+    files = "scenario.yaml", folder / "timetable.json"
+    assert "Valid: 68 trains" in spi("check", *files)
+    (folder / "index.html").unlink()
+    spi("report", *files)
+    assert 'href="#delays"' not in (folder / "index.html").read_text()
+    assert "Knock-on" in spi("simulate", *files, "--days", 20)
+    assert 'href="#delays"' in (folder / "index.html").read_text()
+
+    text = (tmp_path / "scenario.yaml").read_text()
+    (tmp_path / "slower.yaml").write_text(
+        text.replace("[8, 10]", "[11, 12]").replace("recurrences: 3", "recurrences: 4")
+    )
+    spi("compile", "slower.yaml", "--start", files[1], "-o", "slower")
+    changes = spi("diff", files[1], "slower/timetable.json")
+    assert "1 added, 0 removed" in changes
+    assert "travel time 3 min longer" in changes
+    assert "68 unchanged" in spi("diff", *files, files[1])
+    assert "the trip to MID is 8 min" not in spi("check", "slower.yaml", "slower/timetable.json")
+    assert "is missing" in spi("check", "slower.yaml", files[1], status=1)
+
+
+def test_a_failed_run_keeps_the_last_good_timetable(tmp_path):
+    run_spi("compile", TUTORIAL, "-o", tmp_path)
+    good = document(tmp_path)
+    for _ in range(2):
+        assert "cannot hold together" in run_spi(
+            "compile", CASES / "one-shared-hour.yaml", "-o", tmp_path, status=3
+        )
+    assert document(tmp_path, "last-good.json") == good
+    assert {"line", "message"} <= document(tmp_path)["conflict"][0].keys()
+    run_spi("compile", CASES / "one-shared-hour.yaml", "-o", tmp_path, "--relax")
+    assert document(tmp_path)["status"] == "relaxed"
+    assert document(tmp_path, "last-good.json") == good
+
+
+def test_a_full_disk_leaves_the_folder_as_it_was(tmp_path):
+    run_spi("compile", TUTORIAL, "-o", tmp_path)
+    before = {file.name: file.read_bytes() for file in tmp_path.iterdir()}
+
+    def fill_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))
+
+    output = run_spi(
+        "compile", CASES / "wide-slot.yaml", "-o", tmp_path, status=2, preexec_fn=fill_disk
+    )
+    assert "cannot write here" in output
+    assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+def test_an_unusable_folder_is_found_before_solving(tmp_path):
+    (tmp_path / "file").touch()
+    output = run_spi("compile", SCENARIOS / "s-train.yaml", "-o", tmp_path / "file/out", status=2)
+    assert "cannot write here" in output
+    assert "best" not in output
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("--time-limit", "nan"),
+        ("--period", "0"),
+        ("--workers", "0"),
+        ("--robust", "nan"),
+        ("--tolerance", "2"),
+        ("--keep", "none.json"),
+    ],
+)
+def test_bad_usage_ends_with_status_2(arguments, tmp_path):
+    assert run_spi("compile", TUTORIAL, "-o", tmp_path / "out", *arguments, status=2)
+    assert not (tmp_path / "out/timetable.json").exists()
+
+
+def solving(folder):
+    """A compile that has found its first timetable, and its two workers."""
+    command = [
+        *SPI,
+        "compile",
+        SCENARIOS / "regional.yaml",
+        "-o",
+        folder,
+        "--workers=2",
+        "--time-limit=200",
+    ]
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    assert any("best" in line and "best -" not in line for line in process.stdout)
+    workers = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    assert len(workers) == 2
+    return process, list(map(int, workers))
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().split()[2] != "Z"
+    except OSError:
+        return False
+
+
+@on_linux
+def test_ctrl_c_writes_the_best_so_far_even_after_a_worker_was_killed(tmp_path):
+    process, workers = solving(tmp_path)
+    os.kill(workers[0], signal.SIGKILL)
+    assert any("killed by signal 9" in line for line in process.stdout)
+    process.send_signal(signal.SIGINT)
+    assert "Traceback" not in process.communicate()[0]
+    assert (process.returncode, document(tmp_path)["status"]) == (0, "feasible")
+    assert not any(map(is_running, workers))
+
+
+@on_linux
+def test_workers_end_when_spi_is_killed(tmp_path):
+    process, workers = solving(tmp_path)
+    process.kill()
+    process.communicate()
+    for _ in range(600):
+        if any(map(is_running, workers)):
+            time.sleep(0.1)
+    assert not any(map(is_running, workers))
+    assert not list(tmp_path.iterdir())

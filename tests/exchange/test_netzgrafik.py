@@ -1,0 +1,182 @@
+import json
+import random
+
+import pytest
+
+import spi
+from spi.exchange.netzgrafik.read import import_netzgrafik
+from spi.exchange.netzgrafik.write import netzgrafik_json
+from spi.scenario.model import Range
+from spi.scenario.pattern import base_runs
+from spi.scenario.read import parse_scenario
+from spi.scenario.times import format_clock
+from spi.timetable.model import event_times
+from tests.support import SCENARIOS, solved
+
+
+def section(key, trainrun, source, target, out, back):
+    """`out` and `back` are the minutes of departure and arrival."""
+    minutes = dict(
+        zip(
+            ("sourceDeparture", "targetArrival", "targetDeparture", "sourceArrival"),
+            (*out, *back),
+            strict=True,
+        )
+    )
+    return {
+        "id": key,
+        "trainrunId": trainrun,
+        "sourceNodeId": source,
+        "targetNodeId": target,
+        **{
+            name: {"time": minute % 60, "consecutiveTime": minute}
+            for name, minute in minutes.items()
+        },
+        "travelTime": {"time": out[1] - out[0]},
+        "backwardTravelTime": {"time": back[1] - back[0]},
+    }
+
+
+def node(key, name, sections, **more):
+    ports = [{"id": 10 * key + each, "trainrunSectionId": each} for each in sections]
+    return {
+        "id": key,
+        "betriebspunktName": name,
+        "positionX": 500 * key,
+        "positionY": 0,
+        "ports": ports,
+        **more,
+    }
+
+
+def drawing():
+    """A two-hourly asymmetric round trip through B, and a peak train that goes on from C."""
+    return {
+        "nodes": [
+            node(1, "A", [1]),
+            node(
+                2,
+                "B",
+                [1, 2],
+                transitions=[{"port1Id": 21, "port2Id": 22, "isNonStopTransit": True}],
+            ),
+            node(3, "C", [2, 3], connectionTime=3, connections=[{"port1Id": 32, "port2Id": 33}]),
+            node(4, "D", [3]),
+        ],
+        "trainrunSections": [
+            section(1, 1, 1, 2, (5, 15), (103, 115)),
+            section(2, 1, 3, 2, (38, 103), (15, 85)),
+            section(3, 2, 3, 4, (30, 40.5), (19.5, 30)),
+        ],
+        "trainruns": [
+            {"id": 1, "name": "1", "categoryId": 1, "frequencyId": 1, "trainrunTimeCategoryId": 0},
+            {
+                "id": 2,
+                "name": "2",
+                "categoryId": 2,
+                "frequencyId": 2,
+                "trainrunTimeCategoryId": 1,
+                "direction": "one_way",
+            },
+        ],
+        "metadata": {
+            "trainrunCategories": [
+                {"id": 1, "shortName": "IC", "sectionHeadway": 3, "minimalTurnaroundTime": 8},
+                {"id": 2, "shortName": "S", "sectionHeadway": 2},
+            ],
+            "trainrunFrequencies": [
+                {"id": 1, "frequency": 120, "offset": 60},
+                {"id": 2, "frequency": 60},
+            ],
+            "trainrunTimeCategories": [
+                {"id": 0},
+                {"id": 1, "dayTimeInterval": [{"from": 480, "to": 540}, {"from": 600, "to": 660}]},
+            ],
+        },
+    }
+
+
+def imported(document, folder, slack=0):
+    (folder / "in.json").write_text(document if isinstance(document, str) else json.dumps(document))
+    return parse_scenario(
+        import_netzgrafik(folder / "in.json", Range(6 * 3600, 12 * 3600), slack).text
+    )
+
+
+def test_the_drawn_minutes_come_back_in_the_right_hours(tmp_path):
+    scenario = imported(drawing(), tmp_path)
+    trains = spi.compile(scenario).trains
+    assert {
+        t.run: " ".join(map(format_clock, event_times(t))) for t in trains if not t.recurrence
+    } == {
+        "IC1-C-A": "07:38 08:43 08:43 08:55",
+        "IC1-A-C": "07:05 07:15 07:15 08:25",
+        "S2-C-D": "08:30 08:40:30",
+    }
+    assert [format_clock(t.stops[0].departure) for t in trains if t.run == "S2-C-D"] == [
+        "08:30",
+        "10:30",
+    ]
+    assert scenario.runs["IC1-A-C"].stops[1].passes
+    assert (scenario.runs["IC1-A-C"].headway, scenario.stations["D"].x) == (180, 2000)
+    assert sorted((link.kind, *link.time) for link in scenario.links) == [
+        ("connection", 180, 300), ("turnaround", 480, 600), ("turnaround", 480, 4380),
+    ]  # fmt: skip
+
+
+def test_slack_lets_the_solver_shorten_a_connection(tmp_path):
+    assert [spi.compile(imported(drawing(), tmp_path, slack)).objective for slack in (0, 120)] == [
+        4,
+        0,
+    ]
+
+
+def test_an_export_holds_the_base_pattern_and_imports_to_the_same_minutes(tmp_path):
+    def pattern(scenario, trains, runs):
+        times = {train.run: event_times(train) for train in trains}
+        return {
+            (
+                r.periodicity,
+                *((s.at, s.passes) for s in r.stops),
+                *(t % r.periodicity for t in times[r.id]),
+            )
+            for r in runs
+        }
+
+    scenario, result = solved(SCENARIOS / "zug.yaml")
+    text, losses = netzgrafik_json(scenario, result.trains)
+    again = imported(text, tmp_path)
+    assert pattern(again, spi.compile(again).trains, again.runs.values()) == pattern(
+        scenario, result.trains, base_runs(scenario)
+    )
+    assert {each["direction"] for each in json.loads(text)["trainruns"]} == {"round_trip"}
+    assert "IR-east-peak" in losses[-1]
+
+
+def test_a_damaged_file_is_refused_or_gives_a_scenario_that_compiles(tmp_path):
+    rng, outcomes = random.Random(0), set()
+    for _ in range(200):
+        document = parent = drawing()
+        while True:
+            key = rng.choice(list(parent) if isinstance(parent, dict) else range(len(parent)))
+            if not (isinstance(parent[key], dict | list) and rng.random() < 0.95):
+                break
+            parent = parent[key]
+        parent[key] = rng.choice(
+            [None, -1, 0, 1, 2, 3, 22, 0.01, 10**30, "", "a: [b", [], {}, True]
+        )
+        try:
+            scenario = imported(document, tmp_path)
+        except spi.InputError as error:
+            assert error.problems[0].file.endswith("in.json")
+            outcomes.add("refused")
+        else:
+            outcomes.add(spi.compile(scenario).status)
+    assert outcomes == {"refused", "optimal"}
+
+
+def test_a_loose_reference_is_named(tmp_path):
+    document = drawing()
+    document["trainrunSections"][0]["targetNodeId"] = 9
+    with pytest.raises(spi.InputError, match="section 1 has the targetNodeId 9"):
+        imported(document, tmp_path)

@@ -1,0 +1,120 @@
+"""Seeded scenarios of a few trains on a short line."""
+
+import json
+import random
+from itertools import count, pairwise
+
+from spi.errors import InputError
+from spi.scenario.read import parse_scenario
+
+FEATURES = ("optional", "platforms", "symmetry", "shared", "units")
+STATIONS = "ABCD"
+
+
+def random_scenario(seed, *features):
+    """The first well-formed one of this seed's."""
+    for attempt in count():
+        try:
+            rng = random.Random(f"{seed} {attempt} {features}")
+            return parse_scenario(json.dumps(_draft(rng, features)))
+        except InputError:
+            assert attempt < 200
+
+
+def _draft(rng, features):
+    runs = [_run(rng, f"r{i}", _route(rng)) for i in range(rng.randint(2, 3))]
+    draft = {
+        "spi": 1,
+        "stations": {at: {"passing": rng.random() < 0.7} for at in STATIONS},
+        "sections": [
+            {
+                "between": ends,
+                "headway": rng.randint(1, 3),
+                "tracks": rng.choice([1, 2, 2]),
+                "clearance": rng.randint(0, 2),
+            }
+            for ends in pairwise(STATIONS)
+        ],
+        "runs": runs,
+        "connections": [],
+        "dependencies": [],
+        "turnarounds": [],
+    }
+    for _ in range(rng.randint(0, 2)):
+        one, other = rng.sample(runs, 2)
+        link = _link(rng, one["id"], other["id"]) | {"at": rng.choice(one["stops"])["at"]}
+        draft[rng.choice(["connections", "dependencies"])].append(link)
+    if "shared" in features:
+        runs[:] = [
+            _run(rng, f"r{i}", rng.choice(["AB", "ABC"])[::-1], plain=True) for i in range(2)
+        ]
+        backs = [_return(rng, run) for run in runs[: rng.choice([1, 2, 2])]]
+        draft["turnarounds"].append(_link(rng, ["r0", "r1"], [each["id"] for each in backs]))
+        draft["connections"], draft["dependencies"] = [], []
+        runs += backs
+    elif {"units", "symmetry"} & set(features) or rng.random() < 0.4:
+        runs.append(_return(rng, runs[0]))
+        for ends in (("r0", "r0-back"), ("r0-back", "r0"))[: rng.randint("units" in features, 2)]:
+            draft["turnarounds"].append(_link(rng, *ends))
+    if "symmetry" in features:
+        axis = {"minute": rng.choice([0, 58.5, 14]), "tolerance": rng.choice([0, 1, 3])}
+        draft["symmetries"] = [{"runs": ["r0", "r0-back"], **axis}]
+    if "units" in features:
+        draft["unit_cost"] = rng.choice([5, 60])
+    for run in runs if "optional" in features else ():
+        run |= {"optional": rng.random() < 0.6, "value": rng.randint(1, 3)}
+        run["headway"] = rng.choice([0, 8, 16])
+    for station in draft["stations"].values() if "platforms" in features else ():
+        station["platforms"] = rng.choice([1, 1, 2])
+    return draft
+
+
+def _route(rng):
+    start, end = sorted(rng.sample(range(len(STATIONS)), 2))
+    route = STATIONS[start : end + 1][:: rng.choice([1, 1, -1])]
+    return route + route[-2] if rng.random() < 0.15 else route
+
+
+def _hours(rng):
+    return {
+        "first_recurrence": f"{rng.choice([6, 6, 6, 7])}:{rng.choice(['00', '00', '10', '30'])}",
+        "periodicity": rng.choice([20, 30, 45, 60, 60, 120]),
+        "recurrences": rng.randint(1, 4),
+    }
+
+
+def _run(rng, name, route, plain=False):
+    stops = [{"at": route[0]}]
+    if rng.random() < 0.8:
+        stops[0]["departure"] = _range(rng, 0, 10, rng.choice([3, 10, 25, 80]))
+    for index, at in enumerate(route[1:], 2):
+        stops.append({"at": at, "trip": _range(rng, 3, 12, 4)})
+        if index < len(route):
+            stops[-1] |= {"pass": True} if rng.random() < 0.25 else {"dwell": _range(rng, 0, 6, 8)}
+    if rng.random() < 0.15:
+        earliest = sum(stop["trip"][1] + stop.get("dwell", [0])[0] for stop in stops[1:])
+        stops[-1]["arrival"] = [earliest + stops[0].get("departure", [0])[0], earliest + 20]
+    run = {"id": name, **_hours(rng), "weight": rng.randint(1, 3), "stops": stops}
+    if not plain and run["recurrences"] > 2 and rng.random() < 0.3:
+        run["skip"] = [run["first_recurrence"]]
+    return run | {"headway": rng.choice([0, 0, 4])}
+
+
+def _return(rng, run):
+    hours = _hours(rng) if rng.random() < 0.3 else {"first_recurrence": "6:30"}
+    return {"id": f"{run['id']}-back", "like": run["id"], "reverse": True, **hours}
+
+
+def _link(rng, source, target):
+    link = {
+        "from": source,
+        "to": target,
+        "time": _range(rng, 0, 6, 60),
+        "weight": rng.randint(0, 2),
+    }
+    return link | ({"recurrences": rng.randint(1, 2)} if rng.random() < 0.3 else {})
+
+
+def _range(rng, low, high, width):
+    least = rng.randint(low, high)
+    return [least, least + rng.randint(width // 3, width)]

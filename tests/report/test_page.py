@@ -1,0 +1,160 @@
+"""The report in real headless Chromium."""
+
+import csv
+import json
+import os
+from xml.etree import ElementTree
+
+import pytest
+
+import spi
+from benchmarks.browser import CHROMIUM, headless
+from spi.scenario.read import parse_scenario
+from tests.support import CASES, ROOT, SCENARIOS, run_spi, solved
+
+pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium")
+HOSTILE = "</script><b>&amp;\"'<!--"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with headless() as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def zug(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("zug")
+    spi.write_report(*solved(SCENARIOS / "zug.yaml"), folder)
+    run_spi("simulate", SCENARIOS / "zug.yaml", folder / "timetable.json", "--days", 10)
+    return folder / "index.html"
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a report. The test fails on any console error or request."""
+    faults = []
+
+    def opened(path, view="", **options):
+        page = browser.new_page(**options)
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(error.stack))
+        page.on(
+            "request", lambda r: r.url.startswith((path.as_uri(), "blob:")) or faults.append(r.url)
+        )
+        page.goto(f"{path.as_uri()}#{view}")
+        return page
+
+    yield opened
+    for context in browser.contexts:
+        context.close()
+    assert faults == []
+
+
+def each_view(page):
+    for tab in page.locator("nav a").all():
+        tab.click()
+        view = page.locator(f"{tab.get_attribute('href')}.shown")
+        view.wait_for()
+        yield view
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        button.click()
+    return download.value.path().read_text("utf-8-sig")
+
+
+@pytest.mark.parametrize("width", [1400, 380])
+def test_every_view_opens_and_fits_the_screen(visit, zug, width):
+    page = visit(zug, viewport={"width": width, "height": 800})
+    texts = []
+    for view in each_view(page):
+        texts.append(view.inner_text())
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert len(texts) == 9
+    assert all(len(text) > 200 and "undefined" not in text and "NaN" not in text for text in texts)
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        CASES / "one-shared-hour.yaml",
+        CASES / "out-and-back.yaml",
+        CASES / "turnaround-past-midnight.yaml",
+        ROOT / "tests/formats/1/scenario.yaml",
+    ],
+    ids=lambda path: path.stem,
+)
+def test_unusual_scenarios_open_in_every_view(visit, path, tmp_path):
+    page = visit(spi.write_report(*solved(path), tmp_path))
+    assert all("NaN" not in view.inner_html() and view.inner_text() for view in each_view(page))
+
+
+def test_times_on_the_page_equal_the_timetable(visit, zug):
+    trains = json.loads(zug.with_name("timetable.json").read_text())["trains"]
+    local = [train for train in trains if train["run"].startswith("S2-")]
+    page = visit(zug, "timetables?line=S2&all=1")
+    columns = page.evaluate(
+        """[...document.querySelectorAll('.added table')]
+          .flatMap((table) => [...table.rows[0].cells].slice(1)
+          .map((_, i) => [...table.tBodies[0].rows].map((row) => row.cells[i + 2].textContent)))"""
+    )
+    assert len(columns) == len(local)
+    for column, train in zip(columns, local, strict=True):
+        departures = [stop["departure"][:5] for stop in train["stops"][:-1]]
+        assert {*departures, train["stops"][-1]["arrival"][:5]} <= set(column)
+    page = visit(zug, "station?at=WAL")
+    posted = page.locator(".poster li button").all_inner_texts()
+    assert posted == sorted(
+        s["departure"][:5] for t in local for s in t["stops"] if s["at"] == "WAL"
+    )
+
+
+def test_folded_tables_and_the_summary_read_without_javascript(visit, zug):
+    first = json.loads(zug.with_name("timetable.json").read_text())["trains"][0]["stops"][0][
+        "departure"
+    ]
+    text = visit(zug, java_script_enabled=False).inner_text("main")
+    assert "Optimal" in text
+    assert first[:5] in text
+    assert f"xx{first[2:5]}, every 60 minutes until 22{first[2:5]}" in text
+
+
+def test_names_stay_text(visit, tmp_path):
+    text = (SCENARIOS / "tutorial.yaml").read_text()
+    for name in ("Tutorial", "Aberg", "Local", "local-out"):
+        text = text.replace(name, json.dumps(HOSTILE))
+    scenario = parse_scenario(text.replace("Bedorf", '"=1+1"'))
+    page = visit(spi.write_report(scenario, spi.compile(scenario), tmp_path))
+    assert page.inner_text("h1") == page.title() == HOSTILE
+    for view in each_view(page):
+        assert HOSTILE[:8] in view.text_content()
+        assert page.locator("b", has_text="&\"'").count() == 0
+    page.click("nav a[href='#timetables']")
+    rows = csv.reader(downloaded(page, page.get_by_role("button", name="as CSV")).splitlines())
+    assert {HOSTILE, "'=1+1"} <= {row[0] for row in rows if row}
+    page.click("nav a[href='#graph']")
+    drawing = ElementTree.fromstring(downloaded(page, page.get_by_role("button", name="as SVG")))
+    assert HOSTILE in drawing.itertext()
+
+
+def test_the_keyboard_finds_a_station_and_the_address_survives_a_reload(visit, zug):
+    page = visit(zug)
+    page.keyboard.press("/")
+    page.keyboard.type("kussn")
+    page.keyboard.press("Enter")
+    page.click("#theme")
+    page.reload()
+    assert "Departures from Küssnacht am Rigi" in page.inner_text("main")
+    assert page.locator("html.dark").count() == 1
+
+
+def test_a_chosen_corridor_zooms_and_opens_a_train(visit, zug):
+    page = visit(zug, "graph?from=ZG&to=GD")
+    assert page.locator("#graph .shade").count() == 3
+    some = page.locator("#graph .train").count()
+    page.get_by_text("Whole day").click()
+    assert page.locator("#graph .train").count() == 2 * (17 + 18) > some
+    page.locator("#graph .train").first.press("Enter")
+    assert "supplement" in page.inner_text("dialog[open]")
