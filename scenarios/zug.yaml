@@ -233,3 +233,13 @@ turnarounds:
   - {from: S1-west, to: S1-east, time: [4, 25]}
   - {from: S1-west-evening, to: S1-east-evening, time: [4, 25]}
   - {from: S2-south, to: S2-north, time: [4, 40]}
+  # These bind little, but let spi chain the trains into units.
+  - {from: S2-north, to: S2-south, time: [4, 63]}
+  - {from: S1-east, to: S1-west, time: [4, 33]}
+  - {from: S1-east-evening, to: S1-west-evening, time: [4, 33]}
+  - {from: IR-east, to: IR-west, time: [6, 35]}
+  - {from: IR-west-evening, to: IR-east-evening, time: [6, 65]}
+  - {from: S3-east, to: S3-west, time: [4, 63]}
+  - {from: S3-west, to: S3-east, time: [4, 63]}
+  - {from: VAE-east, to: VAE-west, time: [6, 65]}
+  - {from: VAE-west, to: VAE-east, time: [6, 65]}

@@ -11,6 +11,8 @@ from spi.scenario.model import Run, Seconds, Section
 from spi.scenario.times import format_duration
 from spi.scenario.write import CommentKey
 
+_CLOSEST = 60  # seconds; trains nearer than this cannot be on one track
+
 
 class _Passage(NamedTuple):
     entry: Seconds
@@ -40,18 +42,14 @@ def lay_tracks(services: Sequence[Service], slack: Seconds) -> Laid:
             wanted = headway = min(services[service].headway for service, _ in users)
             for leader, gap in _gaps(track):
                 headway, own_headway[leader] = min(headway, gap), min(own_headway[leader], gap)
-            what = (
-                "one more track each way, as trains overtake or differ in mode"
-                if number
-                else "double track"
-            )
+            what = "more track, for trains side by side" if number else "double track"
             why = (
                 "the least published gap" if headway < wanted else "which the published times keep"
             )
             comments["section", len(sections)] = (
                 f"Assumed: {what}; headway {format_duration(headway)}, {why}."
             )
-            name = "-".join([*between, str(number + 1)]) if len(tracks) > 1 else None
+            name = f"track-{number + 1}" if len(tracks) > 1 else None
             sections.append(Section(between, headway, headway, id=name))
     runs, usual = {}, min(service.headway for service in services)
     for index, (service, headway) in enumerate(zip(services, own_headway, strict=True)):
@@ -66,7 +64,7 @@ def lay_tracks(services: Sequence[Service], slack: Seconds) -> Laid:
 
 
 def _tracks(services: Sequence[Service]) -> dict[tuple[str, str], list[_Track]]:
-    """Each leg takes the first track on which it overtakes none and none overtakes it."""
+    """Each leg takes the first track on which it neither overtakes nor crowds another."""
     tracks: dict[tuple[str, str], list[tuple[str, _Track]]] = {}
     for index in sorted(
         range(len(services)), key=lambda i: sum(t.passes for t in services[i].timings)
@@ -93,16 +91,16 @@ def _tracks(services: Sequence[Service]) -> dict[tuple[str, str], list[_Track]]:
 def _fits(own: list[_Passage], others: list[_Passage]) -> bool:
     for passage in own:
         place = bisect_left(others, passage)
-        exits = [
-            each.exit
-            for each in (*others[max(place - 1, 0) : place], passage, *others[place : place + 1])
-        ]
-        if exits != sorted(exits):
+        near = *others[max(place - 1, 0) : place], passage, *others[place : place + 1]
+        if any(_gap(*pair) < _CLOSEST for pair in pairwise(near)):
             return False
     return True
 
 
+def _gap(leader: _Passage, follower: _Passage) -> Seconds:
+    return min(follower.entry - leader.entry, follower.exit - leader.exit)
+
+
 def _gaps(track: _Track) -> Iterator[tuple[int, Seconds]]:
     for passages in track.values():
-        for leader, follower in pairwise(passages):
-            yield leader.service, min(follower.entry - leader.entry, follower.exit - leader.exit)
+        yield from ((pair[0].service, _gap(*pair)) for pair in pairwise(passages))

@@ -138,7 +138,7 @@ def _table(line: str, runs: list[Run], by_run: dict[str, list[Train]]) -> LineTa
 
 
 def _folded(columns: list[Column]) -> list[Column | str]:
-    """Each regular stretch keeps its first and last block of trains."""
+    """Each regular stretch keeps its first hour, and its last block of trains."""
     result: list[Column | str] = []
     start = 0
     while start < len(columns):
@@ -156,8 +156,9 @@ def _folded(columns: list[Column]) -> list[Column | str]:
         ]
         if every % 60 == 0 or 60 % every == 0:
             clocks[:-1] = [f"xx{clock[-3:]}" for clock in clocks[:-1]]
+        blocks = min(max(int(60 // every), 1), max(_LONGEST_BLOCK // 2 // size, 1), repeats - 3)
         result += [
-            *first,
+            *columns[start : start + blocks * size],
             f"{', '.join(clocks[:-1])}, every {every:g} minutes until {clocks[-1]}",
             *last,
         ]

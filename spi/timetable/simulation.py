@@ -85,7 +85,8 @@ class Day:
                 self.supplement.append(time - times[event - 1] - least if event else None)
                 self.owner.append((train, event))
                 self.is_call.append(not stop.passes)
-        self.dependences = [*self._on_tracks(scenario, trains), *self._by_links(scenario, trains)]
+        # A late unit comes first, so that it is blamed before the train ahead.
+        self.dependences = [*self._by_links(scenario, trains), *self._on_tracks(scenario, trains)]
 
     def _between(
         self, source: int, event: int, least: Seconds, place: str, cause: str

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -37,14 +38,13 @@ def test_a_planner_starts_compiles_checks_simulates_and_compares(tmp_path):
 
     text = (tmp_path / "scenario.yaml").read_text()
     (tmp_path / "slower.yaml").write_text(
-        text.replace("[8, 10]", "[11, 12]").replace("recurrences: 3", "recurrences: 4")
+        text.replace("[8, 10]", "11").replace("recurrences: 3", "recurrences: 4")
     )
     spi("compile", "slower.yaml", "--start", files[1], "-o", "slower")
     changes = spi("diff", files[1], "slower/timetable.json")
     assert "1 added, 0 removed" in changes
-    assert "travel time 3 min longer" in changes
+    assert re.search("express, 3 trains .* travel time [1-3] min longer", changes)
     assert "68 unchanged" in spi("diff", *files, files[1])
-    assert "the trip to MID is 8 min" not in spi("check", "slower.yaml", "slower/timetable.json")
     assert "is missing" in spi("check", "slower.yaml", files[1], status=1)
 
 

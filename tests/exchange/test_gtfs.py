@@ -95,12 +95,8 @@ def test_an_express_is_laid_over_the_station_it_passes_on_a_track_where_it_may_o
 
 
 def test_stops_of_one_name_merge_only_where_they_are_close(tmp_path):
-    assert [s.name for s in imported(feed_in(tmp_path)).stations.values()] == [
-        "Aix",
-        "Bèze",
-        "Bèze",
-        "Cry",
-    ]
+    names = {key: each.name for key, each in imported(feed_in(tmp_path)).stations.items()}
+    assert names == {"A": "Aix", "Bèze": "Bèze", "C": "Cry", "D": "Bèze"}
 
 
 def test_filters_take_ids_and_names_and_name_what_there_is(tmp_path):

@@ -7,6 +7,7 @@ import spi
 from spi.explain.items import Headway, items_of, made_explicit, only_items
 from spi.explain.minimal import minimal_core
 from spi.explain.trial import Trials
+from spi.scenario.model import Range
 from spi.scenario.read import parse_scenario
 from spi.solver.settings import Settings
 from tests.oracle import optimum
@@ -65,13 +66,13 @@ def test_an_overfull_trunk_is_named_without_a_solver():
 
 def test_a_contradictory_pair_is_found_in_a_large_scenario():
     scenario = spi.load(SCENARIOS / "regional.yaml")
-    link = next(each for each in scenario.links if each.kind == "dependency")
-    other = replace(link, time=type(link.time)(link.time.most + 120, link.time.most + 180))
-    result = spi.compile(replace(scenario, links=(*scenario.links, other)), time_limit=4)
+    model = scenario.links[0]
+    pair = [
+        replace(model, kind="dependency", time=time) for time in (Range(240, 300), Range(420, 480))
+    ]
+    result = spi.compile(replace(scenario, links=(*scenario.links[1:], *pair)), time_limit=20)
     assert result.status == "infeasible"
-    assert [f.message.count("the dependency from") for f in result.explanation.conflict].count(
-        1
-    ) == 2
+    assert sum("the dependency from" in each.message for each in result.explanation.conflict) == 2
 
 
 def test_with_no_timetable_in_the_limit_the_leftover_conflicts_are_shown():

@@ -151,8 +151,10 @@ def test_the_keyboard_finds_a_station_and_the_address_survives_a_reload(visit, z
 
 
 def test_a_chosen_corridor_zooms_and_opens_a_train(visit, zug):
-    page = visit(zug, "graph?from=ZG&to=GD")
+    page = visit(zug, "graph?from=ZG&to=GD&start=27000")
     assert page.locator("#graph .shade").count() == 3
+    assert "08:00" in page.text_content("#graph svg")
+    assert "[object" not in page.text_content("#graph svg")
     some = page.locator("#graph .train").count()
     page.get_by_text("Whole day").click()
     assert page.locator("#graph .train").count() == 2 * (17 + 18) > some

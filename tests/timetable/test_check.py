@@ -23,7 +23,7 @@ SCENARIO = on_a_line(
     b="{passing: false, platforms: 1}",
     tracks=1,
 )
-VALID = {"up": (0, 10, 11, 16), "second": (5, 15, 16, 21), "down": (44, 49, 50, 60)}
+VALID = {"up": (0, 10, 11, 16), "second": (5, 15, 16, 21), "down": (41, 46, 47, 57)}
 
 
 def trains_at(scenario, minutes):

@@ -1,7 +1,7 @@
 """Merges a feed's platforms into stations."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from math import cos, hypot, radians
 from statistics import fmean
@@ -46,8 +46,9 @@ def read_stations(feed: Feed, used: Collection[str]) -> dict[str, Station]:
         group[key] = stops[top]
     groups = [group for name in sorted(by_name) for group in by_name[name]]
     places = [list(dict.fromkeys(each.id for each in group.values())) for group in groups]
+    brief = _brief_names(by_name)
     ids = unique_ids(
-        own[0] if len(own) == 1 and _READABLE_ID.fullmatch(own[0]) else stops[own[0]].name
+        own[0] if len(own) == 1 and _READABLE_ID.fullmatch(own[0]) else brief[stops[own[0]].name]
         for own in places
     )
     stations: dict[str, Station] = {}
@@ -64,6 +65,13 @@ def read_stations(feed: Feed, used: Collection[str]) -> dict[str, Station]:
         )
         stations |= dict.fromkeys(group, Station(key, stops[own[0]].name, north, east))
     return stations
+
+
+def _brief_names(names: Collection[str]) -> dict[str, str]:
+    """Without the words, such as "Station", that most of them have."""
+    counts = Counter(word for name in names for word in set(name.split()))
+    usual = max(len(names) / 2, 3)
+    return {n: " ".join(word for word in n.split() if counts[word] <= usual) or n for n in names}
 
 
 def _is_near(one: Station, other: Station) -> bool:

@@ -1,5 +1,4 @@
 // The address names the view and all that was chosen in it, so a link survives a reload.
-const PRINT_WIDTH = 700;
 let currentView, drawnWidth;
 
 function showView(width) {

@@ -23,6 +23,9 @@ function classChart(numbers, width) {
 function progressChart(width) {
   const series = [1, 2].map((column) => data.progress.filter((point) => point[column] != null).map((point) => [point[0], point[column]]));
   if (!series[0].length) return null;
+  if (new Set(series.flat().map(([, value]) => value)).size === 1) {
+    return [titled("Progress of the search"), note(`The first timetable, after ${series[0][0][0]} s, was also the last.`)];
+  }
   const end = Math.max(data.progress.at(-1)[0], 0.1) * 1.04, values = series.flat().map(([, value]) => value);
   const bottom = smallest(series.filter((points) => points.length).map((points) => points.at(-1)[1]));
   const { drawing, x, y } = chart({ label: "Progress", width, from: 0, to: end, bottom, top: largest(values), xStep: niceStep(end, width / 90), xText: (time) => `${+time.toFixed(2)} s` });

@@ -1,13 +1,14 @@
 // Building elements. Text only ever enters as text nodes and attributes, never as markup.
 const $ = (selector, root = document) => root.querySelector(selector);
 const views = {};
+const PRINT_WIDTH = 700;
 
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes ?? {})) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
     else if (value !== false && value != null) element.setAttribute(name, value === true ? "" : value);
   }
-  for (const child of children.flat(3)) if (child || child === 0) element.append(child);
+  for (const child of children.flat(Infinity)) if (child || child === 0) element.append(child);
   return element;
 }
 const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
@@ -40,7 +41,7 @@ function picker(label, options, chosen, onpick) {
 }
 
 const filterBox = (label, value, onpick) =>
-  html("label", null, label, html("input", { type: "search", name: label, value, onchange: (event) => onpick(event.target.value) }));
+  html("label", null, label, html("input", { type: "search", name: label, placeholder: "Filter", value, onchange: (event) => onpick(event.target.value) }));
 
 // Long lists grow on demand, so that a national network opens as fast as a small one.
 function paged(parent, items, draw, size = 100) {

@@ -62,7 +62,7 @@ views.graph = (parameters, width) => {
   const isStated = stationNumber.has(parameters.from) && stationNumber.has(parameters.to);
   const corridor = isStated ? { from: parameters.from, to: parameters.to, via: parameters.via } : offers[0];
   const [dayStart, day] = [firstHour * 3600, hours.length * 3600];
-  let span = clamp(Number(parameters.span) || (width > 700 ? 2 : 1) * Math.min(data.period, 3600), 300, day);
+  let span = clamp(Number(parameters.span) || (width >= PRINT_WIDTH ? 2 : 1) * Math.min(data.period, 3600), 300, day);
   let start = Number(parameters.start) || busiestHour * 3600;
   const open = (change) => go("graph", { ...corridor, start: Math.round(start), span: Math.round(span), ...change });
   const pickers = [

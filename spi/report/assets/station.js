@@ -36,16 +36,18 @@ function spreadRound(angles, least) {
   return spread;
 }
 
-function connectionClock(events, hour) {
-  const [size, ring] = [600, 140], centre = size / 2;
+function connectionClock(events, hour, isNarrow) {
+  const [size, ring] = [620, 132], centre = size / 2;
   const point = (angle, radius) => [centre + radius * Math.sin(angle), centre - radius * Math.cos(angle)];
   const spoke = (angle, inner, outer, attributes, outerAngle = angle) => svg("path", { d: `M${point(angle, inner)}L${point(outerAngle, outer)}`, ...attributes });
-  const own = events.filter(({ time }) => Math.floor(time / 3600) === hour);
-  const angles = own.map(({ time }) => ((time % 3600) / 3600) * 2 * Math.PI), spread = spreadRound(angles, 0.085);
-  const fontSize = Math.min(12, (2 * Math.PI * (ring + 26)) / own.length - 1);
+  const all = events.filter(({ time }) => Math.floor(time / 3600) === hour), isCrowded = all.length > 72;
+  const own = all.filter(({ run, event, leaves }) => !isCrowded || leaves || event === run.times.length - 1);
+  const angles = own.map(({ time }) => ((time % 3600) / 3600) * 2 * Math.PI), spread = spreadRound(angles, isNarrow ? 0.13 : 0.085);
+  const fontSize = Math.min(isNarrow ? 19 : 12, (2 * Math.PI * (ring + 26)) / own.length - 1);
   const marks = own.map(({ run, recurrence, time, leaves }, i) => {
     const [x, y] = point(spread[i], ring + 28), [cx, cy] = point(angles[i], leaves ? ring : ring - 9), onRight = Math.sin(spread[i]) >= 0;
-    const text = shortened(`${twoDigits((time / 60) % 60)} ${lines[run.line].name} ${leaves ? `to ${destinationOf(run)}` : `from ${originOf(run)}`}`, Math.floor(245 / fontSize));
+    const place = leaves ? destinationOf(run) : originOf(run), way = isNarrow ? "" : leaves ? "to " : "from ";
+    const text = shortened(`${twoDigits((time / 60) % 60)} ${lines[run.line].name} ${way}${place}`, Math.floor(270 / fontSize));
     return openingTrain(svg("g", null,
       spoke(angles[i], leaves ? ring : ring - 9, ring + 25, { stroke: colourOf(run), opacity: 0.6 }, spread[i]),
       svg("circle", { cx, cy, r: 3.5, stroke: colourOf(run), "stroke-width": 1.5, style: `fill:${leaves ? colourOf(run) : "var(--paper)"}` }),
@@ -57,8 +59,9 @@ function connectionClock(events, hour) {
     return [spoke(angle, ring - (minute % 5 ? 21 : 29), ring - 16, { class: "rule", "stroke-width": minute % 5 ? 1 : 2.5 }),
       minute % 5 === 0 && svg("text", { class: "axis", x, y: y + 4, "text-anchor": "middle" }, twoDigits(minute))];
   });
-  return fill(canvas(size, size, "Connection clock"), null, [svg("circle", { class: "grid", cx: centre, cy: centre, r: ring }), dial, marks,
-    svg("text", { class: "strong", x: centre, y: centre + 7, "text-anchor": "middle", "font-size": 20 }, `${minuteClock(hour * 3600)} – ${minuteClock(hour * 3600 + 3600)}`)]);
+  const legend = `Filled: departures. Open: arrivals${isCrowded ? ", here only of trains that end" : ""}.`;
+  return [fill(canvas(size, size, "Connection clock"), null, [svg("circle", { class: "grid", cx: centre, cy: centre, r: ring }), dial, marks,
+    svg("text", { class: "strong", x: centre, y: centre + 7, "text-anchor": "middle", "font-size": 20 }, `${minuteClock(hour * 3600)} – ${minuteClock(hour * 3600 + 3600)}`)]), legend];
 }
 
 // A train stands from its arrival to its departure, and a unit through a turnaround that it is owed.
@@ -81,6 +84,14 @@ function standing(station, events) {
   return changes.map(([time, change]) => [time, (count += change)]);
 }
 
+// Single calls are too thin to draw over a whole day.
+function quarterHourPeaks(points) {
+  return range(firstHour * 3600, (lastHour + 1) * 3600, 900).map((start) => {
+    const within = points.filter(([time]) => time >= start && time < start + 900).map(([, count]) => count);
+    return [start, largest(within, points.findLast(([time]) => time < start)?.[1] ?? 0)];
+  });
+}
+
 function standingChart(points, platforms, width, from, to) {
   const within = [[from, points.findLast(([time]) => time <= from)?.[1] ?? 0], ...points.filter(([time]) => time > from && time < to), [to, 0]];
   const { drawing, x, y } = chart({ label: "Trains standing", width, from, to, top: largest(points.map(([, count]) => count), platforms ?? 1) });
@@ -97,10 +108,10 @@ views.station = (parameters, width) => {
     controls(picker("Station", stationOptions, id, (at) => go("station", { at, hour })),
       picker("Hour", hours.map((each) => [each, minuteClock(each * 3600)]), hour, (chosen) => go("station", { at: id, hour: chosen }))),
     html("div", { class: "pair" },
-      html("div", null, figure(`Connection clock of ${name}`, connectionClock(events, hour), "Filled: departures. Open: arrivals.")),
+      html("div", null, figure(`Connection clock of ${name}`, ...connectionClock(events, hour, half < 420))),
       html("div", null,
-        figure("Trains standing through the day", standingChart(points, platforms, half, firstHour * 3600, (lastHour + 1) * 3600),
-          `At most ${most} at once${peak ? `, first at ${clock(peak[0])}` : ""}. Turning units count.${platforms ? ` Red: its ${counted(platforms, "platform")}.` : ""}`),
+        figure("Trains standing through the day", standingChart(quarterHourPeaks(points), platforms, half, firstHour * 3600, (lastHour + 1) * 3600),
+          `The peak of each quarter hour. At most ${most} at once${peak ? `, first at ${clock(peak[0])}` : ""}. Turning units count.${platforms ? ` Red: its ${counted(platforms, "platform")}.` : ""}`),
         figure(`Trains standing from ${minuteClock(hour * 3600)}`, standingChart(points, platforms, half, hour * 3600, hour * 3600 + 3600)))),
     poster(name, events.filter(({ leaves }) => leaves)),
   ];

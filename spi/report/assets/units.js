@@ -15,7 +15,7 @@ views.units = ({ line }, width) => {
   return [
     controls(picker("Line", [["", "All lines"], ...[...counts].map(([name, count]) => [name, `${name} (${count})`])], chosen, (name) => go("units", { line: name }))),
     figure(`Circulation of ${counted(units.length, "unit")}`, drawing,
-      "The fewest units that the turnarounds allow; a unit may wait in a depot. Each bar is a train, marked with where it ends."),
+      "The fewest units that the turnarounds allow; a unit may wait in a depot. A train with no turnaround counts as a unit. Each bar is a train, marked with where it ends."),
     listTable("Units by line", ["Line", "#Units"], [...counts], (cells) => cells),
   ];
 };
