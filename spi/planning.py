@@ -13,7 +13,7 @@ from spi.explain.diagnose import diagnose, infeasible_suspects, leftovers
 from spi.explain.items import made_explicit
 from spi.explain.left_out import explain_left_out
 from spi.explain.repair import Repair
-from spi.explain.trial import Trials
+from spi.explain.trial import FEW_RUNS, Trials
 from spi.pesp.evaluate import evaluate
 from spi.scenario.keep import held_runs
 from spi.scenario.model import Scenario, Seconds
@@ -23,7 +23,9 @@ from spi.timetable.check import check, with_figures
 from spi.timetable.model import ProgressPoint, Result, Train, pattern_times
 
 _EXPLAINING = 20.0  # seconds, where no limit is stated
-_BUFFERING_SHARE = 0.25  # of a time limit
+# Shares of a time limit.
+_BUFFERING_SHARE = 0.25
+_LEFT_OUT_SHARE = 0.1
 _RESTRICTED = (
     "--mixed-headways always keeps trains apart even at hours when one of them does not run, "
     "and that stricter model has no solution. The scenario may still have a timetable: "
@@ -105,6 +107,7 @@ class _Planner:
         settings = self._options.solver
         if settings.time_limit is not None:
             share = 1 - _BUFFERING_SHARE * (self._options.robust is not None)
+            share -= _LEFT_OUT_SHARE * bool(compiled.omission_price)
             # Even where compiling has used up the limit, a small network gets its moment.
             settings = replace(
                 settings, time_limit=max(share * settings.time_limit - self._elapsed, 0.5)
@@ -119,16 +122,19 @@ class _Planner:
         if self._held:
             scenario = made_explicit(scenario)
             scenario = replace(scenario, runs={**scenario.runs, **self._held})
-        if outcome.status == "infeasible":
-            if compiled.projection.size.forces_headways:
-                return Result("unknown", message=_RESTRICTED)
-            return self._explained(scenario, presolve_cause(compiled))
+        is_refuted, trials = outcome.status == "infeasible", self._trials()
+        if is_refuted and compiled.projection.size.forces_headways:
+            return Result("unknown", message=_RESTRICTED)
+        cause = presolve_cause(compiled) if is_refuted else None
         attempt = () if outcome.attempt is None else compiled.roll_out(outcome.attempt)
         violations = check(self._scenario, attempt).violations if attempt else ()
-        if violations and not outcome.interrupted and not outcome.message:
-            trials = self._trials()
-            if suspects := infeasible_suspects(scenario, violations, trials):
-                return self._explained(scenario, None, trials, suspects)
+        suspects: list[str] = []
+        is_obvious = is_refuted and (cause or len(scenario.runs) <= FEW_RUNS)
+        if not is_obvious and not outcome.interrupted:
+            with suppress(KeyboardInterrupt):
+                suspects = infeasible_suspects(scenario, violations, trials)
+        if is_refuted or suspects:
+            return self._explained(scenario, cause, trials, suspects)
         ended = "the search was stopped" if outcome.interrupted else "the limit was reached"
         message = f"No timetable was found before {ended}; one may still exist."
         if compiled.projection.size.forces_headways:

@@ -1,8 +1,11 @@
 """Puts an explanation together, within an allowance of time."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
+
+import networkx as nx
 
 from spi.explain.causes import Cause
 from spi.explain.items import Bound, Headway, LinkItem, made_explicit, only_runs
@@ -17,6 +20,7 @@ from spi.timetable.violation import Violation
 # A full section is a pigeonhole argument, which SCIP proves only for a handful of runs.
 _SHRINKABLE_RUNS = 5
 _MOST_LEFTOVERS = 200
+_MOST_CIRCLES = 20
 
 
 class Diagnosis(NamedTuple):
@@ -78,11 +82,30 @@ def _runs_named(core: Core) -> list[str]:
 def infeasible_suspects(
     scenario: Scenario, violations: Sequence[Violation], trials: Trials
 ) -> list[str]:
-    """The runs in the best attempt's conflicts, if they alone provably have no timetable."""
+    """A few runs round the best attempt's conflicts that alone provably have no timetable."""
+    scenario = made_explicit(scenario)
+    for suspects in _circles(scenario, violations):
+        if not trials.time_left:
+            break
+        share = 0.4 * len(suspects) / FEW_RUNS
+        if trials.is_feasible(only_runs(scenario, suspects), share=share) is False:
+            return suspects
+    return []
+
+
+def _circles(scenario: Scenario, violations: Sequence[Violation]) -> Iterator[list[str]]:
+    """The runs of each conflict; then those in most conflicts; then each with its partners."""
+    conflicts = Counter(tuple(sorted(set(each.runs))) for each in violations if each.runs)
+    worst = [runs for runs, _ in conflicts.most_common(_MOST_CIRCLES)]
+    yield from map(list, worst)
     counts = Counter(run for violation in violations for run in violation.runs)
-    suspects = [run for run, _ in counts.most_common(FEW_RUNS)]
-    part = only_runs(made_explicit(scenario), suspects)
-    return suspects if trials.is_feasible(part, share=0.4) is False else []
+    yield [run for run, _ in counts.most_common(FEW_RUNS)]
+    ties = nx.from_edgelist((link.source.run, link.target.run) for link in scenario.possible_links)
+    ties.add_edges_from(each.runs for each in scenario.symmetries)
+    ties.add_edges_from(pair for runs in conflicts for pair in pairwise(runs))
+    ties.add_nodes_from(counts)
+    for runs in worst:
+        yield list(islice(chain.from_iterable(nx.bfs_layers(ties, runs)), FEW_RUNS))
 
 
 def leftovers(violations: Sequence[Violation]) -> Explanation:

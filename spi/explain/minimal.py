@@ -18,18 +18,18 @@ class Core(NamedTuple):
 
 def minimal_core(scenario: Scenario, trials: Trials) -> Core:
     """First drops whole runs, then single items. The scenario is explicit and infeasible."""
-    runs, _ = shrink(
-        list(scenario.runs), lambda kept: trials.is_feasible(only_runs(scenario, kept))
+    runs, _ = _shrink(
+        list(scenario.runs), lambda kept: trials.is_feasible(only_runs(scenario, kept)), trials
     )
     small = only_runs(scenario, runs)
-    items, minimal = shrink(
-        items_of(small), lambda kept: trials.is_feasible(*only_items(small, kept))
+    items, minimal = _shrink(
+        items_of(small), lambda kept: trials.is_feasible(*only_items(small, kept)), trials
     )
     return Core(small, items, minimal)
 
 
-def shrink(
-    members: Sequence[Member], is_feasible: Callable[[list[Member]], bool | None]
+def _shrink(
+    members: Sequence[Member], is_feasible: Callable[[list[Member]], bool | None], trials: Trials
 ) -> tuple[list[Member], bool]:
     """Drops ever smaller batches while the rest is proven infeasible. Returns the rest, and
     whether each of its members was proven necessary."""
@@ -37,6 +37,8 @@ def shrink(
     batches = [kept[len(kept) // 2 :], kept[: len(kept) // 2]]
     all_necessary = True
     while batches:
+        if not trials.time_left:
+            return kept, False
         batch = batches.pop()
         if not batch:
             continue

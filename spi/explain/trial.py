@@ -24,11 +24,11 @@ class Trials:
     def time_left(self) -> float:
         return max(self.deadline - time.monotonic(), 0.0)
 
-    def solve(self, compiled: Compiled, share: float) -> Outcome | None:
+    def solve(self, compiled: Compiled, share: float, *, by_scip: bool = False) -> Outcome | None:
         """Takes at most this share of the time left; None if there is none."""
         if not self.time_left:
             return None
-        few = len(compiled.runs) <= FEW_RUNS
+        few = by_scip or len(compiled.runs) <= FEW_RUNS
         settings = replace(
             self.settings,
             time_limit=max(share * self.time_left, 0.01),

@@ -48,7 +48,7 @@ def solve(
         outcome,
         times=None if board.times is None else reduction.expand(board.times),
         attempt=reduction.expand(board.attempt)
-        if board.attempt is not None and outcome.status == "unknown"
+        if board.attempt is not None and board.times is None
         else None,
     )
 

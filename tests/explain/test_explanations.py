@@ -75,6 +75,12 @@ def test_a_contradictory_pair_is_found_in_a_large_scenario():
     assert sum("the dependency from" in each.message for each in result.explanation.conflict) == 2
 
 
+def test_the_search_for_a_cause_ends_with_its_time():
+    scenario = made_explicit(spi.load(SCENARIOS / "regional.yaml"))
+    core = minimal_core(scenario, Trials(Settings(), deadline=0))
+    assert (len(core.scenario.runs), core.minimal) == (len(scenario.runs), False)
+
+
 def test_with_no_timetable_in_the_limit_the_leftover_conflicts_are_shown():
     result = spi.compile(
         spi.load(SCENARIOS / "regional.yaml"), work_limit=0.001, time_limit=0.001, workers=1
