@@ -3,11 +3,12 @@
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from spi.compiler.compile import compile_scenario
 from spi.compiler.projection import Projection
 from spi.compiler.rollout import Compiled
+from spi.conclusion import bound_of, checked
 from spi.explain.causes import Cause, cheap_causes, presolve_cause
 from spi.explain.diagnose import diagnose, infeasible_suspects, leftovers
 from spi.explain.items import made_explicit
@@ -19,12 +20,19 @@ from spi.scenario.keep import held_runs
 from spi.scenario.model import Scenario, Seconds
 from spi.solver.settings import OnProgress, Outcome, Settings
 from spi.solver.solve import solve
-from spi.timetable.check import check, with_figures
+from spi.timetable.check import check
 from spi.timetable.model import ProgressPoint, Result, Train, pattern_times
 
-_EXPLAINING = 20.0  # seconds, where no limit is stated
+if TYPE_CHECKING:
+    from spi.solver.mip import Limit
+
+# Seconds, where no limit is stated.
+_EXPLAINING = 20.0
+_LATER_STAGE = 10.0
+_LATER_NODES = 200  # under a work limit
 # Shares of a time limit.
 _BUFFERING_SHARE = 0.25
+_UNITS_SHARE = 0.2
 _LEFT_OUT_SHARE = 0.1
 _RESTRICTED = (
     "--mixed-headways always keeps trains apart even at hours when one of them does not run, "
@@ -71,14 +79,18 @@ class _Planner:
     def _elapsed(self) -> float:
         return time.monotonic() - self._started
 
-    def plan(self) -> Plan:
+    def _compile(self, scenario: Scenario, *, with_handovers: bool = True) -> Compiled:
         options = self._options
-        compiled = compile_scenario(
-            self._scenario,
+        return compile_scenario(
+            scenario,
             period=options.period,
             mixed_headways=options.mixed_headways,
             held=self._held,
+            with_handovers=with_handovers,
         )
+
+    def plan(self) -> Plan:
+        options, compiled = self._options, self._compile(self._scenario)
         if cause := next(cheap_causes(self._scenario), None):
             result = self._explained(self._scenario, cause)
         else:
@@ -98,7 +110,7 @@ class _Planner:
 
     def _solve(self, compiled: Compiled, start: tuple[Train, ...]) -> Outcome:
         def tell(_: float, cost: float | None, bound: float | None, note: str | None) -> None:
-            figures = compiled.minutes(cost), _bound(compiled, bound, cost)
+            figures = compiled.minutes(cost), bound_of(compiled, bound, cost)
             if not self._points or figures != self._points[-1][1:]:
                 self._points.append(ProgressPoint(round(self._elapsed, 2), *figures))
             if self._on_progress:
@@ -108,6 +120,7 @@ class _Planner:
         if settings.time_limit is not None:
             share = 1 - _BUFFERING_SHARE * (self._options.robust is not None)
             share -= _LEFT_OUT_SHARE * bool(compiled.omission_price)
+            share -= _UNITS_SHARE * (not compiled.has_exact_cost)
             # Even where compiling has used up the limit, a small network gets its moment.
             settings = replace(
                 settings, time_limit=max(share * settings.time_limit - self._elapsed, 0.5)
@@ -141,45 +154,64 @@ class _Planner:
             message += " --mixed-headways always may have ruled it out."
         return Result(
             "unknown",
-            bound=_bound(compiled, outcome.bound, None),
+            bound=bound_of(compiled, outcome.bound, None),
             message=f"{message} {outcome.message or ''}".strip(),
             explanation=leftovers(violations),
         )
 
     def _finished(self, scenario: Scenario, compiled: Compiled, outcome: Outcome) -> Result:
-        result = _checked(scenario, compiled, outcome)
-        trials = self._trials()
-        if outcome.interrupted:
-            trials.deadline = 0.0
-        elif self._options.robust is not None and result.trains:
-            with suppress(KeyboardInterrupt):
-                result = self._buffered(scenario, compiled, outcome, result)
-        if result.objective is not None:
-            with suppress(KeyboardInterrupt):
-                return replace(result, left_out=explain_left_out(scenario, result.trains, trials))
+        """Ctrl-C in a later stage keeps what the earlier ones found."""
+        result = checked(scenario, compiled, outcome)
+        if result.objective is None:
+            return result
+        with suppress(KeyboardInterrupt):
+            if not compiled.has_exact_cost and not outcome.interrupted:
+                result = self._with_exact_units(scenario, outcome, result)
+            if self._options.robust is not None and result.trains and not outcome.interrupted:
+                result = self._buffered(scenario, compiled, result)
+            trials = Trials(self._options.solver, 0.0) if outcome.interrupted else self._trials()
+            result = replace(result, left_out=explain_left_out(scenario, result.trains, trials))
         return result
 
-    def _buffered(
-        self, scenario: Scenario, compiled: Compiled, outcome: Outcome, plain: Result
-    ) -> Result:
+    def _limit(self, share: float) -> "Limit":
+        """For a later stage: this share of the time that is left."""
+        from spi.solver.mip import Limit
+
+        settings = self._options.solver
+        left = _LATER_STAGE if settings.time_limit is None else settings.time_limit - self._elapsed
+        deadline = time.monotonic() + max(share * left, 0.5)
+        if settings.work_limit:
+            return Limit(settings.time_limit and deadline, _LATER_NODES)
+        return Limit(deadline)
+
+    def _with_exact_units(self, scenario: Scenario, outcome: Outcome, first: Result) -> Result:
+        from spi.fleet import with_exact_units
+
+        compiled = self._compile(scenario, with_handovers=False)
+        limit = self._limit(1.0 if self._options.robust is None else 0.4)
+        if not (exact := with_exact_units(scenario, compiled, outcome, limit)):
+            return first
+        return checked(scenario, compiled, exact)
+
+    def _buffered(self, scenario: Scenario, compiled: Compiled, plain: Result) -> Result:
         from spi.robustness import with_buffers
 
-        assert outcome.times is not None and plain.objective is not None
         self._note("placing buffers")
-        settings, budget = self._options.solver, plain.objective * (self._options.robust or 0) / 100
-        seconds = None if settings.work_limit else _EXPLAINING
-        if settings.time_limit is not None:
-            seconds = max(settings.time_limit - self._elapsed, 0.5)
-        times = with_buffers(scenario, compiled, outcome.times, budget, seconds)
-        cost = evaluate(compiled.network, times).cost
-        result = _checked(
-            scenario, compiled, replace(outcome, status="feasible", times=times, cost=cost)
+        before = plain.objective or 0.0
+        budget = before * (self._options.robust or 0) / 100
+        times = with_buffers(
+            scenario, compiled, compiled.times_of(plain.trains), budget, self._limit(1.0)
         )
-        # The model prices shared units only from below, so its budget is no guarantee.
-        if result.objective is None or result.objective > plain.objective + budget + 1e-6:
+        outcome = Outcome("feasible", times, evaluate(compiled.network, times).cost)
+        result = checked(scenario, compiled, outcome)
+        # Where the network's cost is not exact, its budget is no guarantee.
+        if result.objective is None or result.objective > before + budget + 1e-6:
             return plain
-        spent = f"Buffers against delay raised the objective from {plain.objective:,.1f}."
-        return replace(result, message=f"{spent} {outcome.message or ''}".strip())
+        message = (
+            f"Buffers against delay were placed. Without them, the objective is {before:,.1f}."
+        )
+        status = plain.status if result.objective <= before else "feasible"
+        return replace(result, status=status, bound=plain.bound, message=message)
 
     def _trials(self) -> Trials:
         settings = self._options.solver
@@ -225,38 +257,3 @@ class _Planner:
             return result
         message = "This timetable holds once the listed changes are made."
         return replace(result, status="relaxed", bound=None, message=message)
-
-
-def _bound(compiled: Compiled, bound: float | None, best: float | None) -> float | None:
-    return None if compiled.restricted else compiled.minutes(bound, best or 0.0)
-
-
-def _checked(scenario: Scenario, compiled: Compiled, outcome: Outcome) -> Result:
-    """The only way by which trains reach a result."""
-    assert outcome.times is not None
-    trains = compiled.roll_out(outcome.times)
-    verdict = check(scenario, trains)
-    objective, claimed = round(verdict.objective, 6), compiled.minutes(outcome.cost) or 0.0
-    excess = (objective - claimed) / max(objective, 1)
-    # Where turnarounds compete for a train, the model counts fewer units than there are.
-    if verdict.violations or excess < -1e-5 or (excess > 1e-5 and not scenario.unit_cost):
-        fault = (
-            verdict.violations[0] if verdict.violations else f"it costs {objective}, not {claimed}"
-        )
-        rejected = f"The checker rejected the solver's timetable: {fault}."
-        return Result("unknown", message=f"{rejected} Please report this fault in spi.")
-    is_solved = outcome.status == "optimal" and excess <= 1e-5
-    is_whole = len({train.run for train in trains}) == len(scenario.runs)
-    is_optimal = (objective == 0 and is_whole) or (is_solved and not compiled.restricted)
-    message = outcome.message
-    if compiled.projection.size.forces_headways and not is_optimal:
-        message = (
-            "--mixed-headways always may have ruled out better timetables, so no bound is given."
-        )
-    elif compiled.restricted and is_solved and not is_optimal:
-        message = "No timetable that keeps those runs is better."
-    bound = objective if is_optimal else _bound(compiled, outcome.bound, outcome.cost)
-    result = Result(
-        "optimal" if is_optimal else "feasible", objective, bound, trains, message=message
-    )
-    return with_figures(scenario, result)

@@ -1,6 +1,5 @@
 """Puts buffers where delays would pass from train to train."""
 
-import time
 from collections import defaultdict
 
 from spi.compiler.rollout import Compiled
@@ -11,14 +10,12 @@ from spi.solver.mip import Limit
 from spi.timetable.simulation import Assumptions, Day
 
 _UPSTREAM_CALLS = 4  # earlier ones count as if they were the last of these
-_NODES = 200
 
 
 def with_buffers(
-    scenario: Scenario, compiled: Compiled, times: Ints, budget: float, seconds: float | None
+    scenario: Scenario, compiled: Compiled, times: Ints, budget: float, limit: Limit
 ) -> Ints:
-    """`budget` is in weighted minutes. Without `seconds`, the limit is by work."""
-    limit = Limit(nodes=_NODES) if seconds is None else Limit(deadline=time.monotonic() + seconds)
+    """`budget` is in weighted minutes."""
     scale = Assumptions().mean / scenario.resolution
     cushions = _cushions(scenario, compiled, times)
     return spread(

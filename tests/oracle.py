@@ -182,7 +182,7 @@ class _Day:
                 trains, hands_over = ((link.source.run, k), (target.id, m)), self.flag()
                 wait = self.times[trains[1]][0] - self.times[trains[0]][-1]
                 self.model.add(wait >= link.time.least).only_enforce_if(hands_over)
-                self.model.add_bool_and(binds).only_enforce_if(hands_over)
+                self.model.add_bool_and(binds[-2:]).only_enforce_if(hands_over)
                 self.handovers.append((*trains, hands_over))
 
     def add_shared(self, shared):

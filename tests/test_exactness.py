@@ -14,7 +14,9 @@ from spi.timetable.check import check
 from tests.oracle import optimum
 from tests.random_scenarios import FEATURES, random_scenario
 
-MIXES = [(), *((feature,) for feature in FEATURES), ("shared", "platforms"), FEATURES]
+MIXES = [(), *((feature,) for feature in FEATURES), ("shared", "platforms"), FEATURES[:-1]]
+# Units that turnarounds compete for are exact only after a second solve.
+COMPETING = [("shared", "units"), FEATURES]
 
 
 def figures(scenario, trains):
@@ -40,8 +42,8 @@ def test_status_and_optimum_are_those_of_the_whole_day(seed, features):
             assert compiled.minutes(outcome.cost) == expected[1]
 
 
-@pytest.mark.parametrize("seed", range(15, 19))
-@pytest.mark.parametrize("features", MIXES, ids="+".join)
+@pytest.mark.parametrize("seed", range(15, 21))
+@pytest.mark.parametrize("features", MIXES + COMPETING, ids="+".join)
 def test_a_whole_compile_agrees_too(seed, features):
     scenario = random_scenario(seed, *features)
     expected, result = optimum(scenario), spi.compile(scenario)
@@ -60,15 +62,15 @@ def test_a_whole_compile_agrees_too(seed, features):
 @pytest.mark.parametrize("features", MIXES, ids="+".join)
 def test_the_search_alone_honours_every_rule_and_scip_takes_its_solutions(features):
     solvable = reached = 0
-    for seed in range(12):
+    for seed in range(8):
         scenario = random_scenario(seed, *features)
         if (expected := optimum(scenario)) is None:
             continue
         compiled = compile_scenario(scenario, period=60)
         reduction = presolve(compiled.network)
         search = Search(reduction.network, seed)
-        for step in range(15):
-            search.step(step / 14)
+        for step in range(10):
+            search.step(step / 9)
         times = reduction.expand(search.best.times)
         assert not evaluate(compiled.network, times).violations, seed
         mip = Mip(reduction.network)

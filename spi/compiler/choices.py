@@ -1,5 +1,6 @@
 """What the solver chooses besides times: which optional runs go, and which runs share units."""
 
+from dataclasses import replace
 from fractions import Fraction
 from math import ceil, gcd, lcm
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from spi.pesp.extras import NONE
 from spi.pesp.network import NetworkBuilder
-from spi.scenario.model import Run, Scenario, SharedTurnaround
+from spi.scenario.model import Link, Run, Scenario, SharedTurnaround
 from spi.scenario.windows import steps
 
 Switches = dict[tuple[str, str], int]  # the event that is present if one run turns into the other
@@ -37,6 +38,39 @@ def _dearest_day(scenario: Scenario) -> float:
         * (link.time.most - link.time.least)
         * scenario.runs[link.source.run].recurrences
         for link in scenario.possible_links
+    )
+
+
+def turnarounds_compete(scenario: Scenario) -> bool:
+    """Whether two of them may hand over the same unit, or to the same train."""
+    turnarounds = [link for link in scenario.possible_links if link.kind == "turnaround"]
+    sources, targets = ({getattr(k, end).run for k in turnarounds} for end in ("source", "target"))
+    return min(len(sources), len(targets)) < len(turnarounds) or bool(scenario.shared)
+
+
+def with_units_as_time(scenario: Scenario) -> Scenario:
+    """An estimate for shared units: each periodicity that a round trip lasts takes one."""
+
+    def rate(run: Run, trains: int) -> float:
+        return round(scenario.unit_cost * 60 / run.periodicity / trains, 3)
+
+    def priced(link: Link) -> Link:
+        source, target = scenario.runs[link.source.run], scenario.runs[link.target.run]
+        extra = rate(source, min(len(source.running), len(target.running)))
+        return replace(link, weight=link.weight + extra) if link.kind == "turnaround" else link
+
+    turning = {link.source.run for link in scenario.possible_links if link.kind == "turnaround"}
+    return replace(
+        scenario,
+        runs={
+            key: replace(run, weight=run.weight + rate(run, len(run.running)) * (key in turning))
+            for key, run in scenario.runs.items()
+        },
+        links=tuple(map(priced, scenario.links)),
+        shared=tuple(
+            replace(each, pairs=tuple(map(priced, each.pairs))) for each in scenario.shared
+        ),
+        unit_cost=0.0,
     )
 
 

@@ -6,7 +6,13 @@ from functools import cache
 from math import lcm
 from typing import Literal
 
-from spi.compiler.choices import Switches, add_pairing, omission_costs
+from spi.compiler.choices import (
+    Switches,
+    add_pairing,
+    omission_costs,
+    turnarounds_compete,
+    with_units_as_time,
+)
 from spi.compiler.classes import GridRun, on_grid, project_runs
 from spi.compiler.headways import Headways
 from spi.compiler.limits import MOST_ACTIVITIES, MOST_EVENTS, refuse_beyond
@@ -30,15 +36,19 @@ def compile_scenario(
     period: int | None,
     mixed_headways: Literal["exact", "always"] = "exact",
     held: Mapping[str, Run] | None = None,
+    with_handovers: bool = True,
     only_headways: Separated | None = None,
     extend: Callable[[NetworkBuilder, Sequence[GridRun]], None] | None = None,
 ) -> Compiled:
     """Projects the day onto `period` minutes; with None, every train is its own class.
 
-    `held` runs replace the scenario's own. Explanations use `only_headways` to leave the
-    others out, and `extend` to add activities.
+    `held` runs replace the scenario's own. Without handovers, every train costs a unit.
+    Explanations use `only_headways` to leave the others out, and `extend` to add activities.
     """
     resolution = scenario.resolution
+    has_exact_cost = not (scenario.unit_cost and with_handovers and turnarounds_compete(scenario))
+    if scenario.shared and not has_exact_cost:
+        scenario = with_units_as_time(scenario)
     # A period off the grid is widened to the next one on it; the meaning does not depend on it.
     builder = NetworkBuilder(lcm(60 * period, resolution) // resolution if period else 0)
     found = [(run, windows(run, resolution)) for run in {**scenario.runs, **(held or {})}.values()]
@@ -61,8 +71,8 @@ def compile_scenario(
         switches |= add_pairing(builder, shared, last_priority)
     links, trimmed = _owed_links(scenario, by_id, switches)
     for link in links:
-        add_link(builder, link, resolution, unit_cost)
-    add_platforms(builder, scenario, runs, links)
+        add_link(builder, link, resolution, unit_cost * with_handovers)
+    add_platforms(builder, scenario, runs, links, with_headways=only_headways is None)
     for symmetry in scenario.symmetries:
         if by_id.keys() >= set(symmetry.runs):
             one, other = (by_id[key] for key in symmetry.runs)
@@ -98,7 +108,15 @@ def compile_scenario(
     )
     restricted = projection.size.forces_headways or bool(held)
     return Compiled(
-        network, projection, restricted, contradictory, resolution, runs, switches, omission_price
+        network,
+        projection,
+        restricted,
+        contradictory,
+        resolution,
+        runs,
+        switches,
+        omission_price,
+        has_exact_cost,
     )
 
 

@@ -25,6 +25,7 @@ class Compiled:
     runs: Sequence[GridRun]
     switches: Switches
     omission_price: int  # leaving a run out costs a multiple of this; 0 where none can be
+    has_exact_cost: bool  # otherwise the network only estimates the units
 
     def minutes(self, cost: float | None, best: float | None = None) -> float | None:
         """A cost, or a bound, without what the best timetable pays for the runs that it lacks."""

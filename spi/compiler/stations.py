@@ -1,7 +1,9 @@
 """Station capacity: when trains and turning units stand at a platform."""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from math import ceil, inf
 
 from spi.compiler.classes import GridRun, on_grid
 from spi.compiler.limits import MOST_STANDS, refuse_beyond
@@ -12,9 +14,17 @@ from spi.scenario.model import Scenario, Seconds
 
 
 def add_platforms(
-    builder: NetworkBuilder, scenario: Scenario, runs: Sequence[GridRun], links: Sequence[OwedLink]
+    builder: NetworkBuilder,
+    scenario: Scenario,
+    runs: Sequence[GridRun],
+    links: Sequence[OwedLink],
+    *,
+    with_headways: bool,
 ) -> None:
     limits = {key: each.platforms for key, each in scenario.stations.items() if each.platforms}
+    if limits and with_headways:
+        most = _most_standing(scenario, runs)
+        limits = {key: limit for key, limit in limits.items() if most[key] > limit}
     places = {key: place for place, key in enumerate(limits)}
     builder.capacity = list(limits.values())
     for run in runs:
@@ -30,6 +40,23 @@ def add_platforms(
             refuse_beyond(
                 MOST_STANDS, len(builder.stands), "turns at stations with `platforms`", scenario
             )
+
+
+def _most_standing(scenario: Scenario, runs: Sequence[GridRun]) -> dict[str, float]:
+    """As far as headways limit it: trains arrive over each section a headway apart."""
+    longest: dict[tuple[str, int], Seconds] = defaultdict(int)
+    most: dict[str, float] = defaultdict(float)
+    for run in runs:
+        most[run.run.stops[0].at] = inf
+        for stop in run.run.stops:
+            if stop.section is not None:
+                longest[stop.at, stop.section] = max(
+                    longest[stop.at, stop.section], stop.dwell.most, 1
+                )
+    for (at, section), dwell in longest.items():
+        headway = scenario.sections[section].headway
+        most[at] += ceil(dwell / headway) if headway else inf
+    return most
 
 
 def _calls(place: int, run: GridRun, stop: int, resolution: Seconds) -> Iterator[Stand]:

@@ -66,7 +66,7 @@ class Mip:
         )
         self._activities = activities_of(network)
         self._choices: list[Any] = []
-        self._extras = network.extras and MipExtras(self.model, network, self._times)
+        self.extras = network.extras and MipExtras(self.model, network, self._times)
         self._refunds: list[Any] = []
         for index in range(network.num_plain):
             self._require(index, 0, 0)
@@ -91,17 +91,17 @@ class Mip:
         return [each for each in (*self._activities[index][:2], guard) if each != NONE]
 
     def _lapse(self, index: int) -> Any:
-        return self._extras.lapse(self._needed_events(index)) if self._extras else None
+        return self.extras.lapse(self._needed_events(index)) if self.extras else None
 
     def _difference(self, index: int, idle_offset: int = 0) -> tuple[Any, int, int]:
         """Once an activity lapses, this can equal its lower bound plus the idle offset."""
         tail, head, lower, upper, weight = self._activities[index]
         base = self._base[index]
         difference = self._times[head] - self._times[tail]
-        if self._extras and (lapse := self._lapse(index)) is not None:
+        if self.extras and (lapse := self._lapse(index)) is not None:
             least = base - int(self._network.latest[tail] - self._network.earliest[tail])
             excess = (least if tail != head else 0) - lower - idle_offset
-            relief = self._extras.freed(tail, head, self._needed_events(index)) + excess * lapse
+            relief = self.extras.freed(tail, head, self._needed_events(index)) + excess * lapse
             difference -= relief
             self._refunds += [weight * relief] * bool(weight)
         return difference, lower - base, upper - base
@@ -162,8 +162,8 @@ class Mip:
                 solution[choice] = choice.getLbOriginal() if has_lapsed else case
             elif not has_lapsed:
                 solution[choice[case]] = 1
-        if self._extras:
-            self._extras.fill(solution, times)
+        if self.extras:
+            self.extras.fill(solution, times)
         return solution
 
     def solve(
@@ -201,7 +201,7 @@ class Mip:
         for threshold in (0.37, 0.61, 0.13):
             times = np.floor(values + threshold).astype(np.int64) + self._network.earliest
             times = times % self._original.period if self._form else times
-            times = self._extras.with_omissions(solution, times) if self._extras else times
+            times = self.extras.with_omissions(solution, times) if self.extras else times
             if not evaluate(self._original, times).violations:
                 return times
         return None

@@ -24,7 +24,7 @@ class MipExtras:
         self._times = times
         self._earliest, self._latest = network.earliest.tolist(), network.latest.tolist()
         self._values: list[tuple[Any, Value]] = []
-        self._lapse, self._holds = cache(self._new_lapse), cache(self._new_indicator)
+        self._lapse, self.holds = cache(self._new_lapse), cache(self._new_indicator)
         self._is_real, self._covers = cache(self._new_reality), cache(self._new_cover)
         groups = self._extras.group.tolist()
         self._absent = {
@@ -123,7 +123,7 @@ class MipExtras:
             return int(settled)
         tail, head, bound = difference
         if tail > head:
-            return 1 - self._holds((head, tail, 1 - bound))
+            return 1 - self.holds((head, tail, 1 - bound))
         least, most = self._reach(tail, head)
         holds = self.variable("B", lambda times: self._is_true(times, difference))
         actual = self._times[head] - self._times[tail] + self._earliest[head] - self._earliest[tail]
@@ -139,11 +139,11 @@ class MipExtras:
         """1 where the stand counts, and 0 or less where it does not."""
         long_enough, too_long = _lengths(stand)
         lapse = self.lapse((stand.tail, stand.head, stand.guard))
-        return self._holds(long_enough) - self._holds(too_long) - (0 if lapse is None else lapse)
+        return self.holds(long_enough) - self.holds(too_long) - (0 if lapse is None else lapse)
 
     def _new_cover(self, stand: Stand, come: Difference, gone: Difference) -> Any:
         """At least 1 where the stand counts, and has begun but not ended."""
-        inside, real = self._holds(come) - self._holds(gone), self._is_real(stand)
+        inside, real = self.holds(come) - self.holds(gone), self._is_real(stand)
         if isinstance(real, int):
             return real * inside
         events = [each for each in (stand.tail, stand.head, stand.guard) if each != NONE]

@@ -8,19 +8,20 @@ from itertools import pairwise
 import networkx as nx
 
 from spi.scenario.model import Scenario, Seconds
-from spi.timetable.links import binding_links, names
+from spi.timetable.links import names
 from spi.timetable.model import Train, Vehicles
 
 
 def circulation(scenario: Scenario, trains: Sequence[Train]) -> list[list[Train]]:
     """Each unit's trains in turn; empty without turnarounds.
 
-    A unit may wait in a depot beyond a turnaround's most time. Every train that takes over a
-    unit saves one, so this is a maximum flow from arrivals along each run's departures.
+    A unit may wait in a depot beyond a turnaround's most time, and then go on with any run
+    that a shared turnaround lists. Every train that takes over a unit
+    saves one, so this is a maximum flow from arrivals along each run's departures.
     """
-    if not trains or all(link.kind != "turnaround" for link in scenario.possible_links):
+    turnarounds = [link for link in scenario.possible_links if link.kind == "turnaround"]
+    if not turnarounds or not trains:
         return []
-    turnarounds = [link for link in binding_links(scenario, trains) if link.kind == "turnaround"]
     trains = sorted(trains, key=_start)
     by_run = defaultdict(list)
     for index, train in enumerate(trains):
