@@ -19,7 +19,9 @@ _MARKS = (
 )
 _PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"%PDF", b"\xd0\xcf\x11\xe0")
 # Letters of UTF-8, or a whole word beyond ASCII, as in the code pages of other scripts.
-_NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xa1-\xff]{4}")
+_NOT_WESTERN = re.compile(
+    rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xa1-\xff]{4}|(?:[\x81-\x90][\x40-\xfc]){2}"
+)
 _SAVE_AS = "Save it as plain text in UTF-8."
 
 

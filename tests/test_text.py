@@ -30,12 +30,13 @@ def test_every_way_to_save_a_text_reads_the_same(tmp_path, data):
         (TEXT.encode() + "Gütsch".encode("cp1252"), 3, "0xFC is not valid UTF-8"),
         (TEXT.encode("utf-16")[:-1], 2, "not valid UTF-16"),
         ("a\nМосква".encode("cp1251"), 2, "not valid UTF-8"),
+        ("a\nオサグ".encode("cp932"), 2, "not valid UTF-8"),
         (b"a\n\x81", 2, "0x81"),
         (b"spi: 1\nname: a\0", 2, "zero byte"),
         (b"PK\x03\x04", None, "archive"),
         (b"a" * 101, None, "larger than the limit"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_what_cannot_be_decoded_safely_is_refused(tmp_path, data, line, words):
     (tmp_path / "file").write_bytes(data)

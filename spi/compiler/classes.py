@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
+from math import gcd
 from typing import NamedTuple
 
 from spi.scenario.model import Range, Run, Seconds
@@ -58,6 +59,11 @@ class GridRun:
         here, there = self._elapsed[event], self._elapsed[other_event]
         along = sorted((there.least - here.least, there.most - here.most))
         return max(least, along[0]), min(most, along[1])
+
+
+def most_classes(run: Run, period: Seconds) -> int:
+    trains = len(run.running)
+    return min(trains, period // gcd(period, run.periodicity)) if period else trains
 
 
 def project_runs(

@@ -13,7 +13,7 @@ from spi.compiler.choices import (
     turnarounds_compete,
     with_units_as_time,
 )
-from spi.compiler.classes import GridRun, on_grid, project_runs
+from spi.compiler.classes import GridRun, most_classes, on_grid, project_runs
 from spi.compiler.headways import Headways
 from spi.compiler.limits import MOST_ACTIVITIES, MOST_EVENTS, refuse_beyond
 from spi.compiler.links import OwedLink, add_link
@@ -54,10 +54,12 @@ def compile_scenario(
     found = [(run, windows(run, resolution)) for run in {**scenario.runs, **(held or {})}.values()]
     contradictory = tuple(run.id for run, own in found if own is None and not run.optional)
     sound = [] if contradictory else [(run, own) for run, own in found if own]
+    most_events = sum(
+        most_classes(run, builder.period * resolution) * len(own) for run, own in sound
+    )
+    refuse_beyond(MOST_EVENTS, most_events, "events", scenario)
     runs = project_runs(sound, resolution, builder.period)
     by_id = {run.run.id: run for run in runs}
-    num_events = sum(len(run.classes) * len(run.windows) for run in runs)
-    refuse_beyond(MOST_EVENTS, num_events, "events", scenario)
 
     last_priority = 1 + max((run.run.priority or 0 for run in runs), default=0)
     omissions, omission_price = omission_costs(scenario)
@@ -91,7 +93,7 @@ def compile_scenario(
         size=ModelSize(
             period=period,
             classes=len(classes),
-            events=num_events,
+            events=sum(len(run.classes) * len(run.windows) for run in runs),
             activities=network.num_activities,
             headways=HeadwayCounts(
                 necessities["needed"], necessities["dropped"], necessities["mixed"]

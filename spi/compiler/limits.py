@@ -5,6 +5,7 @@ from spi.scenario.model import Scenario
 
 MOST_EVENTS = 2_000_000
 MOST_ACTIVITIES = 10_000_000
+MOST_PAIRS = 3_000_000
 MOST_STANDS = 2_000_000
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spi.compiler.classes import GridRun, Steps
-from spi.compiler.limits import MOST_ACTIVITIES, refuse_beyond
+from spi.compiler.limits import MOST_PAIRS, refuse_beyond
 from spi.scenario.model import Scenario
 
 
@@ -119,7 +119,7 @@ def _runs_that_can_meet(
         own_place = np.arange(count)
         later = np.minimum(np.searchsorted(twice, starts + lengths, "right") - own_place, count)
         overlaps += int(later.sum())
-        refuse_beyond(MOST_ACTIVITIES, overlaps, "pairs of trains that can meet", scenario)
+        refuse_beyond(MOST_PAIRS, overlaps, "pairs of trains that can meet", scenario)
         first = np.repeat(own_place, later)
         second = (first + np.arange(len(first)) - np.repeat(later.cumsum() - later, later)) % count
         low, high = np.sort([owners[first], owners[second]], axis=0)

@@ -61,7 +61,9 @@ def unique_ids(wanted: Iterable[str]) -> list[str]:
 
 
 def plain_text(text: str) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return " ".join(
+        "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text).split()
+    )
 
 
 def resolution_of(services: Sequence[Service], *others: Seconds) -> Seconds:

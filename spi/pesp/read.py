@@ -17,7 +17,7 @@ def read_instance(path: Path) -> Instance:
 
 
 def parse_pesplib(table: Table) -> Instance:
-    table.drop_titles()
+    table.drop_titles("id", "from", "to", "lower", "upper", "weight")
     lines, header = table.lines, None
     if lines and len(counts := " ".join(lines[0].cells).split()) == 3:
         header, lines = lines[0]._replace(cells=counts), lines[1:]
@@ -114,7 +114,7 @@ def _read_lintim(folder: Path) -> Instance:
 
 def read_solution(path: Path) -> dict[int, int]:
     table = Table.read(path)
-    table.drop_titles()
+    table.drop_titles("event", "time")
     times: dict[int, int] = {}
     for line in table.lines:
         if table.has_cells(line, "event; time"):

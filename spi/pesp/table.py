@@ -33,10 +33,21 @@ class Table:
     def read(cls, path: Path) -> "Table":
         return cls(str(path), read_text(path, most_bytes=_MOST_BYTES))
 
-    def drop_titles(self) -> None:
-        """A spreadsheet's row of column names has no `#`."""
-        if self.lines and not any(_NUMBER.fullmatch(cell) for cell in self.lines[0].cells):
-            del self.lines[0]
+    def drop_titles(self, *columns: str) -> None:
+        """A spreadsheet's row of column names has no `#`. If it names all these, it orders them."""
+        if not self.lines or any(_NUMBER.fullmatch(cell) for cell in self.lines[0].cells):
+            return
+        titles = [
+            re.findall("[a-z]+", cell.lower().replace("index", "id"))
+            for cell in self.lines.pop(0).cells
+        ]
+        places = [
+            next((i for i, words in enumerate(titles) if name in words), -1) for name in columns
+        ]
+        if places and -1 not in places:
+            for line in self.lines:
+                if len(line.cells) > max(places):
+                    line.cells[:] = [line.cells[place] for place in places]
 
     def complain(self, line: Line | None, message: str, mend: str | None = None) -> None:
         number, text = (line.number, line.text[:200]) if line else (None, None)
@@ -48,10 +59,9 @@ class Table:
         if self._problems:
             raise InputError(self._problems)
 
-    def has_cells(self, line: Line, columns: str, optional: int = 0) -> bool:
-        most = columns.count(";") + 1
-        if fits := most - optional <= len(line.cells) <= most:
-            return fits
+    def has_cells(self, line: Line, columns: str) -> bool:
+        if len(line.cells) == columns.count(";") + 1:
+            return True
         self.complain(line, f"this row has {len(line.cells)} values", f"A row is `{columns}`.")
         return False
 

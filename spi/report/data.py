@@ -31,6 +31,8 @@ def page_data(
     line = {key: index for index, key in enumerate(colours)}
     sample = {train.run: train for train in result.trains}
     base = {each.id for each in base_runs(scenario)}
+    if 2 * sum(train.run in base for train in result.trains) < len(result.trains):
+        base = set(run)  # where most trains are exceptions, marking them says nothing
     return {
         "name": scenario.name,
         "resolution": scenario.resolution,
@@ -82,7 +84,7 @@ def _run(run: Run, train: Train | None, station: dict[str, int]) -> Data:
         "id": run.id,
         "first": run.first_recurrence,
         "every": run.periodicity,
-        "running": run.running if train else (),
+        "running": list(run.running) if train else [],
         "stops": [station[stop.at] for stop in run.stops],
         "legs": [stop.section for stop in run.stops[1:]],
         "passes": [index for index, stop in enumerate(run.stops) if stop.passes],

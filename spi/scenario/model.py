@@ -1,6 +1,6 @@
 """The service intention as immutable data. Every time and duration is in whole seconds."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -94,9 +94,10 @@ class Run(Item):
         return [i for i, stop in enumerate(self.stops) if stop.at == station and i != lacking]
 
     @cached_property
-    def running(self) -> tuple[int, ...]:
+    def running(self) -> Sequence[int]:
         """The recurrences that are not skipped; never empty."""
-        return tuple(k for k in range(self.recurrences) if self.nominal(k) not in self.skip)
+        every = range(self.recurrences)
+        return tuple(k for k in every if self.nominal(k) not in self.skip) if self.skip else every
 
 
 class RunEvent(NamedTuple):

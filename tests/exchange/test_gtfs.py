@@ -123,6 +123,17 @@ def test_a_fault_has_its_file_and_line(tmp_path):
         imported(feed_in(tmp_path, stop_times=FEED["stop_times"].replace("06:05:00", "6.05")))
 
 
+def test_rows_that_refer_to_nothing_are_listed(tmp_path):
+    times, trips = (
+        FEED["stop_times"].replace("local,00:10", "Local,00:10"),
+        FEED["trips"].replace("fair", "fare"),
+    )
+    found = import_gtfs(
+        Feed(feed_in(tmp_path, stop_times=times, trips=trips)), DAY, Filters(), 0, 120
+    )
+    assert [loss.split(": ")[1] for loss in found.losses[:2]] == ["1 (fast)", "1 (Local)"]
+
+
 def test_a_damaged_feed_is_refused_or_gives_a_scenario_that_compiles(tmp_path):
     rng, outcomes = random.Random(0), set()
     for _ in range(150):

@@ -22,6 +22,10 @@ def written(folder, text, encoding="utf-8"):
         ("# id; from; to\n" + ROWS.replace("\n", " # row\r\n"), "utf-8-sig"),
         ("id;from;to;lower;upper;weight\n" + ROWS + ";;;;;\n", "utf-16"),
         (ROWS.replace("; ", "\t"), "cp1252"),
+        (
+            "weight;id;from;to;lower;upper;note\n5;1;1;2;20;25;a\n1;2;2;3;20;28;b\n3;3;3;1;10;17\n",
+            "utf-8",
+        ),
     ],
 )
 def test_a_file_reads_the_same_however_it_was_saved(text, encoding, tmp_path):

@@ -135,7 +135,8 @@ class Feed:
 
     def degrees(self, text: str, most: int) -> float | None:
         if text and not (
-            re.fullmatch(r"[-+]?[0-9]*\.?[0-9]+([eE]-[0-9]+)?", text) and abs(float(text)) <= most
+            re.fullmatch(r"[-+]?[0-9]*\.?[0-9]+([eE][-+]?[0-9]+)?", text)
+            and abs(float(text)) <= most
         ):
             self.refuse(f"{text[:40]!r} is not a coordinate", "Write degrees with a decimal point.")
         return float(text) if text else None

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from spi.exchange.folding import fold
 from spi.exchange.gtfs.feed import Feed
 from spi.exchange.gtfs.passing import Pattern, between, with_passes
-from spi.exchange.gtfs.selection import Filters, Route, select_trips
+from spi.exchange.gtfs.selection import Filters, Notes, Route, select_trips
 from spi.exchange.gtfs.stations import metres, read_stations
 from spi.exchange.published import Imported, Service, Timing, resolution_of, unique_ids
 from spi.exchange.tracks import lay_tracks
@@ -37,8 +37,10 @@ class _StopTime(NamedTuple):
 def import_gtfs(
     feed: Feed, day: date, filters: Filters, slack: Seconds, headway: Seconds
 ) -> Imported:
-    routes = select_trips(feed, day, filters)
-    stop_times, notes = _stop_times(feed, routes), defaultdict[str, list[str]](list)
+    notes: Notes = defaultdict(list)
+    every_trip = select_trips(feed, day, filters, notes)
+    routes = {trip: route for trip, route in every_trip.items() if route}
+    stop_times = _stop_times(feed, every_trip, notes)
     frequencies = _frequencies(feed, routes, notes)
     station_of = read_stations(feed, {each.stop for own in stop_times.values() for each in own})
     starts: dict[tuple[str, str, Pattern], list[Seconds]] = defaultdict(list)
@@ -53,7 +55,7 @@ def import_gtfs(
         if any(each.arrival is None for each in stop_times[trip]):
             notes["trips with stops that have no times, which are estimated"].append(trip)
         starts[route.mode, route.line, pattern] += frequencies.get(trip, [start])
-    losses = [f"{len(trips)} {what}: {listing(trips, 5)}" for what, trips in notes.items()]
+    losses = [f"{what}: {len(trips)} ({listing(trips, 5)})" for what, trips in notes.items()]
     if not any(starts.values()):
         feed.refuse(f"no trip of {day} can be used", "; ".join(losses))
 
@@ -90,11 +92,15 @@ def import_gtfs(
     return Imported(scenario, f"a GTFS feed, for {day}", comments, losses)
 
 
-def _stop_times(feed: Feed, trips: Mapping[str, Route]) -> dict[str, list[_StopTime]]:
+def _stop_times(
+    feed: Feed, trips: Mapping[str, Route | None], notes: Notes
+) -> dict[str, list[_StopTime]]:
     found, count = defaultdict(list), 0
     columns = "trip_id stop_id stop_sequence arrival_time departure_time"
     for row in feed.rows("stop_times.txt", columns, "pickup_type drop_off_type"):
-        if row[0] in trips:
+        if row[0] not in trips:
+            notes["stop times left out, as their trip is unknown"].append(row[0])
+        elif trips[row[0]]:
             trip, stop, sequence, arrival, departure, pickup, drop_off = row
             times = [
                 feed.clock(t) if t else None for t in (arrival or departure, departure or arrival)
@@ -110,9 +116,7 @@ def _stop_times(feed: Feed, trips: Mapping[str, Route]) -> dict[str, list[_StopT
     return found
 
 
-def _frequencies(
-    feed: Feed, trips: Mapping[str, Route], notes: dict[str, list[str]]
-) -> dict[str, list[Seconds]]:
+def _frequencies(feed: Feed, trips: Mapping[str, Route], notes: Notes) -> dict[str, list[Seconds]]:
     starts: dict[str, list[Seconds]] = defaultdict(list)
     count, columns = 0, "trip_id start_time end_time headway_secs"
     for trip, start, end, every, exact in (

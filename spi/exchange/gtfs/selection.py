@@ -1,5 +1,6 @@
 """Which trips of a feed run on a day, and pass the filters."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
@@ -10,6 +11,8 @@ from spi.exchange.published import plain_text
 from spi.scenario.source import did_you_mean, listing
 
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
+
+Notes = defaultdict[str, list[str]]  # trips, by what must be said of them
 
 
 class Filters(NamedTuple):
@@ -32,21 +35,22 @@ class Route(NamedTuple):
     agency: Agency
 
 
-def select_trips(feed: Feed, day: date, filters: Filters) -> dict[str, Route]:
+def select_trips(feed: Feed, day: date, filters: Filters, notes: Notes) -> dict[str, Route | None]:
+    """Every trip of the feed, with its route if it is selected."""
     routes, (services, hint) = _routes(feed, filters), _services(feed, day)
-    trips, known = {}, set()
+    trips: dict[str, Route | None] = {}
     for trip, route, service in feed.rows("trips.txt", "trip_id route_id service_id"):
-        if route in routes and service in services:
-            if trip in known:
-                feed.refuse(f"the trip {trip!r} stands a second time", "Give each its own id.")
-            known.add(trip)
-            trips[trip] = routes[route]
-    if not trips:
+        if trip in trips:
+            feed.refuse(f"the trip {trip!r} stands a second time", "Give each its own id.")
+        if route not in routes or service not in services:
+            notes["trips left out, as their route or service is unknown"].append(trip)
+        trips[trip] = routes.get(route) if services.get(service) else None
+    if not any(trips.values()):
         feed.refuse(f"no trip{' of those routes' * any(filters)} runs on {day}", hint)
     return trips
 
 
-def _routes(feed: Feed, filters: Filters) -> dict[str, Route]:
+def _routes(feed: Feed, filters: Filters) -> dict[str, Route | None]:
     agencies = {
         key: Agency(*map(plain_text, details))
         for *details, key in feed.rows(
@@ -54,7 +58,8 @@ def _routes(feed: Feed, filters: Filters) -> dict[str, Route]:
         )
     }
     only = next(iter(agencies.values()), Agency("", "", ""))
-    routes, names = {}, {}
+    routes: dict[str, Route | None] = {}
+    names = {}
     columns = "agency_id route_short_name route_long_name"
     for key, kind, operator, short, long in feed.rows("routes.txt", "route_id route_type", columns):
         mode, agency = mode_name(feed.whole(kind, "route_type")), agencies.get(operator, only)
@@ -72,33 +77,31 @@ def _routes(feed: Feed, filters: Filters) -> dict[str, Route]:
                     f"There are {known}.",
                 )
         chosen = {name.casefold() for name in wanted}
-        routes = {
-            key: route
-            for key, route in routes.items()
-            if not chosen or chosen & {name.casefold() for name in names[key][column]}
-        }
+        for key, own in names.items():
+            if chosen and chosen.isdisjoint(name.casefold() for name in own[column]):
+                routes[key] = None
     return routes
 
 
-def _services(feed: Feed, day: date) -> tuple[set[str], str]:
-    """Also a hint at the days that the feed covers."""
-    services, days = set(), set()
+def _services(feed: Feed, day: date) -> tuple[dict[str, bool], str]:
+    """Whether each runs on the day, and a hint at the days that the feed covers."""
+    services, days = {}, set()
     if "calendar.txt" in feed.tables or "calendar_dates.txt" not in feed.tables:
         for service, *cells in feed.rows(
             "calendar.txt", f"service_id {_WEEKDAYS} start_date end_date"
         ):
             start, end = map(feed.day, cells[-2:])
             days |= {start, end}
-            if feed.whole(cells[day.weekday()], "a weekday", 1) and start <= day <= end:
-                services.add(service)
+            is_its_weekday = feed.whole(cells[day.weekday()], "a weekday", 1) == 1
+            services[service] = is_its_weekday and start <= day <= end
     if "calendar_dates.txt" in feed.tables:
         for service, text, kind in feed.rows(
             "calendar_dates.txt", "service_id date exception_type"
         ):
             days.add(own := feed.day(text))
+            services.setdefault(service, False)
             if own == day:
-                is_added = feed.whole(kind, "exception_type", 2) == 1
-                (services.add if is_added else services.discard)(service)
+                services[service] = feed.whole(kind, "exception_type", 2) == 1
     return (
         services,
         f"The feed covers {min(days)} to {max(days)}." if days else "Its calendar is empty.",

@@ -44,4 +44,6 @@ const trainsByHour = hours.map(() => [0, 0]);
 for (const run of planned) {
   for (const recurrence of run.running) trainsByHour[Math.floor(timeOf(run, recurrence, 0) / 3600) - firstHour][+run.extra]++;
 }
-const busiestHour = firstHour + trainsByHour.map(sum).indexOf(largest(trainsByHour.map(sum)));
+const underWay = hours.map((hour) => sum(planned.map((run) =>
+  run.running.filter((k) => timeOf(run, k, 0) < (hour + 1) * 3600 && timeOf(run, k, -1) >= hour * 3600).length)));
+const busiestHour = firstHour + underWay.indexOf(largest(underWay));
