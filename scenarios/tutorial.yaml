@@ -1,4 +1,3 @@
-# A stopping train and an express share a line, with single track at its far end.
 spi: 1
 name: Tutorial
 stations:
@@ -25,6 +24,7 @@ runs:
     periodicity: 60
     recurrences: 3
     stops: [{at: A, departure: [07:05, 07:15]}, {at: B, trip: [8, 10]}]
-connections:
-  - {from: express, to: local-out, at: B, time: [2, 10]}
-turnarounds: [{from: local-out, to: local-back, time: [5, 20]}]
+connections: [{from: express, to: local-out, at: B, time: [2, 10]}]
+turnarounds:
+  - {from: local-out, to: local-back, time: [5, 20]}
+  - {from: local-back, to: local-out, time: [5, 34]}

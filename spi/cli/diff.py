@@ -24,7 +24,7 @@ def run(
         ),
     ],
 ) -> None:
-    """Show which trains moved, and what that did to travel times, waits and units."""
+    """Compare two timetables: times, waits and units."""
     from spi.timetable.check import with_figures
     from spi.timetable.compare import compare
 

@@ -36,7 +36,7 @@ def run(
     threshold: Annotated[float, _minutes("From which an arrival is late.", 0.02)] = 3,
     open_report: common.Open = False,
 ) -> None:
-    """Draw delays, propagate them through the day, and add the findings to the report."""
+    """Propagate random delays, and add them to the report."""
     from spi.scenario.times import format_duration
     from spi.timetable.simulation import Assumptions, simulate
 

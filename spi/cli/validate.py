@@ -7,7 +7,7 @@ from spi.cli.summary import list_findings
 
 
 def run(scenario_file: common.ScenarioFile) -> None:
-    """Find what is wrong with a scenario, as far as that needs no solver."""
+    """Find a scenario's faults, without solving."""
     scenario = common.read_scenario(scenario_file)
 
     from spi.compiler.compile import compile_scenario

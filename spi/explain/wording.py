@@ -139,6 +139,7 @@ def _legs_on(run: Run, section: int) -> list[int]:
 def _clashing_recurrences(scenario: Scenario, items: Sequence[Item]) -> dict[str, int]:
     """For each run a train to speak of: one that comes near those of the runs it is tied to."""
     chosen: dict[str, int] = {}
+    trains: Sequence[int]
     for item in reversed(items):
         if isinstance(item, LinkItem):
             link = scenario.links[item.index]
