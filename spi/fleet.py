@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from spi.compiler.rollout import Compiled
 from spi.pesp.evaluate import evaluate
+from spi.pesp.extras import Extras
 from spi.pesp.network import Ints
-from spi.pesp.presolve.contract import builder_with_events
 from spi.scenario.model import Scenario
 from spi.scenario.owed import named_trains
 from spi.solver.handovers import Offer, Queue, solve_with_handovers
@@ -43,7 +43,9 @@ def with_exact_units(
                     Offer(arrival, shift + link.time.least // resolution, queue)
                 )
     network = compiled.network
-    network = replace(network, extras=network.extras or builder_with_events(network).extras())
+    network = replace(
+        network, extras=network.extras or Extras.none(network.num_events, network.num_orders)
+    )
     reward = scenario.unit_cost * 60 / resolution
     times, bound = solve_with_handovers(network, list(givers.values()), reward, first.times, limit)
 

@@ -15,6 +15,7 @@ from spi.explain.items import made_explicit
 from spi.explain.left_out import explain_left_out
 from spi.explain.repair import Repair
 from spi.explain.trial import FEW_RUNS, Trials
+from spi.interrupts import uninterrupted
 from spi.pesp.evaluate import evaluate
 from spi.scenario.keep import held_runs
 from spi.scenario.model import Scenario, Seconds
@@ -161,7 +162,8 @@ class _Planner:
 
     def _finished(self, scenario: Scenario, compiled: Compiled, outcome: Outcome) -> Result:
         """Ctrl-C in a later stage keeps what the earlier ones found."""
-        result = checked(scenario, compiled, outcome)
+        with uninterrupted():
+            result = checked(scenario, compiled, outcome)
         if result.objective is None:
             return result
         with suppress(KeyboardInterrupt):

@@ -66,7 +66,30 @@ def _draft(rng, features):
         run["headway"] = rng.choice([0, 8, 16])
     for station in draft["stations"].values() if "platforms" in features else ():
         station["platforms"] = rng.choice([1, 1, 2])
+    if "oddities" in features:
+        _make_odd(rng, draft)
     return draft
+
+
+def _make_odd(rng, draft):
+    """Legal, but rarely written."""
+    for section in draft["sections"]:
+        section["headway"] = rng.choice([section["headway"], 0, 2.5])
+    for run in (each for each in draft["runs"] if "stops" in each):
+        has_deadline = "arrival" in run["stops"][-1]  # which these could contradict
+        if rng.random() < 0.3 and not has_deadline:
+            run["stops"][-1]["trip"] = [0, 2]
+        if rng.random() < 0.3 and not has_deadline:
+            least = sum(stop["trip"][0] + stop.get("dwell", [0])[0] for stop in run["stops"][1:])
+            run["travel_time"] = [least + rng.randint(0, 2), least + 3]
+        if rng.random() < 0.2:
+            run["periodicity"] = rng.choice([7, 10])
+    for link in draft["connections"] + draft["dependencies"] + draft["turnarounds"]:
+        for key, value in (("periodicity", 60), ("first_recurrence", "7:00"), ("skip", ["7:00"])):
+            link |= {key: value} if rng.random() < 0.2 else {}
+    for link in draft["dependencies"]:
+        link |= {"event": rng.choice(["arrival", "departure"]), "to_at": rng.choice(STATIONS)}
+        link |= {"from_visit": 1, "to_visit": 1, "to": rng.choice([link["to"], link["from"]])}
 
 
 def _route(rng):

@@ -48,4 +48,4 @@ def hourly(name, stops, more=""):
 @cache
 def solved(path):
     scenario = spi.load(path)
-    return scenario, spi.compile(scenario, workers=1)
+    return scenario, spi.compile(scenario, workers=1, time_limit=200)

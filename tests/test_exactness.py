@@ -14,7 +14,13 @@ from spi.timetable.check import check
 from tests.oracle import optimum
 from tests.random_scenarios import FEATURES, random_scenario
 
-MIXES = [(), *((feature,) for feature in FEATURES), ("shared", "platforms"), FEATURES[:-1]]
+MIXES = [
+    (),
+    *((feature,) for feature in FEATURES),
+    ("shared", "platforms"),
+    FEATURES[:-1],
+    ("oddities",),
+]
 # Units that turnarounds compete for are exact only after a second solve.
 COMPETING = [("shared", "units"), FEATURES]
 

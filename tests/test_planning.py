@@ -95,6 +95,16 @@ def test_a_unit_cost_decides_between_otherwise_equal_timetables():
     )
 
 
+def test_a_round_trip_of_no_length_still_needs_a_unit():
+    runs = [
+        hourly("out", "{at: A, departure: 0}, {at: B, trip: 0}"),
+        hourly("back", "{at: B, departure: 0}, {at: A, trip: 0}"),
+    ]
+    turns = "turnarounds: [{from: out, to: back, time: 0}, {from: back, to: out, time: 0}]"
+    result = spi.compile(on_a_line(runs, f"unit_cost: 5\n{turns}"))
+    assert result.objective == 5 * result.vehicles.total > 0
+
+
 def test_lines_that_share_a_terminus_swap_their_units():
     back = "{{at: B, departure: {}}}, {{at: A, trip: 10}}".format
     runs = [a_to_b("x", 0), a_to_b("y", 20), hourly("x2", back(36)), hourly("y2", back(16))]

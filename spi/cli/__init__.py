@@ -1,5 +1,6 @@
 """The command line: one thin module a command. Each imports its work only when it runs."""
 
+import gc
 import io
 import os
 import signal
@@ -56,6 +57,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)  # models are millions of small tuples, with no cycles among them
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="spi")

@@ -8,6 +8,7 @@ import typer
 from spi.cli import common
 from spi.cli.progress import progress
 from spi.cli.summary import summarise
+from spi.interrupts import uninterrupted
 
 
 def run(
@@ -84,7 +85,7 @@ def run(
     ensure_folder(folder)
     with progress() as tell:
         planned = plan(scenario, options, tell)
-    with common.uninterrupted():
+    with uninterrupted():
         kept = publish(scenario, *planned, folder)
     summarise(planned, scenario.file)
     if kept:

@@ -9,6 +9,7 @@ from spi.cli import common
 from spi.cli.common import figure, say
 from spi.cli.progress import progress
 from spi.errors import InputError, Problem
+from spi.interrupts import uninterrupted
 
 if TYPE_CHECKING:
     from spi.pesp.instance import Instance
@@ -61,7 +62,7 @@ def solve(
         say(outcome.message)
     say(f"Status     {outcome.status}, after {outcome.runtime:.1f} s")
     if outcome.times is not None:
-        with common.uninterrupted():
+        with uninterrupted():
             times = dict(zip(instance.events, outcome.times.tolist(), strict=True))
             violations, objective = check_solution(instance, times)
             if violations:

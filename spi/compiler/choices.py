@@ -42,10 +42,14 @@ def _dearest_day(scenario: Scenario) -> float:
 
 
 def turnarounds_compete(scenario: Scenario) -> bool:
-    """Whether two of them may hand over the same unit, or to the same train."""
+    """Whether two may hand over the same unit, or to the same train; or one in no time at all."""
     turnarounds = [link for link in scenario.possible_links if link.kind == "turnaround"]
     sources, targets = ({getattr(k, end).run for k in turnarounds} for end in ("source", "target"))
-    return min(len(sources), len(targets)) < len(turnarounds) or bool(scenario.shared)
+    is_instant = any(
+        link.time.least + sum(step.least for step in steps(scenario.runs[link.source.run])) == 0
+        for link in turnarounds
+    )
+    return min(len(sources), len(targets)) < len(turnarounds) or bool(scenario.shared) or is_instant
 
 
 def with_units_as_time(scenario: Scenario) -> Scenario:

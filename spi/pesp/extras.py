@@ -59,6 +59,12 @@ class Extras:
     capacity: NDArray  # by place
     mirrors: NDArray  # a row for each
 
+    @classmethod
+    def none(cls, num_events: int, num_orders: int) -> "Extras":
+        stands, mirrors = (np.zeros((0, len(kind._fields)), np.int64) for kind in (Stand, Mirror))
+        group, guard = np.full(num_events, NONE), np.full(num_orders, NONE)
+        return cls(group, np.zeros(0), guard, (), stands, np.zeros(0, np.int64), mirrors)
+
     def renumbered(self, number: NDArray, offset: NDArray, original: NDArray) -> "Extras":
         """Each event becomes another plus an offset. What touches one numbered NONE goes."""
         number = np.append(number, NONE)

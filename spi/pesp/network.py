@@ -160,7 +160,7 @@ class NetworkBuilder:
         self._cases.extend(cases)
         self.add_periodic(activities, 0, guard)
 
-    def extras(self) -> Extras:
+    def _extras(self) -> Extras:
         return Extras(
             group=_columns(self._events, 4, 4)[3],
             omission=np.array(self.omission, np.float64),
@@ -194,7 +194,7 @@ class NetworkBuilder:
             case_upper=case_upper,
             case_cost=case_cost,
             constant=self.constant,
-            extras=self.extras() if self.omission or self.stands or self.mirrors else None,
+            extras=self._extras() if self.omission or self.stands or self.mirrors else None,
         )
 
 

@@ -16,6 +16,7 @@ _STALL = 0.001  # a round that gains less than this share is the last
 _SMALL = 600  # activities
 _MIDDLING = 1500  # orders
 _SLICE = 0.25
+_FAIR_TRY = 4.0  # seconds that the whole MIP gets at a stretch before spi gives a proof up
 
 
 def is_small(board: Board) -> bool:
@@ -40,6 +41,14 @@ class Policy:
         self._known: dict[int, float] = {}
         self._has_begun = False
 
+    @property
+    def _search_end(self) -> float:
+        """A large scenario's round ends with the fixed-order LP. On PESPs it gains nothing."""
+        network, end = self._board.network, self._round_ends[0]
+        polish = 4e-5 * network.num_activities * (1 + network.num_activities / 500_000)  # seconds
+        is_worth_it = self._is_large and not network.cyclic and self._settings.method == "auto"
+        return end - polish * (is_worth_it and polish < 0.25 * (end - self._round_start))
+
     def has_stalled(self, now: float) -> bool:
         """Also begins the next round when one has ended."""
         if now < self._round_ends[0] or len(self._round_ends) == 1:
@@ -47,7 +56,8 @@ class Policy:
         self._round_start = self._round_ends.pop(0)
         before, self._cost_before = self._cost_before, self._board.cost
         searches = self._settings.method in ("auto", "search")
-        return searches and before - self._board.cost <= _STALL * abs(self._board.cost)
+        is_tried = self._is_large or self._settings.method != "auto" or self._mip_amount > _FAIR_TRY
+        return searches and is_tried and before - self._board.cost <= _STALL * abs(self._board.cost)
 
     def next_task(self, worker: int, now: float, *, search_is_ready: bool) -> Task | None:
         if worker == self._scip_worker:
@@ -57,8 +67,9 @@ class Policy:
         if method in ("mip", "hierarchy"):
             return self._single_task(worker, now)
         if method == "auto" and self._scip_worker is None and worker == self._workers - 1:
-            # One compilation is enough, so with company this worker need not wait for numba.
-            task = self._scip_task(now, is_idle=worker > 0 and not search_is_ready)
+            # While numba compiles, SCIP may do without it, if only on a small network.
+            may_wait = worker > 0 or (is_small(self._board) and self._mip_amount <= _FAIR_TRY)
+            task = self._scip_task(now, is_idle=may_wait and not search_is_ready)
             if task:
                 self._scip_worker, self._scip_since = worker, now
                 amount = min(task.amount, max(self.limit - now - 0.1, 0.05))
@@ -80,9 +91,14 @@ class Policy:
         )
 
     def _search_task(self, worker: int, now: float) -> Task:
-        length = max(self._round_ends[0] - self._round_start, 1e-9)
+        length = max(self._search_end - self._round_start, 1e-9)
         amount = _SLICE * max(1.0, self._board.network.num_activities / 50_000)
-        amount = max(min(amount, self._round_ends[0] - now), 0.02)
+        amount = max(
+            min(
+                amount, (self._search_end if now < self._search_end else self._round_ends[0]) - now
+            ),
+            0.02,
+        )
         first = (now - self._round_start) / length
         board, best = self._board, None
         if worker not in self._known or board.cost < self._known[worker]:
@@ -112,6 +128,9 @@ class Policy:
             if now < self.limit / 2 or self._scip_spent:
                 return None
             return Task("mip", self.limit / 8)  # its presolve may show that there is no solution
+        if self._search_end <= now < end - 0.1 and board.cost < self._polished:
+            self._polished = board.cost
+            return Task("improve", end - now)
         if self._bounded == float("inf") and now >= 0.3 * end and end >= 10:
             self._bounded = board.cost
             return Task("bound", 0.05 * end, size=6)

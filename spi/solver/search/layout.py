@@ -114,8 +114,6 @@ def lay_out(network: Network) -> tuple[Layout, Placement]:
     side, more = lay_out_side(
         network, node_of, nodes["tree"], base, np.maximum(order_of_rule, NONE)
     )
-    # The programme does not see how a tree's own stands crowd each other.
-    tangled[nodes["tree"][side.stands["tail"]]] = True
     dearest = np.append(dearest, more)
     layout = Layout(
         period,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spi.pesp.extras import NONE, Mirror, Stand
-from spi.pesp.network import Floats, Ints, Network, NetworkBuilder
+from spi.pesp.extras import NONE, Extras, Mirror, Stand
+from spi.pesp.network import Floats, Ints, Network
 from spi.solver.search.pieces import ranges
 
 # A stand with no guard names its tail instead.
@@ -40,10 +40,9 @@ def lay_out_side(
     network: Network, node_of: Ints, tree: Ints, base: Ints, order_of_rule: Ints
 ) -> tuple[Side, Floats]:
     """`tree` and `base` are by node. Also returns the `dearest` of the rules that this adds."""
-    extras = network.extras or NetworkBuilder(0).extras()
+    extras = network.extras or Extras.none(network.num_events, network.num_orders)
     num_trees = int(tree.max()) + 1
-    if network.extras:
-        extras = extras.renumbered(node_of, base[node_of], np.argsort(node_of))
+    extras = extras.renumbered(node_of, base[node_of], np.argsort(node_of))
     trees = np.zeros(num_trees, TREE)
     trees["mate"] = NONE
     for table in extras.pairings:
@@ -82,7 +81,7 @@ def lay_out_side(
     ends = np.append(mirror.one, mirror.other), np.append(mirror.other, mirror.one)
     mirrors = np.sort(_records([*ends, *shared], MIRROR))
 
-    guard = np.append(extras.guard, NONE)[order_of_rule if network.extras else 0 * order_of_rule]
+    guard = np.append(extras.guard, NONE)[order_of_rule]
     side = Side(
         trees,
         guard,
