@@ -32,7 +32,9 @@ function graphDrawer(path, width) {
     for (let i = 0; i + 1 < points.length; i += 2) {
       const [[x1, y1], [x2, y2]] = [points[i], points[i + 1]], [x, y] = [(x1 + x2) / 2, (y1 + y2) / 2];
       if (x > left + wide && x < right - wide && claim(x - wide / 2 - 3, y - 9, wide + 6, 18)) {
-        return svg("text", { class: "label strong name", x, y: y + 4, "text-anchor": "middle", style: `fill:${colourOf(run)};font-size:11px;pointer-events:none` }, name);
+        return svg("g", { style: "pointer-events:none" },
+          svg("rect", { x: x - wide * 0.4, y: y - 6, width: wide * 0.8, height: 12, style: "fill:var(--paper)" }),
+          svg("text", { class: "label strong name", x, y: y + 4, "text-anchor": "middle", style: `fill:${colourOf(run)};font-size:11px` }, name));
       }
     }
     return null;
