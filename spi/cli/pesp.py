@@ -112,7 +112,9 @@ def export(
         raise typer.Exit(common.Exit.INFEASIBLE)
     if format in ("mps", "lp"):
         _write_mip(compiled.network, format, output)
-        say("The MIP is exact. Variable tN is event N's time after the start of its window.")
+        say("The MIP holds every rule. Variable tN is event N's time after its window's start.")
+        if not compiled.has_exact_cost:
+            say("Its objective only estimates the units, as turnarounds compete for trains.")
     else:
         _write_classical(compiled.network, format, output)
     say(f"Times and costs are in steps of {scenario.resolution} s.\nWrote      {output}")
