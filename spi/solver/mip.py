@@ -19,6 +19,8 @@ from spi.pesp.network import Ints, Network
 from spi.pesp.presolve.contract import activities_of
 from spi.solver.mip_extras import MipExtras
 
+NODES_PER_UNIT = 100  # of work; a node has no steady duration
+
 
 class Limit(NamedTuple):
     """Either ends a solve. Only nodes give the same result on every machine."""

@@ -40,6 +40,8 @@ class Policy:
         self._mip_amount, self._neighbourhoods_due = 1.0, 0
         self._known: dict[int, float] = {}
         self._has_begun = False
+        self._helping_since: dict[int, float] = {}
+        self._helped = 0.0
 
     @property
     def _search_end(self) -> float:
@@ -63,6 +65,7 @@ class Policy:
         if worker == self._scip_worker:
             self._scip_worker = None
             self._scip_spent += now - self._scip_since
+        self._helped += now - self._helping_since.pop(worker, now)
         method = self._settings.method
         if method in ("mip", "hierarchy"):
             return self._single_task(worker, now)
@@ -74,7 +77,21 @@ class Policy:
                 self._scip_worker, self._scip_since = worker, now
                 amount = min(task.amount, max(self.limit - now - 0.1, 0.05))
                 return task._replace(amount=amount, best=self._board.times, seed=next(self._seeds))
+        elif method == "auto" and self._should_help(now):
+            self._helping_since[worker], seed = now, next(self._seeds)
+            return Task(
+                "improve",
+                min(0.5, self.limit - now),
+                3 + seed % 3,
+                best=self._board.times,
+                seed=seed,
+            )
         return self._search_task(worker, now)
+
+    def _should_help(self, now: float) -> bool:
+        """On a middling network neighbourhoods gain most, so they get half the searchers' time."""
+        is_due = self._helped < now * (self._workers - 1) / 2
+        return is_due and not self._is_large and self._board.times is not None
 
     def _single_task(self, worker: int, now: float) -> Task | None:
         """SCIP is sequential; one worker runs it to the end."""

@@ -15,8 +15,6 @@ from spi.solver.tasks import Report, Task
 if TYPE_CHECKING:
     from spi.solver.search import Attempt, Search
 
-_NODES_PER_UNIT = 100  # of work; a SCIP node has no steady duration
-
 
 class Worker:
     def __init__(
@@ -48,11 +46,11 @@ class Worker:
 
     def _run_scip(self, task: Task) -> Report:
         from spi.solver import exact, hierarchy
-        from spi.solver.mip import Limit, Mip
+        from spi.solver.mip import NODES_PER_UNIT, Limit, Mip
 
         limit = Limit(deadline=time.monotonic() + task.amount)
         if self._by_work:
-            limit = Limit(nodes=max(int(task.amount * _NODES_PER_UNIT), 1))
+            limit = Limit(nodes=max(int(task.amount * NODES_PER_UNIT), 1))
         if task.job == "hierarchy":
             found = hierarchy.solve_by_priority(self._network, task.size, limit, task.seed)
         elif task.job == "mip":
