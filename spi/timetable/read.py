@@ -29,11 +29,14 @@ from spi.timetable.model import (
 )
 
 _MOST_PROBLEMS = 20
+_DEEPEST = 4  # a stop, in the stops of a train
+_BY_NAME = ("by_line", "waits")
 _MEND = "Give a timetable.json as `spi compile` writes it; docs/commands.md lists its keys."
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:
     file, (document, text) = os.fspath(path), read_json(path, _MEND)
+    document = _with_lower_keys(document, file)
     if problems := _structure_problems(document, text, file):
         raise InputError(problems[:_MOST_PROBLEMS])
     try:
@@ -41,6 +44,21 @@ def read_result(path: str | os.PathLike[str]) -> Result:
     except _BadClock as error:
         line = text.count("\n", 0, max(text.find(error.args[0]), 0)) + 1
         raise InputError(Problem(error.args[1], file, line, mend="Write it as HH:MM:SS.")) from None
+
+
+def _with_lower_keys(value: Any, file: str, depth: int = 0) -> Any:
+    """Keys may be in any letter case, apart from the names of lines and links."""
+    if depth > _DEEPEST or not isinstance(value, dict | list):
+        return value
+    if isinstance(value, list):
+        return [_with_lower_keys(each, file, depth + 1) for each in value]
+    lowered = {
+        key.lower(): each if key.lower() in _BY_NAME else _with_lower_keys(each, file, depth + 1)
+        for key, each in value.items()
+    }
+    if len(lowered) < len(value):
+        raise InputError(Problem("a key stands twice, in two letter cases", file, mend=_MEND))
+    return lowered
 
 
 class _BadClock(Exception):

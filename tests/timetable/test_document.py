@@ -1,5 +1,6 @@
 import json
 import random
+import re
 
 import jsonschema
 import pytest
@@ -27,6 +28,14 @@ def test_a_result_reads_back_equal_and_follows_the_schema(seed, tmp_path):
 def test_an_explanation_survives_another_encoding(encoding, tmp_path):
     _, result = solved(CASES / "one-shared-hour.yaml")
     assert reread(result_json(result), tmp_path, encoding).explanation == result.explanation
+
+
+def test_keys_may_be_in_another_letter_case(tmp_path):
+    _, result = solved(SCENARIOS / "tutorial.yaml")
+    text = result_json(result)
+    shouted = re.sub(r'"[a-z_]+":', lambda match: match[0].upper(), text)
+    assert shouted != text
+    assert result_json(reread(shouted, tmp_path)) == text
 
 
 def test_the_first_format_still_opens_whole():
