@@ -1,11 +1,11 @@
 """The functions that `spi` exports."""
 
 import math
-import os
 from pathlib import Path
 from typing import Literal
 
 from spi.errors import InputError, Problem
+from spi.files import PathLike
 from spi.output import REPORT
 from spi.scenario.model import Scenario
 from spi.scenario.read import load_scenario
@@ -14,8 +14,6 @@ from spi.timetable.check import Verdict
 from spi.timetable.check import check as check_trains
 from spi.timetable.model import Result
 from spi.timetable.read import read_result
-
-PathLike = str | os.PathLike[str]
 
 
 def load(path: PathLike) -> Scenario:

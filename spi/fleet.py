@@ -28,8 +28,8 @@ def with_exact_units(
         return None
     runs, resolution = {each.run.id: each for each in compiled.runs}, scenario.resolution
     givers = defaultdict(list)
-    for link in scenario.possible_links:
-        if link.kind == "turnaround" and runs.keys() >= {link.source.run, link.target.run}:
+    for link in scenario.possible_turnarounds:
+        if runs.keys() >= {link.source.run, link.target.run}:
             source, target = runs[link.source.run], runs[link.target.run]
             queue = Queue(
                 target.classes[0].first_event, tuple(target.shifts(target.run.running, resolution))

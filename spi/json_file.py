@@ -3,6 +3,7 @@
 import json
 import os
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 from spi.errors import InputError, Problem
@@ -44,6 +45,7 @@ def _finite(text: str) -> float:
     return number
 
 
-def shortened(message: str) -> str:
+def schema_fault(path: Iterable[str | int], message: str) -> str:
     """A schema's message quotes the whole value, and ends with the point."""
-    return message if len(message) < 160 else f"...{message[-120:]}"
+    where = "/".join(map(str, path)) or "the file"
+    return f"{where}: {message}" if len(message) < 160 else f"{where}: ...{message[-120:]}"

@@ -1,6 +1,7 @@
 """The way from a scenario to a result: compile, solve, check, and else explain."""
 
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -93,7 +94,7 @@ class _Planner:
     def plan(self) -> Plan:
         options, compiled = self._options, self._compile(self._scenario)
         if cause := next(cheap_causes(self._scenario), None):
-            result = self._explained(self._scenario, cause)
+            result = self._explained(self._scenario, cause, self._trials())
         else:
             result = self._concluded(compiled, self._solve(compiled, options.start + options.keep))
         result = replace(
@@ -140,11 +141,12 @@ class _Planner:
         if is_refuted and compiled.projection.size.forces_headways:
             return Result("unknown", message=_RESTRICTED)
         cause = presolve_cause(compiled) if is_refuted else None
+        if is_refuted and (cause or len(scenario.runs) <= FEW_RUNS):
+            return self._explained(scenario, cause, trials)
         attempt = () if outcome.attempt is None else compiled.roll_out(outcome.attempt)
         violations = check(self._scenario, attempt).violations if attempt else ()
         suspects: list[str] = []
-        is_obvious = is_refuted and (cause or len(scenario.runs) <= FEW_RUNS)
-        if not is_obvious and not outcome.interrupted:
+        if not outcome.interrupted:
             with suppress(KeyboardInterrupt):
                 suspects = infeasible_suspects(scenario, violations, trials)
         if is_refuted or suspects:
@@ -226,8 +228,8 @@ class _Planner:
         self,
         scenario: Scenario,
         cause: Cause | None,
-        trials: Trials | None = None,
-        suspects: list[str] | None = None,
+        trials: Trials,
+        suspects: Sequence[str] = (),
     ) -> Result:
         """With kept runs, a proof holds for those times alone, not for the scenario."""
         is_kept = any(run.is_held for run in scenario.runs.values())
@@ -238,8 +240,8 @@ class _Planner:
             reason, explanation, repair = diagnose(
                 scenario,
                 cause,
-                trials or self._trials(),
-                suspects=suspects or (),
+                trials,
+                suspects=suspects,
                 insist_on_repair=relax,
             )
         except KeyboardInterrupt:

@@ -43,7 +43,7 @@ def _dearest_day(scenario: Scenario) -> float:
 
 def turnarounds_compete(scenario: Scenario) -> bool:
     """Whether two may hand over the same unit, or to the same train; or one in no time at all."""
-    turnarounds = [link for link in scenario.possible_links if link.kind == "turnaround"]
+    turnarounds = scenario.possible_turnarounds
     sources, targets = ({getattr(k, end).run for k in turnarounds} for end in ("source", "target"))
     is_instant = any(
         link.time.least + sum(step.least for step in steps(scenario.runs[link.source.run])) == 0
@@ -63,7 +63,7 @@ def with_units_as_time(scenario: Scenario) -> Scenario:
         extra = rate(source, min(len(source.running), len(target.running)))
         return replace(link, weight=link.weight + extra) if link.kind == "turnaround" else link
 
-    turning = {link.source.run for link in scenario.possible_links if link.kind == "turnaround"}
+    turning = {link.source.run for link in scenario.possible_turnarounds}
     return replace(
         scenario,
         runs={

@@ -82,7 +82,7 @@ def _must_stay(scenario: Scenario, link: Link) -> bool:
 
 def spare_least(scenario: Scenario, link: Link) -> int:
     """By how many seconds a link's least time can fall before `min_transfer` raises it again."""
-    at = scenario.runs[link.source.run].stops[link.source.stop].at
+    at = scenario.station_of(link.source)
     floor = scenario.stations[at].min_transfer if link.kind == "connection" else 0
     return max(link.time.least - floor, 0)
 

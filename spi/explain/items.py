@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
 from typing import Literal
 
-from spi.scenario.model import Link, Range, Run, Scenario, Seconds
+from spi.scenario.model import DAY, Link, Range, Run, Scenario, Seconds
 from spi.scenario.owed import named_trains, owed_trains
 from spi.scenario.windows import slots, windows
 
-DAY = 24 * 3600
 BoundKey = Literal["arrival", "departure", "trip", "dwell", "travel_time"]
 
 

@@ -40,7 +40,7 @@ def shifted(window: Range, run: Run, recurrence: int) -> Range:
 
 
 def link_name(scenario: Scenario, link: Link) -> str:
-    at = scenario.runs[link.source.run].stops[link.source.stop].at
+    at = scenario.station_of(link.source)
     return f"the {link.kind} from {link.source.run} to {link.target.run} at {at}"
 
 

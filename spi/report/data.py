@@ -5,12 +5,13 @@ from itertools import pairwise
 from typing import Any
 
 from spi.compiler.projection import Projection
-from spi.report.lines import COLUMNS, LineTable, line_of
-from spi.scenario.model import Run, Scenario, Seconds
+from spi.report.lines import COLUMNS, LineTable
+from spi.scenario.model import Run, Scenario
 from spi.scenario.pattern import base_runs
 from spi.scenario.positions import positions
+from spi.scenario.windows import event_index, steps
 from spi.timetable.links import Transfer, link_services
-from spi.timetable.model import Result, Train, event_times
+from spi.timetable.model import Result, Train, pattern_times
 from spi.timetable.passages import buffer, by_track, passages_of
 from spi.timetable.simulation import Simulation
 from spi.timetable.units import circulation
@@ -53,7 +54,7 @@ def page_data(
         "lines": [{"name": name, "colour": colour} for name, colour in colours.items()],
         "runs": [
             _run(each, sample.get(each.id), station)
-            | {"line": line[line_of(each)], "extra": each.id not in base}
+            | {"line": line[each.line_name], "extra": each.id not in base}
             for each in scenario.runs.values()
         ],
         "tables": [_table(table, station, run, line) for table in tables],
@@ -76,10 +77,6 @@ def page_data(
 
 def _run(run: Run, train: Train | None, station: dict[str, int]) -> Data:
     """Trains are shifted copies, so the times of recurrence 0 stand for them all."""
-    shift = train.recurrence * run.periodicity if train else 0
-    least: list[Seconds] = []
-    for stop in run.stops[1:]:
-        least += (stop.trip.least if stop.trip else 0, stop.dwell.least)
     return {
         "id": run.id,
         "first": run.first_recurrence,
@@ -88,8 +85,8 @@ def _run(run: Run, train: Train | None, station: dict[str, int]) -> Data:
         "stops": [station[stop.at] for stop in run.stops],
         "legs": [stop.section for stop in run.stops[1:]],
         "passes": [index for index, stop in enumerate(run.stops) if stop.passes],
-        "least": least[:-1],
-        "times": [time - shift for time in event_times(train)] if train else [],
+        "least": [step.least for step in steps(run)],
+        "times": pattern_times(run, train) if train else [],
     }
 
 
@@ -113,9 +110,7 @@ def _links(scenario: Scenario, result: Result, run: dict[str, int]) -> list[Data
     return [
         {
             "kind": link.kind,
-            "ends": [
-                (run[e.run], 2 * e.stop - (e.kind == "arrival")) for e in (link.source, link.target)
-            ],
+            "ends": [(run[e.run], event_index(e.stop, e.kind)) for e in (link.source, link.target)],
             "time": link.time,
             "weight": link.weight,
             "line": link.origin.line,

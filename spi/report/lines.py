@@ -47,14 +47,10 @@ class LineTable:
         return [self.folded[i : i + COLUMNS] for i in range(0, len(self.folded), COLUMNS)]
 
 
-def line_of(run: Run) -> str:
-    return run.line or run.id
-
-
 def line_colours(scenario: Scenario) -> dict[str, str]:
     """By a line's place in the file, so that it keeps its colour from one variant to the next."""
     colours = {}
-    for index, line in enumerate(dict.fromkeys(map(line_of, scenario.runs.values()))):
+    for index, line in enumerate(dict.fromkeys(run.line_name for run in scenario.runs.values())):
         spread = (
             "#" + bytes(round(255 * c) for c in hls_to_rgb(index * 0.618 % 1, 0.38, 0.62)).hex()
         )
@@ -68,7 +64,7 @@ def line_tables(scenario: Scenario, trains: Sequence[Train]) -> list[LineTable]:
         by_run[train.run].append(train)
     for run in scenario.runs.values():
         if run.id in by_run:
-            by_line[line_of(run)].append(run)
+            by_line[run.line_name].append(run)
     return [
         _table(line, direction, by_run)
         for line, runs in by_line.items()

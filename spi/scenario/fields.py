@@ -10,13 +10,12 @@ from typing import TypeVar
 
 from spi.scenario import schema
 from spi.scenario.limits import MOST_HOURS, MOST_WEIGHT
-from spi.scenario.model import Origin, Range, Seconds
+from spi.scenario.model import DAY, Origin, Range, Seconds
 from spi.scenario.source import ListNode, MapNode, Node, Scalar, Source, did_you_mean, quote
 from spi.scenario.times import TimeError, format_clock, format_duration, parse_clock, parse_duration
 
 T = TypeVar("T")
 
-DAY = 24 * 3600
 _IDS = {"id", "at", "to_at", "from", "to", "via", "like"}  # here even `null` is a name
 _MAY_BE_BLANK = {
     "connections",

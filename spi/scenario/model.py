@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 Seconds = int
+DAY: Seconds = 24 * 3600
 EventKind = Literal["arrival", "departure"]
 LinkKind = Literal["connection", "dependency", "turnaround"]
 
@@ -84,6 +85,11 @@ class Run(Item):
     optional: bool = False
     value: float = 1.0  # of each train of an optional run
     is_held: bool = False  # its slots come from an earlier timetable
+
+    @property
+    def line_name(self) -> str:
+        """A run that states no line is a line of its own."""
+        return self.line or self.id
 
     def nominal(self, recurrence: int) -> Seconds:
         return self.first_recurrence + recurrence * self.periodicity
@@ -172,3 +178,10 @@ class Scenario:
     @property
     def possible_links(self) -> tuple[Link, ...]:
         return (*self.links, *(link for each in self.shared for link in each.pairs))
+
+    @property
+    def possible_turnarounds(self) -> list[Link]:
+        return [link for link in self.possible_links if link.kind == "turnaround"]
+
+    def station_of(self, event: RunEvent) -> str:
+        return self.runs[event.run].stops[event.stop].at

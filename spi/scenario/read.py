@@ -6,9 +6,9 @@ from pathlib import PurePath
 
 from spi.errors import InputError, Problem
 from spi.scenario.compose import compose
-from spi.scenario.fields import DAY, Fields, Reading
+from spi.scenario.fields import Fields, Reading
 from spi.scenario.limits import MOST_BYTES, MOST_WEIGHT
-from spi.scenario.model import Gtfs, Range, Run, Scenario, Seconds, Station
+from spi.scenario.model import DAY, Gtfs, Range, Run, Scenario, Seconds, Station
 from spi.scenario.read_links import LISTS, check_owed, read_link
 from spi.scenario.read_runs import Runs
 from spi.scenario.read_shared import is_shared, read_shared, with_owed_pairs

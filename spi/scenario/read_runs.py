@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from spi.scenario import limits
-from spi.scenario.fields import DAY, Fields, past_midnight, read_id
-from spi.scenario.model import Run, Seconds, Stop
+from spi.scenario.fields import Fields, past_midnight, read_id
+from spi.scenario.model import DAY, Run, Seconds, Stop
 from spi.scenario.read_stops import StopReader
 from spi.scenario.read_track import Track
 from spi.scenario.source import Scalar, did_you_mean, quote

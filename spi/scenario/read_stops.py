@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from spi.scenario import routes
-from spi.scenario.fields import DAY, Fields, key_name, past_midnight
+from spi.scenario.fields import Fields, key_name, past_midnight
 from spi.scenario.limits import MOST_STOPS
-from spi.scenario.model import Origin, Range, Run, Seconds, Stop
+from spi.scenario.model import DAY, Origin, Range, Run, Seconds, Stop
 from spi.scenario.read_track import Track
 from spi.scenario.source import MapNode, Node, Scalar, listing, quote
 from spi.scenario.times import format_clock, looks_like_clock

@@ -1,7 +1,7 @@
 """Reads symmetries: two directions that mirror each other about a minute."""
 
 from spi.scenario.fields import Fields
-from spi.scenario.model import Seconds, Symmetry
+from spi.scenario.model import DAY, Seconds, Symmetry
 from spi.scenario.read_runs import Runs
 from spi.scenario.source import quote
 from spi.scenario.times import TimeError, format_duration, parse_duration
@@ -35,7 +35,7 @@ def _off_grid(fields: Fields, key: str) -> Seconds:
         except TimeError as error:
             fields.fault(key, error.message, error.mend)
         else:
-            if seconds < 24 * 3600:
+            if seconds < DAY:
                 return seconds
             fields.fault(key, f"`{key}` must be less than a day")
     return 0

@@ -63,7 +63,7 @@ def with_figures(scenario: Scenario, result: Result) -> Result:
     waits: dict[str, float] = defaultdict(float)
     for service in link_services(scenario, result.trains):
         link = service.link
-        at = scenario.runs[link.source.run].stops[link.source.stop].at
+        at = scenario.station_of(link.source)
         waits[f"{link.kind} from {link.source.run} to {link.target.run} at {at}"] += sum(
             service.waits
         )
@@ -83,7 +83,7 @@ def _pairing_violations(scenario: Scenario, trains: Sequence[Train]) -> Iterator
 def _link_violations(scenario: Scenario, service: LinkService) -> Iterator[Violation]:
     link = service.link
     source, target = scenario.runs[link.source.run], scenario.runs[link.target.run]
-    at = source.stops[link.source.stop].at
+    at = scenario.station_of(link.source)
     taken: set[int | None] = set()
     for transfer in service.owed:
         if transfer.partner_time is None:

@@ -11,7 +11,7 @@ from typing import Any
 from jsonschema import Draft202012Validator
 
 from spi.errors import InputError, Problem
-from spi.json_file import read_json, shortened
+from spi.json_file import read_json, schema_fault
 from spi.scenario.model import Range, Seconds
 from spi.scenario.schema import schema_text
 from spi.scenario.times import parse_clock
@@ -83,9 +83,8 @@ def _structure_problems(document: Any, text: str, file: str) -> list[Problem]:
         path = list(error.absolute_path)
         if path[:1] == ["trains"] and len(path) > 1:
             path[1] = odd[int(path[1])]
-        where = "/".join(map(str, path)) or "the file"
-        message = shortened(error.message)
-        problems.append(Problem(f"{where}: {message}", file, _line_of(path, text), mend=_MEND))
+        message = schema_fault(path, error.message)
+        problems.append(Problem(message, file, _line_of(path, text), mend=_MEND))
     return problems
 
 

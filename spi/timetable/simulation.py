@@ -118,7 +118,7 @@ class Day:
     def _by_links(self, scenario: Scenario, trains: Sequence[Train]) -> Iterator[Dependence]:
         """Dependencies space trains in the plan; nobody holds a train for one."""
         for link, owed, _ in link_services(scenario, trains):
-            at = scenario.runs[link.source.run].stops[link.source.stop].at
+            at = scenario.station_of(link.source)
             for transfer in () if link.kind == "dependency" else owed:
                 if transfer.holds and transfer.partner is not None:
                     source = (
@@ -192,7 +192,7 @@ def simulate(
     for event in calls:
         train, place = day.owner[event]
         if place % 2:
-            by_line[scenario.runs[train.run].line or train.run].append(on_time[event] / days)
+            by_line[scenario.runs[train.run].line_name].append(on_time[event] / days)
     places = [(*key, total / 60 / days) for key, total in knock_on.items() if total]
     return Simulation(
         days=days,

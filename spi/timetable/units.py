@@ -16,10 +16,10 @@ def circulation(scenario: Scenario, trains: Sequence[Train]) -> list[list[Train]
     """Each unit's trains in turn; empty without turnarounds.
 
     A unit may wait in a depot beyond a turnaround's most time, and then go on with any run
-    that a shared turnaround lists. Every train that takes over a unit
-    saves one, so this is a maximum flow from arrivals along each run's departures.
+    that a shared turnaround lists. Every train that takes over a unit saves one, so this is a
+    maximum flow from arrivals along each run's departures.
     """
-    turnarounds = [link for link in scenario.possible_links if link.kind == "turnaround"]
+    turnarounds = scenario.possible_turnarounds
     if not turnarounds or not trains:
         return []
     trains = sorted(trains, key=_start)
@@ -63,7 +63,7 @@ def circulation(scenario: Scenario, trains: Sequence[Train]) -> list[list[Train]
 def count_units(scenario: Scenario, trains: Sequence[Train]) -> Vehicles | None:
     """A unit counts for the line on which it starts the day."""
     units = circulation(scenario, trains)
-    lines = Counter(scenario.runs[unit[0].run].line or unit[0].run for unit in units)
+    lines = Counter(scenario.runs[unit[0].run].line_name for unit in units)
     return Vehicles(len(units), dict(sorted(lines.items()))) if units else None
 
 

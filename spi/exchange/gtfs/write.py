@@ -39,7 +39,7 @@ def gtfs_zip(scenario: Scenario, trains: Sequence[Train], details: Gtfs) -> tupl
     ]
     for train in served:
         run, trip = scenario.runs[train.run], f"{train.run}:{train.recurrence}"
-        line, own = plain_text(run.line or run.id), [train.stops[index] for index in calls[run.id]]
+        line, own = plain_text(run.line_name), [train.stops[index] for index in calls[run.id]]
         routes.setdefault(line, MODES.get(run.category or "", MODES["rail"]))
         trips.append((line, "day", trip, scenario.stations[own[-1].at].name))
         for sequence, call in enumerate(own, 1):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from jsonschema import Draft202012Validator
 
 from spi.errors import InputError, Problem
-from spi.json_file import read_json, shortened
+from spi.json_file import read_json, schema_fault
 
 Entry = dict[str, Any]
 
@@ -90,7 +90,7 @@ class Netzgrafik(NamedTuple):
 def read_netzgrafik(path: Path) -> Netzgrafik:
     document, _ = read_json(path, _MEND)
     faults = [
-        f"{'/'.join(map(str, error.absolute_path)) or 'the file'}: {shortened(error.message)}"
+        schema_fault(error.absolute_path, error.message)
         for error in Draft202012Validator(_SCHEMA).iter_errors(document)
     ]
     if not faults:

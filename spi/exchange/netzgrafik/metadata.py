@@ -62,11 +62,7 @@ def _category(number: int, name: str, scenario: Scenario, runs: list[Run]) -> En
         if stop.section is not None
     )
     ids = {run.id for run in runs}
-    turns = [
-        k.time.least
-        for k in scenario.possible_links
-        if k.kind == "turnaround" and k.source.run in ids
-    ]
+    turns = [k.time.least for k in scenario.possible_turnarounds if k.source.run in ids]
     return {
         "id": number,
         "order": number,

@@ -13,9 +13,9 @@ from spi.exchange.netzgrafik.chains import Hop, chains, joints_of, port_pairs, s
 from spi.exchange.netzgrafik.document import Entry, Netzgrafik, read_netzgrafik
 from spi.exchange.published import Imported, Service, Timing, plain_text, resolution_of, unique_ids
 from spi.exchange.tracks import lay_tracks
-from spi.scenario.model import Link, LinkKind, Range, RunEvent, Scenario, Seconds, Station
+from spi.scenario.model import DAY, Link, LinkKind, Range, RunEvent, Scenario, Seconds, Station
 
-_HOUR, _DAY = 3600, 24 * 3600
+_HOUR = 3600
 
 
 class _Direction(NamedTuple):
@@ -129,7 +129,7 @@ class _Importer:
             starts = [
                 t
                 for t in starts
-                if any((t - a) % _DAY <= (n if n >= 0 else n + _DAY) for a, n in spans)
+                if any((t - a) % DAY <= (n if n >= 0 else n + DAY) for a, n in spans)
             ]
         if "weekday" in category and len(category["weekday"]) < 7:
             self._losses["directions' days of operation; they are taken to run"] += 1
@@ -199,7 +199,7 @@ class _Importer:
             time = start + one.timings[arrival].arrival
             if (place := bisect_left(offered, time + least)) < len(offered):
                 waits[start] = offered[place] - time
-        shortest = min(waits.values(), default=_DAY)
+        shortest = min(waits.values(), default=DAY)
         if shortest >= least + other.recurrence.periodicity:
             return
         owed = [start for start, wait in waits.items() if wait == shortest]

@@ -28,7 +28,7 @@ def netzgrafik_json(scenario: Scenario, trains: Sequence[Train]) -> tuple[str, l
     for link in binding_links(scenario, trains):
         if link.kind == "connection":
             ends = (link.source.run, link.source.stop - 1), (link.target.run, link.target.stop)
-            writer.add_connection(scenario.runs[link.source.run].stops[link.source.stop].at, ends)
+            writer.add_connection(scenario.station_of(link.source), ends)
     losses = ["the hours in which runs go, ranges, tracks, dependencies and turnarounds"]
     if extras := sorted(times.keys() - {run.id for run in runs}):
         losses.append(f"runs outside the base pattern: {listing(extras)}")
@@ -97,7 +97,7 @@ class _Writer:
         return [time - own[0] + own[0] % run.periodicity for time in own]
 
     def add_trainrun(self, run: Run, back: Run | None) -> None:
-        name = run.line or run.id
+        name = run.line_name
         self._trainruns.append(
             {
                 "id": len(self._trainruns),
