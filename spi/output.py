@@ -4,7 +4,9 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
+from spi.errors import InputError
 from spi.files import ensure_writable, explained, staged, write_atomically
+from spi.text import decode_text
 
 TIMETABLE, REPORT = "timetable.json", "index.html"
 LAST_GOOD = {TIMETABLE: "last-good.json", REPORT: "last-good.html"}
@@ -30,9 +32,11 @@ def write_pair(folder: Path, timetable: str, report: str, *, is_good: bool) -> P
 
 
 def _keep_last_good(folder: Path) -> Path | None:
-    status = None
-    with suppress(OSError, ValueError, TypeError, KeyError, RecursionError):
-        status = json.loads((folder / TIMETABLE).read_bytes())["status"]
+    status, path = None, folder / TIMETABLE
+    # Laxer than the reader: a timetable with a flaw elsewhere is still worth keeping.
+    with suppress(InputError, OSError, ValueError, AttributeError, RecursionError):
+        document = json.loads(decode_text(path.read_bytes(), str(path)))
+        status = {key.lower(): value for key, value in document.items()}.get("status")
     if status not in ("optimal", "feasible"):
         return None
     with explained(folder):

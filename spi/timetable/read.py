@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import cache
+from itertools import islice
 from typing import Any
 
 from jsonschema import Draft202012Validator
@@ -38,7 +39,7 @@ def read_result(path: str | os.PathLike[str]) -> Result:
     file, (document, text) = os.fspath(path), read_json(path, _MEND)
     document = _with_lower_keys(document, file)
     if problems := _structure_problems(document, text, file):
-        raise InputError(problems[:_MOST_PROBLEMS])
+        raise InputError(problems)
     try:
         return _result(document)
     except _BadClock as error:
@@ -75,11 +76,11 @@ def _structure_problems(document: Any, text: str, file: str) -> list[Problem]:
     trains = document.get("trains") if isinstance(document, dict) else None
     odd: list[int] = []
     if isinstance(trains, list):
-        odd = [i for i, train in enumerate(trains) if not _is_regular(train)][:_MOST_PROBLEMS]
+        odd = [i for i, train in enumerate(trains) if not _is_regular(train)]
         document = document | {"trains": [trains[i] for i in odd]}
     validator = Draft202012Validator(json.loads(schema_text("timetable")))
     problems = []
-    for error in validator.iter_errors(document):
+    for error in islice(validator.iter_errors(document), _MOST_PROBLEMS):
         path = list(error.absolute_path)
         if path[:1] == ["trains"] and len(path) > 1:
             path[1] = odd[int(path[1])]
@@ -93,12 +94,12 @@ def _is_regular(train: Any) -> bool:
         return (
             type(train["run"]) is str
             and type(train["recurrence"]) is int
-            and type(train.get("turns_into", "")) is str
+            and isinstance(train.get("turns_into"), str | None)
             and type(train["stops"]) is list
             and all(
                 type(stop["at"]) is str
-                and isinstance(stop["arrival"], str | None)
-                and isinstance(stop["departure"], str | None)
+                and isinstance(stop.get("arrival"), str | None)
+                and isinstance(stop.get("departure"), str | None)
                 for stop in train["stops"]
             )
         )

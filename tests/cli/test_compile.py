@@ -62,6 +62,14 @@ def test_a_failed_run_keeps_the_last_good_timetable(tmp_path):
     assert document(tmp_path, "last-good.json") == good
 
 
+@pytest.mark.parametrize(("key", "encoding"), [("Status", "utf-16"), ("status", "cp1252")])
+def test_a_good_timetable_is_kept_however_it_was_saved(key, encoding, tmp_path):
+    good = f'{{"spi": 1, "{key}": "feasible", "message": "Zürich", "trains": []}}'.encode(encoding)
+    (tmp_path / "timetable.json").write_bytes(good)
+    run_spi("compile", CASES / "one-shared-hour.yaml", "-o", tmp_path, status=3)
+    assert (tmp_path / "last-good.json").read_bytes() == good
+
+
 def test_a_full_disk_leaves_the_folder_as_it_was(tmp_path):
     run_spi("compile", TUTORIAL, "-o", tmp_path)
     before = {file.name: file.read_bytes() for file in tmp_path.iterdir()}

@@ -38,6 +38,14 @@ def test_keys_may_be_in_another_letter_case(tmp_path):
     assert result_json(reread(shouted, tmp_path)) == text
 
 
+@pytest.mark.parametrize("unusual", [{"turns_into": None}, {"recurrence": 0.0}, {}])
+def test_a_damaged_train_is_found_behind_many_unusual_ones(unusual, tmp_path):
+    train = {"run": "a", "recurrence": 0, "stops": [{"at": "A"}]} | unusual
+    document = {"spi": 1, "status": "feasible", "trains": [train] * 30 + [{"run": "a"}]}
+    with pytest.raises(spi.InputError, match="trains/30: 'recurrence' is a required"):
+        reread(json.dumps(document), tmp_path)
+
+
 def test_the_first_format_still_opens_whole():
     """tests/formats holds files as they were released. Never rewrite them."""
     scenario = spi.load(ROOT / "tests/formats/1/scenario.yaml")
