@@ -5,7 +5,6 @@ python -m benchmarks.ablation DATA/pesplib/R1L1.txt scenarios/regional.yaml
 
 import argparse
 import time
-from dataclasses import replace
 from pathlib import Path
 from statistics import mean
 from typing import Any
@@ -21,8 +20,6 @@ from spi.pesp.presolve import presolve
 from spi.solver.mip.limits import Limit
 from spi.solver.mip.parts import improve
 from spi.solver.search import Attempt, Search
-from spi.solver.search.layout import lay_out
-from spi.solver.search.tuning import tune
 
 IN_BOTH: dict[str, dict[str, Any]] = {
     "annealing": {"hot": 1e-6, "warm": 1e-6, "cold": 1e-6, "whole_heat": 1e-6},
@@ -53,7 +50,7 @@ def network_of(path: Path) -> Network:
 
 
 def searched(network: Network, seed: int, work: float, change: dict[str, Any]) -> Attempt:
-    search, done = Search(network, seed, replace(tune(lay_out(network)[0]), **change)), 0.0
+    search, done = Search(network, seed, **change), 0.0
     while done < work:
         done += search.step(done / work) / 1e6
     assert search.best

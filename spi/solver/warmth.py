@@ -11,12 +11,19 @@ from importlib.metadata import version
 from pathlib import Path
 
 _KERNELS = Path(__file__).parent / "search"
+_SHARED = "search/chance.py", "search/jit.py", "search/lanes.py"
 _SOURCES = {
     "passengers": ("../planning/passengers/kernels/*.py",),
     "search": ("search/*.py",),
-    "routing": ("routing/kernels/*.py", "search/chance.py", "search/jit.py", "search/lanes.py"),
+    "cyclic": ("search/cyclic/*.py", "search/references.py", *_SHARED),
+    "routing": ("routing/kernels/*.py", *_SHARED),
 }
-_COMPILED_LAST = {"passengers": "moves.walk", "search": "sweep._sweep", "routing": "sweep.*sweep"}
+_COMPILED_LAST = {
+    "passengers": "moves.walk",
+    "search": "sweep._sweep",
+    "cyclic": "sweep._sweep",
+    "routing": "sweep.*sweep",
+}
 
 
 @cache

@@ -14,7 +14,7 @@ from tests.small_networks import all_solutions, guarded_network, windowed_networ
 
 
 def blended(network, own, donor):
-    annealer = Annealer(network, 0, None)
+    annealer = Annealer(network, 0)
     dials = annealer.tuning.dials(1.0, 1.0)._replace(blends=True)
     annealer.reset_penalties(dials)
     annealer.state.times[:] = annealer.placement.node_times(np.array(own))
@@ -55,7 +55,7 @@ def test_a_blend_takes_the_better_of_each_part_though_its_trees_clash_one_by_one
 
 
 def test_only_the_region_moves():
-    annealer = Annealer(chains(1, 12), 0, None)
+    annealer = Annealer(chains(1, 12), 0)
     hot = annealer.tuning.dials(5.0, 0.0)
     annealer.restart(None, hot)
     before = annealer.state.times.copy()
@@ -96,7 +96,7 @@ def test_no_train_jumps_another_whatever_their_speeds_and_ranges():
         pairs = zip(events[:2], events[2:] if seed % 3 else events[:1:-1], strict=True)
         builder.add_periodic([Activity(*pair, headway, 12 - headway) for pair in pairs], 12)
         network = builder.build()
-        annealer = Annealer(network, 0, None)
+        annealer = Annealer(network, 0)
         jumps_seen += len(annealer.layout.arc_pairs) > 0
         for times in rng.integers(12, size=(1500, 4)):
             steps = times[[1, 3]] - times[[0, 2]]

@@ -17,10 +17,9 @@ def searched(network, seed=0, steps=2):
     return search
 
 
-@pytest.mark.parametrize("make", [cyclic_network, windowed_network])
-def test_kernels_count_costs_and_violations_as_the_network_defines_them(make):
+def test_kernels_count_costs_and_violations_as_the_network_defines_them():
     for seed in range(40):
-        network = make(seed)
+        network = windowed_network(seed)
         valid = all_solutions(network)
         layout, placement = lay_out(network)
         state = new_state(layout, np.random.default_rng(seed))

@@ -131,7 +131,8 @@ class _Coordinator:
             self._show()
 
     def _run_workers(self, pool: Pool, policy: Policy) -> None:
-        if self._settings.method in ("auto", "search") and not kernels_are_cached():
+        kernels = "cyclic" if self._board.network.cyclic else "search"
+        if self._settings.method in ("auto", "search") and not kernels_are_cached(kernels):
             self._is_compiling = True
             self._show(_COMPILING)
         time_limit = self._settings.time_limit if self._by_work else policy.limit
@@ -146,7 +147,7 @@ class _Coordinator:
             if not self._busy or (time_limit is not None and self._elapsed > time_limit + _GRACE):
                 return
             received = pool.next_report(timeout=0.1)
-            self._is_compiling = self._is_compiling and not kernels_are_cached()
+            self._is_compiling = self._is_compiling and not kernels_are_cached(kernels)
             if received:
                 self._receive(*received, round_reports, policy)
             if self._elapsed > self._shown + 0.5:

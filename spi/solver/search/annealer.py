@@ -1,7 +1,8 @@
 """Drives the kernels: holds their state, turns their dials, and remembers the best solution."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,24 +11,14 @@ from spi.pesp.evaluate import evaluate
 from spi.pesp.extras import NONE
 from spi.pesp.network import Ints, Network
 from spi.solver.search.layout import lay_out
+from spi.solver.search.member import Member
 from spi.solver.search.pairings import pair_anew
 from spi.solver.search.state import ABSENT, UNSEEN, Dials, new_state
 from spi.solver.search.sweep import sweep
 from spi.solver.search.tables import gather
-from spi.solver.search.tuning import Tuning, tune
+from spi.solver.search.tuning import tune
 
 _CALL = 10_000  # work for one call of the kernels
-
-
-class Member(NamedTuple):
-    """A solution in the kernels' terms; its cost lacks a constant."""
-
-    rank: tuple[int, float]  # violations, then cost
-    times: NDArray
-
-
-def rank_of(member: Member) -> tuple[int, float]:
-    return member.rank
 
 
 class Annealer:
@@ -35,11 +26,11 @@ class Annealer:
 
     step_work = 20_000_000  # the kernels count work in units of about a nanosecond
 
-    def __init__(self, network: Network, seed: int, tuning: Tuning | None) -> None:
+    def __init__(self, network: Network, seed: int, **tuning: Any) -> None:
         self.network = network
         self.rng = np.random.default_rng(seed)
         self.layout, self.placement = lay_out(network)
-        self.tuning = tuning or tune(self.layout)
+        self.tuning = replace(tune(self.layout), **tuning)
         self.state = new_state(self.layout, self.rng)
         self.tally = self.state.tally[0]
         self.progress = 0.0  # the share of the budget that is used
@@ -58,6 +49,9 @@ class Annealer:
     @property
     def is_valid(self) -> bool:
         return self.champion is not None and self.champion.rank[0] == 0
+
+    def event_times(self, member: Member) -> Ints:
+        return self.placement.event_times(member.times)
 
     def adopt(self, times: Ints) -> None:
         """Leaves the solution in hand as it is."""

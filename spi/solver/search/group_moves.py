@@ -5,11 +5,9 @@ import numpy as np
 
 from spi.pesp.extras import NONE
 from spi.solver.search import guarded
-from spi.solver.search.chance import NOISE_SIZE, allowance, below, draw, uniform
-from spi.solver.search.cyclic import arc_costs
+from spi.solver.search.chance import allowance, below, uniform
 from spi.solver.search.guards import holds
 from spi.solver.search.jit import inlined
-from spi.solver.search.lanes import LANES, add, load, splat, store, subtract
 from spi.solver.search.layout import ABSENT, Layout
 from spi.solver.search.lookahead import link_in_force
 from spi.solver.search.routines import routine
@@ -96,78 +94,6 @@ def add_member(layout: Layout, state: State, tree: int, size: int) -> int:
         return size
     state.group[size], state.in_group[tree] = tree, True
     return size + 1
-
-
-@routine
-def _join_cluster(layout: Layout, state: State, tree: int, size: int) -> None:
-    """Adds a tree to the group, and keeps in the first row what each shift of the group costs."""
-    times = state.times
-    first, stop = layout.tree_start[tree], layout.tree_start[tree + 1]
-    arcs = layout.arcs[layout.nodes[first]["arc_begin"] : layout.nodes[stop - 1]["arc_end"]]
-    for lane in range(0, layout.period, LANES):
-        total = load(state.rows, lane) if size else splat(0.0)
-        for arc in arcs:
-            other_tree = layout.nodes[np.uint32(arc["other"])]["tree"]
-            ahead = times[np.uint32(arc["node"])] - times[np.uint32(arc["other"])]
-            if state.in_group[np.uint32(other_tree)]:
-                start = arc["mirror_phase"] - ahead + lane
-                total = subtract(total, arc_costs(layout.sawtooth, start, arc, state.penalty))
-            elif other_tree != tree:
-                start = arc["phase"] + ahead + lane
-                total = add(total, arc_costs(layout.sawtooth, start, arc, state.penalty))
-        store(state.rows, lane, total)
-        state.tally[0]["work"] += 200 + 9 * len(arcs)
-    state.group[size], state.in_group[tree] = tree, True
-
-
-@routine
-def _shift_group(layout: Layout, state: State, size: int, shift: int) -> None:
-    """Shifts every member round the period, which changes no cost among them, and dissolves the
-    group."""
-    times, period = state.times, layout.period
-    for member in state.group[:size]:
-        state.in_group[member] = False
-        if shift:
-            for index in range(layout.tree_start[member], layout.tree_start[member + 1]):
-                times[index] += shift - period * (times[index] + shift >= period)
-
-
-@routine
-def shift_cluster(layout: Layout, state: State, dials: Dials, seed: int) -> None:
-    """Grows a cluster tree by tree, until the draw among its shifts round the period moves it."""
-    size, shift, tree = 0, 0, seed
-    while tree >= 0:
-        _join_cluster(layout, state, tree, size)
-        size += 1
-        if size > 1:
-            place = below(state.rng, NOISE_SIZE)
-            shift = draw(state.rows, 0, layout.period, dials.temperature, state.noise, place)
-        tree = NONE if shift or size == dials.shift_size else recruit(layout, state, size)
-    _shift_group(layout, state, size, shift)
-
-
-@routine
-def graft(layout: Layout, state: State, wanted: int) -> None:
-    """Gives a cluster the donor's times and choices, in a PESP at their best shift. Followers
-    come with their leaders, so that no group of events is torn."""
-    size, tree = 0, below(state.rng, len(state.group))
-    while tree >= 0 and not layout.trees[tree]["is_switch"]:
-        if layout.trees[tree]["shares_group"]:
-            tree = layout.trees[tree]["leader"]
-        own = layout.trees[tree]
-        copy_tree(layout, state.donor, state.times, tree)
-        for follower in layout.related[own["related_begin"] : own["related_end"]]:
-            copy_tree(layout, state.donor, state.times, follower)
-        if state.in_group[tree]:
-            break
-        state.group[size], state.in_group[tree] = tree, True
-        size += 1
-        tree = recruit(layout, state, size) if size < wanted else NONE
-    _shift_group(layout, state, size, 0)
-    if layout.period:
-        for place in range(size):
-            _join_cluster(layout, state, state.group[place], place)
-        _shift_group(layout, state, size, draw(state.rows, 0, layout.period, 0.0, state.noise, 0))
 
 
 @routine

@@ -8,13 +8,21 @@ the widest registers that the processor has. `load` and `store` do not check bou
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
+from numpy.typing import NDArray
 
 LANES = 64
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _FLAGS = ("nnan", "ninf", "nsz", "contract")
+
+
+def aligned_zeros(count: int, kind: type = np.float32) -> NDArray:
+    """Starts on a cache line, so that whole rows load without straddling two."""
+    space: NDArray = np.zeros(count + 2 * LANES, kind)
+    return space[-space.ctypes.data % 64 // space.itemsize :]
 
 
 class _LanesType(types.Type):
@@ -95,6 +103,24 @@ def where_above(_typing: Any, values: Any, limit: Any, above: Any, otherwise: An
         return builder.select(builder.fcmp_ordered(">", *arguments[:2]), *arguments[2:])
 
     return _lanes(_lanes, _lanes, _lanes, _lanes), generate
+
+
+@intrinsic
+def least_lane(_typing: Any, values: Any) -> Any:
+    """The first lane that holds the least value, and that value."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        least, picks, reach = arguments[0], ir.VectorType(ir.IntType(32), LANES), LANES // 2
+        while reach:
+            other = builder.shuffle_vector(least, least, picks([i ^ reach for i in range(LANES)]))
+            least = builder.select(builder.fcmp_ordered("<", least, other), least, other)
+            reach //= 2
+        is_least = builder.fcmp_ordered("==", arguments[0], least)
+        lane = builder.cttz(builder.bitcast(is_least, ir.IntType(LANES)), ir.IntType(1)(0))
+        value = builder.extract_element(least, ir.IntType(32)(0))
+        return context.make_tuple(builder, signature.return_type, (lane, value))
+
+    return types.Tuple((types.int64, types.float32))(_lanes), generate
 
 
 _BLOCK = 8

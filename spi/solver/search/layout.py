@@ -1,4 +1,4 @@
-"""A network laid out in flat records for the kernels; docs/search.md has a glossary.
+"""A network with windows, laid out in flat records for the kernels; docs/search.md has a glossary.
 
 A node's time is counted from its `base`, which is chosen so that a child's time is its parent's
 plus 0 to `span`. Every activity outside the trees is seen from both sides, as two *arcs*, and
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from spi.pesp.extras import LEFT_OUT, NONE, Extras, is_present
 from spi.pesp.network import Floats, Ints, Network
-from spi.solver.search.cases import ARC_PAIR, CASE, GAP, cut_cases, find_gaps, pair_arcs
+from spi.solver.search.cases import cut_cases, find_gaps, pair_arcs
 from spi.solver.search.extra_tables import ExtraTables, lay_out_extras
 from spi.solver.search.guarded_tables import GuardedTables, find_guarded, lay_out_guarded
 from spi.solver.search.lanes import LANES
@@ -33,24 +33,18 @@ NODE = record(
     f4="slope",  # cost of each step after the parent
 )
 ARC = record(
-    i4=(
-        "node other rule is_head "
-        "phase mirror_phase "  # cyclic: the slack is sawtooth[phase + own time - other's time]
-        "case_begin case_end"
-    ),
-    f4="span weight",  # windowed: the weight is negative at the tail
+    i4="node other rule is_head case_begin case_end",
+    f4="weight",  # negative at the tail
 )
 
 
 class Layout(NamedTuple):
-    period: int  # 0 unless cyclic
     nodes: NDArray
     arcs: NDArray  # by node
     cases: NDArray
     arc_pairs: NDArray  # by node
     gaps: NDArray  # by node: where its arcs that cost nothing are broken
     priced: NDArray  # by node: its other arcs
-    sawtooth: NDArray
     tree_start: Ints
     trees: NDArray  # see roles.py
     related: Ints
@@ -65,25 +59,22 @@ class Placement(NamedTuple):
 
     event: Ints
     base: Ints
-    period: int
 
     def event_times(self, node_times: NDArray) -> Ints:
         times = np.empty_like(self.base)
         times[self.event] = np.where(node_times == ABSENT, LEFT_OUT, node_times + self.base)
-        return times % self.period if self.period else times
+        return times
 
     def node_times(self, event_times: Ints) -> NDArray:
         times = event_times[self.event]
-        times = np.where(is_present(times), times - self.base, ABSENT)
-        return (times % self.period if self.period else times).astype(np.int32)
+        return np.where(is_present(times), times - self.base, ABSENT).astype(np.int32)
 
 
 def lay_out(network: Network) -> tuple[Layout, Placement]:
-    period = network.period if network.cyclic else 0
     extras = network.extras or Extras.none(network.num_events, network.num_orders)
     forest = grow_forest(network, extras.owner != NONE)
     numbering = number_events(network, forest)
-    nodes = _nodes(network, forest, numbering, period)
+    nodes = _nodes(network, forest, numbering)
 
     is_guarded = find_guarded(network, extras, numbering)
     unguarded = np.flatnonzero(~np.append(is_guarded, False)[network.order])
@@ -96,7 +87,7 @@ def lay_out(network: Network) -> tuple[Layout, Placement]:
     tables = lay_out_extras(extras, numbering, len(cost_range))
     cost_range = np.append(cost_range, np.zeros(len(extras.capacity) + len(extras.mirrors)))
 
-    gaps, priced = _split_arcs(arcs, nodes, period)
+    gaps, priced = _split_arcs(arcs, nodes)
     by_node = {
         "arc": arcs.arcs,
         "pair": arcs.pairs,
@@ -113,14 +104,12 @@ def lay_out(network: Network) -> tuple[Layout, Placement]:
     roles.trees["has_blind_spot"] = has_blind_spot
     share_penalties(roles.trees, guarded, cost_range)
     layout = Layout(
-        period=period,
         nodes=nodes,
         arcs=arcs.arcs,
         cases=arcs.cases,
         arc_pairs=arcs.pairs,
         gaps=gaps,
         priced=priced,
-        sawtooth=arcs.sawtooth,
         tree_start=forest.tree_start,
         trees=roles.trees,
         related=roles.related,
@@ -129,10 +118,10 @@ def lay_out(network: Network) -> tuple[Layout, Placement]:
         extras=tables,
         guarded=guarded,
     )
-    return layout, Placement(np.argsort(numbering.node[:-1]), numbering.base[:-1], period)
+    return layout, Placement(np.argsort(numbering.node[:-1]), numbering.base[:-1])
 
 
-def _nodes(network: Network, forest: Forest, numbering: Numbering, period: int) -> NDArray:
+def _nodes(network: Network, forest: Forest, numbering: Numbering) -> NDArray:
     count = len(forest.event)
     nodes = table(NODE, tree=numbering.tree[:count], parent=forest.parent)
     nodes["seat"] = NONE
@@ -140,18 +129,15 @@ def _nodes(network: Network, forest: Forest, numbering: Numbering, period: int) 
     activity = forest.activity[children]
     forward = network.head[activity] == forest.event[children]
     nodes["slope"][children] = np.where(forward, 1, -1) * network.weight[activity]
-    if period:
-        nodes["last"] = period - 1
-    else:
-        nodes["first"] = np.maximum(network.earliest[forest.event] - numbering.base[:count], 0)
-        nodes["last"] = np.maximum(network.latest[forest.event] - numbering.base[:count], 0)
+    nodes["first"] = np.maximum(network.earliest[forest.event] - numbering.base[:count], 0)
+    nodes["last"] = np.maximum(network.latest[forest.event] - numbering.base[:count], 0)
     span = network.upper[activity] - network.lower[activity]
     nodes["span"][children] = np.minimum(span, nodes["last"][children])
 
     # A parent reads its child's row up to its own width plus the span.
     nodes["width"] = _whole_lanes(nodes["last"] + 1)
     read = np.where(forest.parent >= 0, nodes["width"][forest.parent] + nodes["span"], 0)
-    nodes["padded"] = _whole_lanes(np.maximum(read, nodes["width"])) + (LANES if period else 0)
+    nodes["padded"] = _whole_lanes(np.maximum(read, nodes["width"]))
     row = np.cumsum(nodes["padded"], dtype=np.int64) - nodes["padded"]
     nodes["row"] = row - row[forest.tree_start[nodes["tree"]]]
     return nodes
@@ -177,7 +163,6 @@ class _Arcs(NamedTuple):
     arcs: NDArray
     cases: NDArray
     pairs: NDArray
-    sawtooth: NDArray
     coupling: Floats
     cost_range: Floats
 
@@ -199,39 +184,20 @@ def _arcs(network: Network, activities: Ints, numbering: Numbering, nodes: NDArr
     )
     shift = numbering.base[heads] - numbering.base[tails]
     by_node = np.argsort(arcs["node"], kind="stable")
-    cases, pairs, sawtooth = np.zeros(0, CASE), np.zeros(0, ARC_PAIR), np.zeros(0, np.float32)
-    if network.cyclic:
-        period = network.period
-        span = np.minimum(network.upper - network.lower, period - 1)[activities]
-        sawtooth = _set_phases(arcs, network.lower[activities] - shift, period)
-        arcs["span"] = np.tile(span, 2)
-        cost_range, strictness = network.weight[activities] * span, 1 - (span + 1) / period
-    else:
-        cases, cost_range, strictness, may_jump = cut_cases(network, activities, shift, arcs, nodes)
-        pairs = pair_arcs(arcs, may_jump, np.argsort(by_node))
+    cases, cost_range, strictness, may_jump = cut_cases(network, activities, shift, arcs, nodes)
+    pairs = pair_arcs(arcs, may_jump, np.argsort(by_node))
     arcs = arcs[by_node]
 
     typical = cost_range[cost_range > 0].mean() if cost_range.any() else 1.0
     coupling = np.tile(cost_range + typical * strictness / (1.01 - strictness), 2)[by_node]
     coupling[nodes["tree"][arcs["node"]] == nodes["tree"][arcs["other"]]] = 0
     by_rule = np.bincount(rule, cost_range).astype(np.float64)
-    return _Arcs(arcs, cases, pairs, sawtooth, np.append(0.0, np.cumsum(coupling)), by_rule)
+    return _Arcs(arcs, cases, pairs, np.append(0.0, np.cumsum(coupling)), by_rule)
 
 
-def _split_arcs(arcs: _Arcs, nodes: NDArray, period: int) -> tuple[NDArray, NDArray]:
+def _split_arcs(arcs: _Arcs, nodes: NDArray) -> tuple[NDArray, NDArray]:
     """Most arcs only forbid, and a flat list of their gaps is far quicker to go through."""
-    if period:
-        return np.zeros(0, GAP), arcs.arcs[:0]
     is_priced = (arcs.cost_range[arcs.arcs["rule"]] > 0) | (arcs.arcs["weight"] != 0)
     gaps, node = find_gaps(arcs.arcs[~is_priced], arcs.cases, nodes)
     nodes["gap_begin"], nodes["gap_end"] = ranges(node, len(nodes))
     return gaps, arcs.arcs[is_priced]
-
-
-def _set_phases(arcs: NDArray, lower: Ints, period: int) -> NDArray:
-    """Returns the sawtooth: a rising half for heads and a falling one for tails, each so long
-    that no index into it needs a modulo."""
-    rising = np.arange(4 * period + LANES)
-    phase = period + np.append(-lower % period, len(rising) + lower % period)
-    arcs["phase"], arcs["mirror_phase"] = phase, np.roll(phase, len(lower))
-    return (np.append(rising, -rising) % period).astype(np.float32)

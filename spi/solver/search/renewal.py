@@ -9,7 +9,8 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from spi.pesp.network import Ints
-from spi.solver.search.annealer import Annealer, Member, rank_of
+from spi.solver.search.annealer import Annealer
+from spi.solver.search.member import Member, rank_of
 from spi.solver.search.recipes import Recipes
 from spi.solver.search.regions import Regions
 

@@ -1,14 +1,15 @@
 """A search that its caller advances in short steps."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spi.pesp.evaluate import evaluate
 from spi.pesp.network import Ints, Network
-from spi.solver.search.annealer import Annealer, Member
-from spi.solver.search.breeding import Breeder
+from spi.solver.search.annealer import Annealer
+from spi.solver.search.cyclic.annealer import CyclicAnnealer
+from spi.solver.search.cyclic.breeding import Breeder
+from spi.solver.search.member import Member
 from spi.solver.search.renewal import Renewer
-from spi.solver.search.tuning import Tuning
 
 
 class Attempt(NamedTuple):
@@ -18,8 +19,13 @@ class Attempt(NamedTuple):
 
 
 class Search:
-    def __init__(self, network: Network, seed: int, tuning: Tuning | None = None) -> None:
-        self._annealer = Annealer(network, seed, tuning)
+    def __init__(self, network: Network, seed: int, **tuning: Any) -> None:
+        """`tuning` overrides settings, by their names in the search's `Tuning`."""
+        self._annealer: Annealer | CyclicAnnealer
+        if network.cyclic:
+            self._annealer = CyclicAnnealer(network, seed, **tuning)
+        else:
+            self._annealer = Annealer(network, seed, **tuning)
         self._plan = self._new_plan()
         self._attempt: Attempt | None = None
         self._evaluated: Member | None = None
@@ -28,7 +34,7 @@ class Search:
     def best(self) -> Attempt | None:
         annealer = self._annealer
         if annealer.champion is not None and annealer.champion is not self._evaluated:
-            times = annealer.placement.event_times(annealer.champion.times)
+            times = annealer.event_times(annealer.champion)
             evaluation = evaluate(annealer.network, times)
             self._attempt = Attempt(times, evaluation.cost, evaluation.violations)
             self._evaluated = annealer.champion
@@ -53,6 +59,6 @@ class Search:
         self._annealer.adopt(times)
 
     def _new_plan(self) -> Iterator[None]:
-        if self._annealer.network.cyclic:
+        if isinstance(self._annealer, CyclicAnnealer):
             return Breeder(self._annealer).round()
         return Renewer(self._annealer).go_on()

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spi.solver.search.chance import NOISE_SIZE
-from spi.solver.search.lanes import LANES
+from spi.solver.search.lanes import aligned_zeros
 from spi.solver.search.layout import ABSENT, Layout
 from spi.solver.search.tables import record
 
@@ -46,11 +46,8 @@ class Dials(NamedTuple):
     penalty_growth: float  # added each time that a rule is found broken
     penalty_decay: float  # share of the added penalty that a sweep leaves
     chase: int  # most trees to move on, one after another, while conflicts remain
-    shift_rate: float  # cluster shifts for each tree move
-    shift_size: int
     rebuild_rate: float
     rebuild_size: int
-    graft_size: int  # above 0, grafts of up to so many trees replace all other moves
     patience: float  # visits in conflict, after which an optional tree is left out
     admits_conflicts: bool  # whether one that was left out may come back into a conflict
     calm_rate: float = 1.0  # the chance that a tree with no conflict is visited all the same
@@ -62,7 +59,7 @@ class State(NamedTuple):
     best: NDArray
     previous: NDArray  # times before the current tree move
     before_group: NDArray  # times before the current move of several trees
-    donor: NDArray  # another solution, from which grafts are taken
+    donor: NDArray  # another solution, from which a blend takes trees
     penalty: NDArray  # by rule
     rows: NDArray  # cost of each node's subtree, by the node's time
     parent_rank: NDArray  # see windowed.py
@@ -74,7 +71,7 @@ class State(NamedTuple):
     scratch_view: NDArray
     region: NDArray  # the trees that may move come first
     is_free: NDArray  # by tree: whether it is one of them
-    group: NDArray  # the trees of a cluster
+    group: NDArray  # the trees of one move
     in_group: NDArray
     conflict_visits: NDArray  # by tree: its recent visits in conflict
     tree_cost: NDArray  # by tree: of all that touches it, as of its last blend
@@ -102,10 +99,10 @@ def new_state(layout: Layout, rng: np.random.Generator) -> State:
         before_group=absent.copy(),
         donor=absent.copy(),
         penalty=np.zeros(len(layout.cost_range), np.float32),
-        rows=_aligned_zeros(row_space),
-        parent_rank=_aligned_zeros(row_space),
-        child_rank=_aligned_zeros(row_space),
-        changes=_aligned_zeros(int(nodes["padded"].max()), np.float64),
+        rows=aligned_zeros(row_space),
+        parent_rank=aligned_zeros(row_space),
+        child_rank=aligned_zeros(row_space),
+        changes=aligned_zeros(int(nodes["padded"].max()), np.float64),
         row_changes=np.zeros(row_space),
         ahead=np.zeros(int(nodes["width"].max()), np.float32),
         is_charged=np.zeros(len(nodes), np.bool_),
@@ -122,9 +119,3 @@ def new_state(layout: Layout, rng: np.random.Generator) -> State:
         rng=rng.integers(2**63, size=1, dtype=np.uint64),
         tally=tally,
     )
-
-
-def _aligned_zeros(count: int, kind: type = np.float32) -> NDArray:
-    """Starts on a cache line, so that whole rows load without straddling two."""
-    space: NDArray = np.zeros(count + 2 * LANES, kind)
-    return space[-space.ctypes.data % 64 // space.itemsize :]

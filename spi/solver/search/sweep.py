@@ -5,7 +5,7 @@ from numba import typeof
 from spi.pesp.extras import NONE
 from spi.solver.search.blending import blend
 from spi.solver.search.chance import below, uniform
-from spi.solver.search.group_moves import gather_group, graft, rebuild, shift_cluster
+from spi.solver.search.group_moves import gather_group, rebuild
 from spi.solver.search.jit import entry
 from spi.solver.search.layout import Layout
 from spi.solver.search.omission import admit_or_drop, complete
@@ -13,7 +13,7 @@ from spi.solver.search.pairings import gather_swap
 from spi.solver.search.references import by_reference
 from spi.solver.search.routines import link_routines, routine
 from spi.solver.search.state import Dials, State
-from spi.solver.search.tree_move import copy, is_movable, is_there, measure, move_tree
+from spi.solver.search.tree_move import copy, is_there, measure, move_tree
 
 # Shares of all trees. Taking stock goes through all, however few have moved.
 _STOCK_SHARE = 0.3  # the visits between two stocks
@@ -42,9 +42,6 @@ def _sweep(tables: Layout, arrays: State, dials: Dials, work: int) -> None:
         _take_stock(layout, state, dials)
     enough = tally["work"] + work
     while tally["work"] < enough and tally["sweeps"] < tally["last_sweep"]:
-        if dials.graft_size:
-            _try_graft(layout, state, dials)
-            continue
         tree = state.region[tally["next_place"]]
         if layout.trees[tree]["relative_value"]:
             admit_or_drop(layout, state, dials, tree)
@@ -68,8 +65,6 @@ def _sweep(tables: Layout, arrays: State, dials: Dials, work: int) -> None:
 @routine
 def _visit(layout: Layout, state: State, dials: Dials, tree: int) -> None:
     """Moves a tree or swaps a pair. While a conflict remains, the other tree in it moves next."""
-    if layout.period and uniform(state.rng) < dials.shift_rate:
-        shift_cluster(layout, state, dials, tree)
     rival = NONE
     for _ in range(dials.chase + 1):
         own, size = layout.trees[tree], 0
@@ -117,25 +112,3 @@ def _decay(layout: Layout, state: State, dials: Dials) -> None:
     for rule in range(len(state.penalty)):
         floor = layout.cost_range[rule] + dials.penalty
         state.penalty[rule] = floor + decay * max(state.penalty[rule] - floor, 0.0)
-
-
-@routine
-def _try_graft(layout: Layout, state: State, dials: Dials) -> None:
-    """Keeps a graft if the whole is no worse once the trees round it have settled."""
-    everything = len(layout.trees)
-    cost, penalty, _, _ = measure(layout, state, everything, 0.0)
-    copy(state.times, state.before_group, 0, len(state.times))
-    graft(layout, state, 2 + below(state.rng, dials.graft_size))
-    before, now = cost + penalty, 1e300
-    for _ in range(4):
-        for tree in range(everything):
-            if is_movable(layout, state, tree):
-                move_tree(layout, state, dials, tree)
-        cost, penalty, _, _ = measure(layout, state, everything, 0.0)
-        gain, now = now - cost - penalty, cost + penalty
-        if now - gain > before:
-            break
-    if now <= before:
-        _take_stock(layout, state, dials)
-    else:
-        copy(state.before_group, state.times, 0, len(state.times))

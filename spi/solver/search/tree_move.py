@@ -11,7 +11,6 @@ from spi.pesp.extras import NONE
 from spi.solver.search import (
     choices,
     crowding,
-    cyclic,
     deviations,
     guarded,
     lookahead,
@@ -83,12 +82,8 @@ def measure(
     first = layout.tree_start[0 if is_all else tree]
     stop = layout.tree_start[tree if is_all else tree + 1]
     arcs = layout.nodes[stop - 1]["arc_end"] - layout.nodes[first]["arc_begin"]
-    state.tally[0]["work"] += 50 + (3 if layout.period else 4) * (arcs + stop - first)
-    if layout.period:
-        return cyclic.measure(layout, state, first, stop, growth)
-    state.tally[0]["work"] += 10 * (
-        layout.nodes[stop - 1]["pair_end"] - layout.nodes[first]["pair_begin"]
-    )
+    pairs = layout.nodes[stop - 1]["pair_end"] - layout.nodes[first]["pair_begin"]
+    state.tally[0]["work"] += 50 + 4 * (arcs + stop - first) + 10 * pairs
     cost, penalty, violations, rival = windowed.measure(layout, state, first, stop, growth)
     if len(layout.extras.stands) or len(layout.extras.mirrors):
         crowded = crowding.measure(layout, state, tree, growth)
@@ -116,43 +111,31 @@ def _price(layout: Layout, state: State, tree: int, link: int) -> None:
     trees that are present, and against the one at the head of `link` unless that is NONE."""
     first, stop = layout.tree_start[tree], layout.tree_start[tree + 1]
     times, rows = state.times, state.rows
-    if layout.period:
-        cyclic.fill_rows(layout, state, first, stop)
-    else:
-        choices.begin_drawing(layout, times, tree)
-        windowed.fill_rows(layout, state, first, stop)
-        if len(layout.extras.stands):
-            crowding.fill_rows(layout, state, first, stop)
-        if len(layout.extras.mirrors):
-            mirrors.fill_rows(layout, state, first, stop)
-        if len(layout.extras.deviations):
-            deviations.fill_rows(layout, state, first, stop)
-        if len(layout.guarded.orders) or len(layout.guarded.seats):
-            guarded.charge_orders(layout, state, first, stop)
-            choices.fill_rows(layout, state, first, stop)
-        if link != NONE:
-            lookahead.fill_row(layout, state, link)
+    choices.begin_drawing(layout, times, tree)
+    windowed.fill_rows(layout, state, first, stop)
+    if len(layout.extras.stands):
+        crowding.fill_rows(layout, state, first, stop)
+    if len(layout.extras.mirrors):
+        mirrors.fill_rows(layout, state, first, stop)
+    if len(layout.extras.deviations):
+        deviations.fill_rows(layout, state, first, stop)
+    if len(layout.guarded.orders) or len(layout.guarded.seats):
+        guarded.charge_orders(layout, state, first, stop)
+        choices.fill_rows(layout, state, first, stop)
+    if link != NONE:
+        lookahead.fill_row(layout, state, link)
     work = 0
     for index in range(first, stop):
         node = layout.nodes[np.uint32(index)]
-        arcs = node["arc_end"] - node["arc_begin"]
-        if layout.period:
-            work += node["width"] * (6 + arcs + node["span"]) // 14
-        else:
-            pairs = node["pair_end"] - node["pair_begin"]
-            work += (
-                10 * arcs
-                + 20 * pairs
-                + node["width"] * (12 + node["span"]) // (12 if pairs else 24)
-            )
+        arcs, pairs = node["arc_end"] - node["arc_begin"], node["pair_end"] - node["pair_begin"]
+        work += (
+            10 * arcs + 20 * pairs + node["width"] * (12 + node["span"]) // (12 if pairs else 24)
+        )
         if times[np.uint32(index)] != ABSENT:
             for time in range(node["width"]):
                 rows[np.uint32(node["row"] + time)] = NEVER * (time != times[index])
     state.tally[0]["work"] += 200 + work
-    if layout.period:
-        cyclic.fold_rows(layout, state, first, stop)
-    else:
-        windowed.fold_rows(layout, state, first, stop)
+    windowed.fold_rows(layout, state, first, stop)
 
 
 @inlined
@@ -204,8 +187,7 @@ def _draw_times(layout: Layout, state: State, tree: int, temperature: float, inn
             chosen = step if value < least else chosen
             least = min(value, least)
         place += node["span"] + 1
-        time = earliest + chosen
-        times[np.uint32(index)] = time - layout.period * (time >= layout.period)
+        times[np.uint32(index)] = earliest + chosen
     for number in seats_of(layout, tree):
         if is_drawing(times, seats[number]):
             choices.draw_option(layout, state, number, temperature)

@@ -18,28 +18,19 @@ class Tuning:
     """Temperatures and penalties are multiples of `scale`."""
 
     scale: float
-    hot: float
-    warm: float  # where a solution is annealed again from
-    cold: float
-    repairing_heat: float
-    inner: float = 0.0
-    penalty: float = 1.0
-    growth: float = 0.3
-    decay: float = 0.99
-    chase: int = 0
-    shift_rate: float = 0.2
-    shift_size: int = 6
-    rebuild_rate: float = 0.2
-    rebuild_size: int = 12
-    settle: float = 0.9  # from this share of an anneal on, penalties only grow
+    hot: float = 2.0
+    warm: float = 0.2  # a region is annealed from between these two
+    cold: float = 0.025
+    repairing_heat: float = 0.4
+    inner: float = 0.12
+    penalty: float = 0.35
+    growth: float = 0.07
+    decay: float = 0.95
+    chase: int = 3
+    rebuild_rate: float = 0.65
+    rebuild_size: int = 7
+    settle: float = 0.8  # from this share of an anneal on, penalties only grow
     patience: float = 12
-    # For breeding.
-    sweeps_per_member: float = 10  # a population of n anneals each member for n times as many
-    founding_share: float = 0.3  # of the budget, for annealing the population
-    graft_share: float = 0.3  # of the trees, at most, in one graft
-    graft_sweeps: int = 60
-    reheat_sweeps: int = 40
-    # For renewal.
     whole_sweeps: tuple[int, ...] = (12, 400)  # of the anneals that come before any region's
     whole_heat: float = 0.8
     whole_share: float = 0.15  # of the budget, at most, for one of them
@@ -61,11 +52,8 @@ class Tuning:
             penalty_growth=self.scale * (_FIRM_GROWTH if settling else self.growth),
             penalty_decay=1.0 if settling else self.decay,
             chase=self.chase,
-            shift_rate=self.shift_rate,
-            shift_size=self.shift_size,
             rebuild_rate=self.rebuild_rate,
             rebuild_size=self.rebuild_size,
-            graft_size=0,
             patience=0.0 if quenching else float(self.patience),
             admits_conflicts=not settling,
         )
@@ -78,7 +66,7 @@ class Tuning:
             penalty_decay=0.995,
             chase=3 * self.chase,
             rebuild_rate=0.2,
-            rebuild_size=self.rebuild_size if self.chase == 0 else 4,
+            rebuild_size=4,
             inner_temperature=0.0,
             patience=0.0,
             admits_conflicts=False,
@@ -92,24 +80,7 @@ class Tuning:
 
 
 def tune(layout: Layout) -> Tuning:
-    scale = _scale(layout)
-    if layout.period:
-        return Tuning(scale, hot=2.0, warm=0.1, cold=0.015, repairing_heat=0.1)
-    return Tuning(
-        scale,
-        hot=2.0,
-        warm=0.2,
-        cold=0.025,
-        repairing_heat=0.4,
-        inner=0.12,
-        penalty=0.35,
-        growth=0.07,
-        decay=0.95,
-        chase=3,
-        rebuild_rate=0.65,
-        rebuild_size=7,
-        settle=0.8,
-    )
+    return Tuning(_scale(layout))
 
 
 def _scale(layout: Layout) -> float:
