@@ -61,11 +61,10 @@ def find_roles(
         # Without these, fixed trees are few and cheap to visit.
         is_optional = (trees["relative_value"] > 0) | trees["shares_group"]
         trees["is_held"] |= ~has_room & ~is_optional & (trees["seat_begin"] == trees["seat_end"])
-    if not network.cyclic:
-        for leader, follower in _tied_trees(network, extras, tree_of):
-            is_loose = (trees["leader"][[leader, follower]] == NONE).all()
-            if is_loose and has_room[follower] and follower not in trees["leader"]:
-                trees["leader"][follower] = leader
+    for leader, follower in _tied_trees(network, extras, tree_of):
+        is_loose = (trees["leader"][[leader, follower]] == NONE).all()
+        if is_loose and has_room[follower] and follower not in trees["leader"]:
+            trees["leader"][follower] = leader
 
     followers = np.flatnonzero(trees["leader"] != NONE)
     followers = followers[np.argsort(trees["leader"][followers], kind="stable")]

@@ -34,17 +34,13 @@ class CyclicAnnealer:
         self.state = new_state(self.fine.layout, network.num_activities, self.rng)
         self.tally = self.state.tally[0]
         self.progress = 0.0  # the share of the budget that is used
-        self.sweep_work = float(self.step_work)  # of the latest
+        self.sweep_work = float(self.step_work)  # of the latest sweep
         self.champion: Member | None = None
         self._had_slack = np.zeros(network.num_events, np.bool_)  # by place
 
     @property
     def work(self) -> int:
         return int(self.tally["work"])
-
-    @property
-    def is_valid(self) -> bool:
-        return self.champion is not None and self.champion.rank[0] == 0
 
     def event_times(self, member: Member) -> Ints:
         return member.times

@@ -31,21 +31,21 @@ class Breeder:
 
     def round(self) -> Iterator[None]:
         annealer, tuning = self._annealer, self._tuning
-        known = [annealer.champion] if annealer.champion else []
-        yield from self._repair()
+        valid = yield from self._repair()
+        annealer.note_slacks(valid)
         budget = yield from self._scout()
         annealer.begin(annealer.coarse, None)
-        yield from annealer.run(tuning.dials(tuning.cold), 1)
+        yield from annealer.run(tuning.dials(tuning.cold), 1)  # to learn what a sweep takes
         sweeps = budget / annealer.sweep_work
         # More trees need more generations, and a few members must each be better from the start.
         size = tuning.breadth * (sweeps / max(len(annealer.state.group), 1)) ** _SIZE_POWER
         size = min(max(round(size), 2), _MOST_MEMBERS)
         share = min(tuning.founding_share + 1 / size, 1.0)
         founders = yield from self._found(share, int(share * sweeps / size / _FOUNDERS_EACH))
-        yield from self._breed(known + founders, size)
+        yield from self._breed([valid, *founders], size)
 
-    def _repair(self) -> Iterator[None]:
-        """Until some solution is valid, and for one sweep at least."""
+    def _repair(self) -> Generator[None, None, Member]:
+        """Goes on from the best that is known, until it is valid."""
         annealer, fine = self._annealer, self._annealer.fine
         annealer.begin(fine, annealer.champion and annealer.node_times(annealer.champion, fine))
         while True:
@@ -53,8 +53,8 @@ class Breeder:
                 if annealer.champion is None or annealer.latest_rank < annealer.champion.rank:
                     annealer.latest_best()
                 yield
-            if annealer.is_valid:
-                return
+            if annealer.champion and annealer.champion.rank[0] == 0:
+                return annealer.champion
 
     def _scout(self) -> Generator[None, None, float]:
         """Learns from short anneals which activities are pliant. Returns the work that is left."""
@@ -66,8 +66,6 @@ class Breeder:
         while annealer.progress < start + (_GAUGING_SHARE if count >= _SCOUTS else _SCOUTING_SHARE):
             yield from self._founder(annealer.fine, _SCOUT_HEAT, _SCOUT_SWEEPS)
             count += 1
-        assert annealer.champion
-        annealer.note_slacks(annealer.champion)
         annealer.coarsen()
         return (annealer.work - work) / (annealer.progress - start) * max(1 - annealer.progress, 0)
 
