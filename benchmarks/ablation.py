@@ -5,6 +5,8 @@ python -m benchmarks.ablation DATA/pesplib/R1L1.txt scenarios/regional.yaml
 
 import argparse
 import time
+from concurrent.futures import Executor, ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import mean
 from typing import Any
@@ -19,18 +21,16 @@ from spi.pesp.network import Network
 from spi.pesp.presolve import presolve
 from spi.solver.mip.limits import Limit
 from spi.solver.mip.parts import improve
+from spi.solver.portfolio.pool import available_cores
 from spi.solver.search import Attempt, Search
 
-IN_BOTH: dict[str, dict[str, Any]] = {
-    "annealing": {"hot": 1e-6, "warm": 1e-6, "cold": 1e-6, "whole_heat": 1e-6},
+Change = dict[str, Any]  # of the search's tuning
+
+_FROZEN = 1e-6
+IN_SCENARIOS: dict[str, Change] = {
+    "annealing": dict.fromkeys(("hot", "warm", "cold", "whole_heat"), _FROZEN),
     "rebuilds": {"rebuild_rate": 0.0},
     "adaptive penalties": {"decay": 0.0, "settle": 1.0},
-}
-IN_PESPS: dict[str, dict[str, Any]] = {
-    "cluster shifts": {"shift_rate": 0.0},
-    "population and grafts": {"sweeps_per_member": 1e12},
-}
-IN_SCENARIOS: dict[str, dict[str, Any]] = {
     "chasing conflicts": {"chase": 0},
     "drawn dwells and trips": {"inner": 0.0},
     "anneals of the whole": {"whole_sweeps": ()},
@@ -38,8 +38,16 @@ IN_SCENARIOS: dict[str, dict[str, Any]] = {
     "repeating what gained": {"repeating": 0.0},
     "slower cooling after failures": {"persistence": 0.0},
 }
-WITHOUT = IN_BOTH | IN_PESPS | IN_SCENARIOS
-POLISHES = {"then the fixed-order LP": 0}
+IN_PESPS: dict[str, Change] = {
+    "annealing": {"cold": _FROZEN}
+    | dict.fromkeys(("founding_heat", "child_heat"), (_FROZEN, _FROZEN)),
+    "rebuilds": {"rebuild_rate": 0.0, "founding_rebuild_rate": 0.0},
+    "adaptive penalties": {"decay": 0.0},
+    "cluster shifts": {"shift_rate": 0.0},
+    "coarse layouts": {"coarsens": False},
+    "grafts": {"graft_share": 0.0},
+    "spacing": {"spacing": 0.0},
+}
 
 
 def network_of(path: Path) -> Network:
@@ -49,7 +57,7 @@ def network_of(path: Path) -> Network:
     return presolve(compile_scenario(scenario, period=scenario.period // 60).network).network
 
 
-def searched(network: Network, seed: int, work: float, change: dict[str, Any]) -> Attempt:
+def searched(network: Network, work: float, change: Change, seed: int) -> Attempt:
     search, done = Search(network, seed, **change), 0.0
     while done < work:
         done += search.step(done / work) / 1e6
@@ -57,29 +65,31 @@ def searched(network: Network, seed: int, work: float, change: dict[str, Any]) -
     return search.best
 
 
-def column(network: Network, seeds: list[int], work: float) -> list[str]:
-    whole = [searched(network, seed, work, {}) for seed in seeds]
+def polished_cost(network: Network, attempt: Attempt) -> float:
+    times = improve(network, attempt.times, 0, Limit(time.monotonic() + 2), 0).times
+    return attempt.cost if times is None else evaluate(network, times).cost
 
-    def change(costs: list[float]) -> str:
-        return f"{100 * (mean(costs) / mean(each.cost for each in whole) - 1):+.2f} %"
 
+def column(network: Network, seeds: list[int], work: float, pool: Executor) -> dict[str, str]:
+    """The searches count their work, so it does not matter that they run side by side."""
+    changes = {"": {}} | (IN_PESPS if network.cyclic else IN_SCENARIOS)
+    runs = {
+        name: pool.map(partial(searched, network, work, off), seeds)
+        for name, off in changes.items()
+    }
+    found = {name: list(attempts) for name, attempts in runs.items()}
+    whole = found.pop("")
     costs = [each.cost for each in whole]
-    cells = [f"{100 * (max(costs) / min(costs) - 1):.2f} %"]
-    for name, off in WITHOUT.items():
-        if name in (IN_SCENARIOS if network.cyclic else IN_PESPS):
-            cells.append("not used")
-            continue
-        found = [searched(network, seed, work, off) for seed in seeds]
-        cells.append(
-            "invalid" if any(a.violations for a in found) else change([a.cost for a in found])
-        )
-    for trees in POLISHES.values():
-        costs = []
-        for attempt in whole:
-            times = improve(network, attempt.times, trees, Limit(time.monotonic() + 2), 0).times
-            costs.append(attempt.cost if times is None else evaluate(network, times).cost)
-        cells.append(change(costs))
-    return cells
+
+    def change(others: list[float]) -> str:
+        return f"{100 * (mean(others) / mean(costs) - 1):+.2f} %"
+
+    cells = {"spread of the seeds": f"{100 * (max(costs) / min(costs) - 1):.2f} %"}
+    for name, attempts in found.items():
+        is_valid = not any(each.violations for each in attempts)
+        cells[f"without {name}"] = change([a.cost for a in attempts]) if is_valid else "invalid"
+    polished = pool.map(partial(polished_cost, network), whole)
+    return cells | {"then the fixed-order LP": change(list(polished))}
 
 
 def main() -> None:
@@ -88,11 +98,12 @@ def main() -> None:
     parser.add_argument("--work", type=float, default=5, help="units, of roughly a second")
     parser.add_argument("--seeds", nargs="+", type=int, default=list(range(5)))
     options = parser.parse_args()
-    columns = [column(network_of(path), options.seeds, options.work) for path in options.inputs]
+    with ProcessPoolExecutor(available_cores()) as pool:
+        networks = map(network_of, options.inputs)
+        columns = [column(each, options.seeds, options.work, pool) for each in networks]
     print_head("change", *(path.stem for path in options.inputs))
-    names = ["spread of the seeds", *(f"without {name}" for name in WITHOUT), *POLISHES]
-    for row in zip(names, *columns, strict=True):
-        print_row(row)
+    for name in dict.fromkeys(name for each in columns for name in each):
+        print_row([name, *(each.get(name, "") for each in columns)])
 
 
 if __name__ == "__main__":
