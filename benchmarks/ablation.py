@@ -35,7 +35,6 @@ IN_SCENARIOS: dict[str, Change] = {
     "drawn dwells and trips": {"inner": 0.0},
     "anneals of the whole": {"whole_sweeps": ()},
     "regions": {"whole_sweeps": (12, 10**9), "whole_share": 0.9},
-    "repeating what gained": {"repeating": 0.0},
     "slower cooling after failures": {"persistence": 0.0},
 }
 IN_PESPS: dict[str, Change] = {

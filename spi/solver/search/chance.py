@@ -1,4 +1,4 @@
-"""Random draws inside kernels, from a state of their own so that one seed gives one result."""
+"""Random draws. Kernels have a state of their own for them, so that one seed gives one result."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,6 +7,10 @@ from spi.solver.search.jit import inlined
 
 NOISE_SIZE = 4096
 NOISE_MASK = NOISE_SIZE - 1
+
+
+def log_uniform(rng: np.random.Generator, least: float, most: float) -> float:
+    return least * (most / least) ** rng.random()
 
 
 @inlined

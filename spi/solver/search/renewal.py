@@ -10,8 +10,8 @@ import numpy as np
 
 from spi.pesp.network import Ints
 from spi.solver.search.annealer import Annealer
+from spi.solver.search.chance import log_uniform
 from spi.solver.search.member import Member, rank_of
-from spi.solver.search.recipes import Recipes
 from spi.solver.search.regions import Regions
 
 _DIAL_TURNS = 10
@@ -29,25 +29,22 @@ class Renewer:
     def __init__(self, annealer: Annealer) -> None:
         self._annealer, self._tuning = annealer, annealer.tuning
         self._regions = Regions(annealer.layout)
-        self._recipes = Recipes(annealer.tuning, annealer.rng)
         self._tries = np.zeros(len(annealer.layout.trees))  # by tree: since its region last gained
 
     def go_on(self) -> Iterator[None]:
-        annealer = self._annealer
+        annealer, tuning = self._annealer, self._tuning
         current = yield from self._begin()
         while True:
             if annealer.guest is not None:
                 current, annealer.guest = self._blend(current, annealer.guest, None), None
             current = min(current, annealer.champion or current, key=rank_of)
-            recipe, work = self._recipes.draw(), annealer.work
-            region = self._draw_region(recipe.size)
-            trial = yield from self._anneal_region(current, region, recipe.heat)
+            region = self._draw_region(round(log_uniform(annealer.rng, *tuning.region_sizes)))
+            heat = log_uniform(annealer.rng, tuning.warm, tuning.hot)
+            trial = yield from self._anneal_region(current, region, heat)
             before, current = current, self._blend(current, trial, region)
             self._tries[region] += 1
             if current.rank < before.rank:
                 self._tries[region] /= 2
-                gain = before.rank[1] - current.rank[1]
-                self._recipes.reward(recipe, gain / (annealer.work - work))
             yield
 
     def _begin(self) -> Generator[None, None, Member]:

@@ -35,7 +35,6 @@ class Tuning:
     whole_heat: float = 0.8
     whole_share: float = 0.15  # of the budget, at most, for one of them
     region_sizes: tuple[int, int] = (15, 70)
-    repeating: float = 0.5  # share of the regions whose size and heat have gained before
     region_sweeps: int = 20
     persistence: float = 0.3  # more sweeps, for the root of the tries that gained nothing
     mending_share: float = 0.6  # more sweeps, where an anneal leaves conflicts

@@ -4,6 +4,7 @@ of one member onto another."""
 from collections.abc import Generator, Iterator
 from math import ceil
 
+from spi.solver.search.chance import log_uniform
 from spi.solver.search.cyclic.annealer import CyclicAnnealer
 from spi.solver.search.cyclic.layout import Placement
 from spi.solver.search.cyclic.spacing import Spacing
@@ -74,7 +75,8 @@ class Breeder:
         until = annealer.progress + (1 - annealer.progress) * share
         founders: list[Member] = []
         while len(founders) < 2 or annealer.progress < until:
-            heat = self._between(hot * (cool / hot) ** min(len(founders) / _HOT_FOUNDERS, 1), hot)
+            least = hot * (cool / hot) ** min(len(founders) / _HOT_FOUNDERS, 1)
+            heat = log_uniform(annealer.rng, least, hot)
             founders.append((yield from self._founder(annealer.coarse, heat, sweeps)))
             if len(founders) % _FOUNDERS_A_LAYOUT == 0:
                 annealer.coarsen()
@@ -112,11 +114,8 @@ class Breeder:
             annealer.begin(annealer.coarse, times[one])
             if one != other:
                 annealer.graft(times[other], graft_size)
-            heat = self._between(*tuning.child_heat)
+            heat = log_uniform(annealer.rng, *tuning.child_heat)
             yield from annealer.anneal(heat, tuning.child_sweeps, tuning.rebuild_rate)
             if annealer.latest_rank < worst:
                 children.append((yield from annealer.polished()))
         return children
-
-    def _between(self, least: float, most: float) -> float:
-        return least * (most / least) ** self._annealer.rng.random()
