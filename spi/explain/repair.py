@@ -14,6 +14,7 @@ from spi.explain.trial import FEW_RUNS, Subject, Trials
 from spi.explain.verify import Repair, rewritten, verified
 from spi.pesp.extras import is_present
 from spi.pesp.network import Ints
+from spi.pesp.wishes import wished_times
 from spi.scenario.model import Scenario, Seconds
 from spi.solver.settings import Outcome
 from spi.timetable.patterns import patterns_of
@@ -147,7 +148,9 @@ class _Search:
         if not trials.time_left:
             return None
         whole = Subject(draft, self.held).compile(elastic=Elastic(draft.runs, reach))
-        outcome = _improved(whole, trials.solve(whole, 0.7), trials)
+        # From a start, the search first moves only the runs that are in conflict.
+        outcome = trials.solve(whole, 0.7, start=wished_times(whole.network))
+        outcome = _improved(whole, outcome, trials)
         return None if outcome.times is None else self._verified(draft, whole, outcome.times)
 
     def _conceding(self, draft: Scenario) -> Repair | None:

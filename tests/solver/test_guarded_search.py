@@ -107,6 +107,9 @@ def station(seed):
         cases = [Case(-30, -draw(1, 3), draw(0, 9)), Case(draw(0, 3), 30, -draw(0, 9))]
         builder.add_cases([link], cases, builder.add_guard(conditions))
         builder.deviations.append(Deviation([NONE, comes][draw(0, 1)], event, draw(0, 9), 1.5))
+    for _ in range(draw(0, 2)):
+        tail, head = rng.permutation([arrival, departure]).tolist()
+        builder.deviations.append(Deviation(tail, head, draw(-3, 3), 2.5))
     return builder.build(), own
 
 
@@ -115,6 +118,7 @@ def test_inserting_a_tree_finds_its_best_times_and_option_together():
     for seed in range(40):
         network, own = station(seed)
         layout, placement = lay_out(network)
+        assert not layout.trees["has_blind_spot"].any()
         times, costs = network.earliest.copy(), []
         dwells = range(network.lower[0], network.upper[0] + 1)
         for arrival, dwell, option in product(range(15), dwells, network.extras.choices[own]):

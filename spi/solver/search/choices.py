@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spi.solver.search.chance import below, uniform
+from spi.solver.search.deviations import bend_cost
 from spi.solver.search.guards import DRAWING
 from spi.solver.search.jit import inlined, kernel
 from spi.solver.search.lanes import LANES, add, load, minimum, splat, store
@@ -105,7 +106,7 @@ def draw_option(layout: Layout, state: State, number: int, temperature: float) -
         if seat["early"] != seat["late"]:
             cost, ranks = np.float64(np.inf), node["row"] + time
             for step in range(node["span"] + 1):
-                value = rows[row + step] + node["slope"] * step
+                value = rows[row + step] + node["slope"] * step + bend_cost(layout, node, step)
                 if node["pair_begin"] < node["pair_end"]:
                     value += abs(state.parent_rank[ranks] - state.child_rank[ranks + step])
                 cost = min(cost, value)

@@ -3,9 +3,20 @@
 import numpy as np
 
 from spi.pesp.extras import NONE
+from spi.solver.search.jit import inlined
 from spi.solver.search.layout import ABSENT, Layout
 from spi.solver.search.routines import routine
 from spi.solver.search.state import State
+
+
+@inlined
+def bend_cost(layout: Layout, node: np.void, step: int) -> np.float32:
+    """What a node pays besides its slope, for lying so many steps after its parent."""
+    cost = np.float32(0.0)
+    for index in range(node["bend_begin"], node["bend_end"]):
+        bend = layout.extras.bends[np.uint32(index)]
+        cost += np.float32(bend["weight"] * abs(step - bend["offset"]))
+    return cost
 
 
 @routine

@@ -24,7 +24,8 @@ class ExtraTables(NamedTuple):
     visited: Ints  # the places of each tree, and last all places
     visited_start: Ints
     mirrors: NDArray  # each from both sides, by node
-    deviations: NDArray  # likewise
+    deviations: NDArray  # likewise, but for the bends
+    bends: NDArray  # deviations of a node from its parent, from the node's side alone
 
 
 def lay_out_extras(extras: Extras, numbering: Numbering, first_rule: int) -> ExtraTables:
@@ -45,13 +46,17 @@ def lay_out_extras(extras: Extras, numbering: Numbering, first_rule: int) -> Ext
     visitors = numbering.tree[tail], numbering.tree[head], np.full_like(tail, numbering.num_trees)
     visitor, visited, _ = distinct_pairs(np.concatenate(visitors), np.tile(stand.place, 3))
 
+    deviations = _deviations(extras, numbering)
+    own, other, parent = deviations["node"], deviations["other"], np.append(numbering.parent, NONE)
+    is_bend = (other != NONE) & (parent[own] == other)
     return ExtraTables(
         stands,
         places,
         visited,
         np.searchsorted(visitor, np.arange(numbering.num_trees + 2)),
         _mirrors(extras, numbering, first_rule + count),
-        _deviations(extras, numbering),
+        deviations[~is_bend & (parent[other] != own)],
+        deviations[is_bend],
     )
 
 

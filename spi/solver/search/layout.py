@@ -27,7 +27,7 @@ NODE = record(
         "tree parent span first last "
         "row width padded "  # its place in the scratch rows
         "arc_begin arc_end pair_begin pair_end gap_begin gap_end priced_begin priced_end "
-        "mirror_begin mirror_end deviation_begin deviation_end "
+        "mirror_begin mirror_end deviation_begin deviation_end bend_begin bend_end "
         "seat"  # of the choice between it and its parent, or NONE
     ),
     f4="slope",  # cost of each step after the parent
@@ -94,6 +94,7 @@ def lay_out(network: Network) -> tuple[Layout, Placement]:
         "priced": priced,
         "mirror": tables.mirrors,
         "deviation": tables.deviations,
+        "bend": tables.bends,
     }
     for name, rows in by_node.items():
         nodes[f"{name}_begin"], nodes[f"{name}_end"] = ranges(rows["node"], len(nodes))

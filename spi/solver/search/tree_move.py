@@ -131,6 +131,7 @@ def _price(layout: Layout, state: State, tree: int, link: int) -> None:
         work += (
             10 * arcs + 20 * pairs + node["width"] * (12 + node["span"]) // (12 if pairs else 24)
         )
+        work += 3 * (node["bend_end"] - node["bend_begin"]) * node["span"]
         if times[np.uint32(index)] != ABSENT:
             for time in range(node["width"]):
                 rows[np.uint32(node["row"] + time)] = NEVER * (time != times[index])
@@ -181,6 +182,7 @@ def _draw_times(layout: Layout, state: State, tree: int, temperature: float, inn
         chosen, least = 0, np.float32(np.inf)
         for step in range(node["span"] + 1):
             value = rows[np.uint32(start + step)] + node["slope"] * np.float32(step)
+            value += deviations.bend_cost(layout, node, step)
             value -= np.float32(inner) * noise[np.uint32((place + step) & NOISE_MASK)]
             if ranked:
                 value += abs(state.parent_rank[ranks] - state.child_rank[ranks + step])

@@ -90,10 +90,15 @@ def _scale(layout: Layout) -> float:
     def squares(node: NDArray, cost_range: NDArray) -> NDArray:
         return np.bincount(nodes["tree"][node], cost_range.astype(float) ** 2, count)
 
+    # With bends, a tree pays only beyond its ranges, however far those could give.
+    bends = layout.extras.bends
+    is_bent = np.isin(nodes["tree"], nodes["tree"][bends["node"]])
+    reach = np.where(is_bent, 1, nodes["last"] / 2)[deviations["node"]]
     total = (
         squares(arcs["node"], layout.cost_range[arcs["rule"]])
         + squares(np.arange(len(nodes)), nodes["slope"] * nodes["span"])
-        + squares(deviations["node"], deviations["weight"] * nodes["last"][deviations["node"]] / 2)
+        + squares(deviations["node"], deviations["weight"] * reach)
+        + squares(bends["node"], bends["weight"])
     )
     # Guards mostly exclude each other, so a node's costly guarded orders count as one.
     orders = layout.guarded.orders

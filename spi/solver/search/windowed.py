@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from spi.pesp.extras import NONE
 from spi.solver.search.choices import is_drawing, layers
+from spi.solver.search.deviations import bend_cost
 from spi.solver.search.jit import inlined, kernel
 from spi.solver.search.lanes import LANES, add, distance, load, minimum, splat, store, sum_up
 from spi.solver.search.layout import Layout
@@ -108,12 +109,14 @@ def _fill_ranks(layout: Layout, state: State, index: int) -> None:
 
 
 @inlined
-def _cheapest_step(state: State, node: np.void, row: int, lane: int) -> object:
+def _cheapest_step(layout: Layout, state: State, node: np.void, row: int, lane: int) -> object:
     """The least that a child costs in this row, at 64 consecutive times of its parent."""
     least, slope, ranks = splat(NEVER), splat(node["slope"]), node["row"] + lane
     ranked = node["pair_begin"] < node["pair_end"]
     for step in range(node["span"], -1, -1):
         costs = load(state.rows, row + lane + step)
+        if node["bend_begin"] < node["bend_end"]:
+            costs = add(costs, splat(bend_cost(layout, node, step)))
         if ranked:
             rank = load(state.parent_rank, ranks)
             costs = add(costs, distance(rank, load(state.child_rank, ranks + step)))
@@ -141,9 +144,11 @@ def fold_rows(layout: Layout, state: State, first: int, stop: int) -> None:
                 least = splat(NEVER)
                 for layer in layers(seats[node["seat"]]):
                     early = load(rows, layer + node["padded"] + lane)
-                    least = minimum(least, add(early, _cheapest_step(state, node, layer, lane)))
+                    least = minimum(
+                        least, add(early, _cheapest_step(layout, state, node, layer, lane))
+                    )
             else:
-                least = _cheapest_step(state, node, row, lane)
+                least = _cheapest_step(layout, state, node, row, lane)
             store(rows, parent["row"] + lane, add(load(rows, parent["row"] + lane), least))
 
 
@@ -175,7 +180,8 @@ def measure(
             cost += (node["parent"] < 0) * layout.trees[node["tree"]]["omission"]
             continue
         if node["parent"] >= 0:
-            cost += node["slope"] * np.float64(times[index] - times[node["parent"]])
+            step = times[index] - times[node["parent"]]
+            cost += node["slope"] * np.float64(step) + bend_cost(layout, node, step)
         own = times[index]
         for number in range(node["gap_begin"], node["gap_end"]):
             gap = layout.gaps[np.uint32(number)]
