@@ -71,7 +71,7 @@ def polished_cost(network: Network, attempt: Attempt) -> float:
 
 def column(network: Network, seeds: list[int], work: float, pool: Executor) -> dict[str, str]:
     """The searches count their work, so it does not matter that they run side by side."""
-    changes = {"": {}} | (IN_PESPS if network.cyclic else IN_SCENARIOS)
+    changes: dict[str, Change] = {"": {}, **(IN_PESPS if network.cyclic else IN_SCENARIOS)}
     runs = {
         name: pool.map(partial(searched, network, work, off), seeds)
         for name, off in changes.items()

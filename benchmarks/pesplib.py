@@ -72,10 +72,11 @@ def main() -> None:
             value = None if None in found else mean(each or 0 for each in found)
             if value and record:
                 gaps[solver].append(100 * (value / record - 1))
-            cells += [
-                value and round(value),
-                f"{gaps[solver][-1]:.2f} %" if value and record else "",
-            ]
+            gap = f"{gaps[solver][-1]:.2f} %" if value and record else ""
+            if value and record and len(found) > 1:
+                each = (f"{100 * ((own or 0) / record - 1):.2f}" for own in found)
+                gap += f" ({', '.join(each)})"
+            cells += [value and round(value), gap]
         print_row(cells)
     for solver, own in gaps.items():
         print(

@@ -58,7 +58,15 @@ def main() -> None:
             "status",
             "objective",
         ),
-        *("bound", "whole command, s", "MB", "report, MB", "opens in, s", "slowest view, s"),
+        *(
+            "bound",
+            "at half time",
+            "whole command, s",
+            "MB",
+            "report, MB",
+            "opens in, s",
+            "slowest view, s",
+        ),
     )
     for path, method, limit, seed in product(
         options.scenarios, options.methods, options.limits, options.seeds
@@ -85,7 +93,8 @@ def main() -> None:
                 result.status,
                 *(value and round(value, 1) for value in (result.objective, result.bound)),
             ]
-            cells += [round(run.seconds, 1), round(run.megabytes)]
+            early = [point.objective for point in result.progress if point.seconds <= limit / 2]
+            cells += [early[-1] if early else None, round(run.seconds, 1), round(run.megabytes)]
             if report.exists():
                 cells += [round(report.stat().st_size / 1e6, 2), *seconds_to_open(report)]
             print_row(cells)
