@@ -42,7 +42,6 @@ IN_PESPS: dict[str, Change] = {
     | dict.fromkeys(("founding_heat", "child_heat"), (_FROZEN, _FROZEN)),
     "rebuilds": {"rebuild_rate": 0.0, "founding_rebuild_rate": 0.0},
     "adaptive penalties": {"decay": 0.0},
-    "cluster shifts": {"shift_rate": 0.0},
     "coarse layouts": {"coarsens": False},
     "grafts": {"graft_share": 0.0},
     "spacing": {"spacing": 0.0},

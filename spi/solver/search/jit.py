@@ -34,3 +34,19 @@ def inlined(function: Callable[..., Any]) -> Any:
 def entry(function: Callable[..., Any]) -> Any:
     """The kernel that Python calls."""
     return kept_on_disk(function, nogil=True)
+
+
+class DirectCall:
+    """Calls an entry whose arguments always have the same types. Finding those anew, or only
+    hashing them, would take longer than a short call's work."""
+
+    def __init__(self, kernel: Any, prepare: Callable[..., None] | None = None) -> None:
+        self._kernel, self._prepare = kernel, prepare
+        self._compiled: Callable[..., None] | None = None
+
+    def __call__(self, *arguments: Any) -> None:
+        if self._compiled is None:
+            if self._prepare:
+                self._prepare(*arguments)
+            self._compiled = self._kernel.compile(tuple(map(numba.typeof, arguments)))
+        self._compiled(*arguments)

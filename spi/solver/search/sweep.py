@@ -1,12 +1,10 @@
 """The search's main loop: visit each tree in turn, then take stock."""
 
-from numba import typeof
-
 from spi.pesp.extras import NONE
 from spi.solver.search.blending import blend
 from spi.solver.search.chance import below, uniform
 from spi.solver.search.group_moves import gather_group, rebuild
-from spi.solver.search.jit import entry
+from spi.solver.search.jit import DirectCall, entry
 from spi.solver.search.layout import Layout
 from spi.solver.search.omission import admit_or_drop, complete
 from spi.solver.search.pairings import gather_swap
@@ -24,11 +22,7 @@ _BOUND_REBUILD_RATE = 0.7  # a tree that is mirrored, followed or linked can har
 def sweep(layout: Layout, state: State, dials: Dials, work: int) -> None:
     """Makes about `work` nanoseconds' worth of moves. With none, it completes the solution
     and takes stock. It returns between moves, so the times are always a whole solution."""
-    if not _sweep.signatures:
-        link_routines(layout, state, dials)
-        _sweep.compile(tuple(map(typeof, (layout, state, dials, work))))
-    # Finding the arguments' types anew would take longer than a short call's work.
-    _sweep.overloads[_sweep.signatures[0]].entry_point(layout, state, dials, work)
+    _call(layout, state, dials, work)
 
 
 @entry
@@ -60,6 +54,9 @@ def _sweep(tables: Layout, arrays: State, dials: Dials, work: int) -> None:
                     _decay(layout, state, dials)
             elif tally["visits"] >= _STOCK_SHARE * len(layout.trees):
                 _take_stock(layout, state, dials)
+
+
+_call = DirectCall(_sweep, lambda layout, state, dials, _: link_routines(layout, state, dials))
 
 
 @routine

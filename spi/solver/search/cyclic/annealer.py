@@ -102,7 +102,7 @@ class CyclicAnnealer:
         """The best since the beginning, once every activity has had the chance to give way."""
         if self._placement is not self.fine:
             self.begin(self.fine, self.node_times(self.latest_best(), self.fine))
-            dials = self.tuning.settling(0.0)._replace(shift_rate=0.0, rebuild_rate=0.0)
+            dials = self.tuning.settling(0.0)._replace(rebuild_rate=0.0)
             yield from self.run(dials, _QUENCH_SWEEPS)
         member = self.latest_best()
         self.note_slacks(member)

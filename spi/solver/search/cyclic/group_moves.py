@@ -58,7 +58,7 @@ def _start(state: State, arc: np.void, lane: int) -> int:
 
 
 @kernel
-def _join_cluster(layout: Layout, state: State, tree: int, size: int) -> None:
+def _join_group(layout: Layout, state: State, tree: int, size: int) -> None:
     """Adds a tree to the group, and keeps in the first row what each shift of the group costs."""
     root = layout.nodes[at(layout.tree_start[at(tree)])]
     last = layout.nodes[at(layout.tree_start[at(tree + 1)] - 1)]
@@ -86,22 +86,8 @@ def _shift_group(layout: Layout, state: State, size: int, shift: int) -> None:
     times, period = state.times, layout.period
     for member in state.group[:size]:
         state.side[at(member)] = 1
-        if shift:
-            for index in range(layout.tree_start[at(member)], layout.tree_start[at(member + 1)]):
-                times[at(index)] += shift - period * (times[at(index)] + shift >= period)
-
-
-@kernel
-def shift_cluster(layout: Layout, state: State, dials: Dials, seed: int, heat: float) -> None:
-    """Grows a cluster tree by tree, until the draw among its shifts round the period moves it."""
-    size, shift, tree = 0, 0, seed
-    while tree != NONE:
-        _join_cluster(layout, state, tree, size)
-        size += 1
-        if size > 1:
-            shift = draw_time(layout, state, heat)
-        tree = NONE if shift or size == dials.shift_size else _recruit(layout, state, size)
-    _shift_group(layout, state, size, shift)
+        for index in range(layout.tree_start[at(member)], layout.tree_start[at(member + 1)]):
+            times[at(index)] += shift - period * (times[at(index)] + shift >= period)
 
 
 @kernel
@@ -111,7 +97,7 @@ def graft(layout: Layout, state: State, wanted: int) -> None:
     for tree in state.group[:size]:
         copy(state.donor, state.times, layout.tree_start[at(tree)], layout.tree_start[at(tree + 1)])
     for place in range(size):
-        _join_cluster(layout, state, state.group[at(place)], place)
+        _join_group(layout, state, state.group[at(place)], place)
     _shift_group(layout, state, size, draw_time(layout, state, 0.0))
 
 

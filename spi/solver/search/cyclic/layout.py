@@ -39,8 +39,7 @@ class Layout(NamedTuple):
     sawtooth: NDArray
     beyond: NDArray  # by time: huge from the period on, and 0 before
     tree_start: Ints
-    has_blind_spot: Mask  # by tree, as are the next two
-    is_tied: Mask  # to another, by a tight activity
+    has_blind_spot: Mask  # by tree
     partners: NDArray
 
 
@@ -67,9 +66,6 @@ class Skeleton:
             self.outside
         ]
         self.partners = self._partners()
-        tail, head = self.trees_of_outside()
-        ties = (2 * self.outside_span < network.period) & (tail != head)
-        self.is_tied = np.isin(self.tree[self.is_root], np.append(tail[ties], head[ties]))
 
     def slacks(self, times: Ints) -> Ints:
         """Of the activity that joins each place to its parent; 0 at a root."""
@@ -178,7 +174,6 @@ class Placement:
             beyond=np.where(np.arange(width) < period, 0, 1e30).astype(np.float32),
             tree_start=np.searchsorted(tree, np.arange(count + 1)),
             has_blind_spot=np.bincount(arcs["other_tree"], is_within, count) > 0,
-            is_tied=skeleton.is_tied,
             partners=skeleton.partners,
         )
 

@@ -20,8 +20,6 @@ class Dials(NamedTuple):
     penalty: float  # of a limit that has not been broken lately
     penalty_growth: float  # added for each sweep that leaves it broken
     penalty_decay: float  # share of the added penalty that a sweep leaves
-    shift_rate: float  # cluster shifts for each visit to a tied tree
-    shift_size: int
     rebuild_rate: float
     rebuild_size: int
     keeps_best: bool  # whether each sweep's result is measured

@@ -1,23 +1,20 @@
 """The main loop: visit each tree in turn, then take stock."""
 
 import numpy as np
-from numba import typeof
 
 from spi.solver.search.chance import below, uniform
-from spi.solver.search.cyclic.group_moves import graft, rebuild, shift_cluster
+from spi.solver.search.cyclic.group_moves import graft, rebuild
 from spi.solver.search.cyclic.jit import entry, kernel
 from spi.solver.search.cyclic.layout import Layout
 from spi.solver.search.cyclic.state import Dials, State
 from spi.solver.search.cyclic.tree_move import at, copy, inner_cost, insert, move_tree, slack_of
+from spi.solver.search.jit import DirectCall
 from spi.solver.search.references import by_reference
 
 
 def sweep(layout: Layout, state: State, dials: Dials, count: int) -> None:
     """Puts in the absent trees, and makes so many sweeps."""
-    if not _sweep.signatures:
-        _sweep.compile(tuple(map(typeof, (layout, state, dials, count))))
-    # Finding the arguments' types anew would take longer than a short call's work.
-    _sweep.overloads[_sweep.signatures[0]].entry_point(layout, state, dials, count)
+    _call(layout, state, dials, count)
 
 
 @entry
@@ -33,8 +30,6 @@ def _sweep(tables: Layout, arrays: State, dials: Dials, count: int) -> None:
         _keep_if_best(layout, state)
     for _ in range(count):
         for tree in range(trees):
-            if layout.is_tied[tree] and uniform(state.rng) < dials.shift_rate:
-                shift_cluster(layout, state, dials, tree, temperature)
             if uniform(state.rng) < dials.rebuild_rate:
                 rebuild(layout, state, dials, tree, temperature)
             else:
@@ -43,6 +38,9 @@ def _sweep(tables: Layout, arrays: State, dials: Dials, count: int) -> None:
             _keep_if_best(layout, state)
         _adapt_penalties(layout, state, dials)
         temperature *= dials.cooling
+
+
+_call = DirectCall(_sweep)
 
 
 @kernel

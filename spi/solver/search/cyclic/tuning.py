@@ -22,8 +22,6 @@ class Tuning:
     penalty: float = 0.3
     growth: float = 0.1
     decay: float = 0.99
-    shift_rate: float = 0.3
-    shift_size: int = 6
     founding_rebuild_rate: float = 0.2
     rebuild_rate: float = 0.5
     rebuild_size: int = 8
@@ -41,8 +39,6 @@ class Tuning:
             penalty=self.scale * self.penalty,
             penalty_growth=self.scale * self.growth,
             penalty_decay=self.decay,
-            shift_rate=self.shift_rate,
-            shift_size=self.shift_size,
             rebuild_rate=self.rebuild_rate,
             rebuild_size=self.rebuild_size,
             keeps_best=False,
