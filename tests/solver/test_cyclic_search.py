@@ -7,6 +7,7 @@ from spi.pesp.evaluate import evaluate
 from spi.pesp.network import Activity, NetworkBuilder
 from spi.solver.search import Search
 from spi.solver.search.cyclic.annealer import CyclicAnnealer
+from spi.solver.search.cyclic.breeding import Breeder
 from spi.solver.search.cyclic.layout import Placement, Skeleton
 from spi.solver.search.cyclic.spacing import Spacing
 from spi.solver.search.cyclic.sweep import sweep
@@ -140,6 +141,16 @@ def test_breeding_ends_at_one_cost_whatever_the_seed():
     network = lines(3, period=20, count=12)
     found = [bred(network, seed) for seed in range(3)]
     assert {(each.violations, each.cost) for each in found} == {(0, found[0].cost)}
+
+
+def test_a_budget_of_few_sweeps_is_not_spent_on_scouting(monkeypatch):
+    monkeypatch.setattr(CyclicAnnealer, "step_work", 1)  # so that each step is one sweep
+    annealer = CyclicAnnealer(lines(1, period=600, count=60), 0)
+    plan = Breeder(annealer).round()
+    for step in range(15):
+        annealer.progress = step / 30
+        next(plan)
+    assert annealer.coarse is not annealer.fine
 
 
 def test_one_seed_breeds_one_result():

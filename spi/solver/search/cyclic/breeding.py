@@ -29,12 +29,14 @@ class Breeder:
     def __init__(self, annealer: CyclicAnnealer) -> None:
         self._annealer, self._tuning = annealer, annealer.tuning
         self._spacing = Spacing(annealer.skeleton)
+        self._scouts_done = 0
 
     def round(self) -> Iterator[None]:
         annealer, tuning = self._annealer, self._tuning
         valid = yield from self._repair()
         annealer.note_slacks(valid)
         budget = yield from self._scout()
+        annealer.coarsen()
         annealer.begin(annealer.coarse, None)
         yield from annealer.run(tuning.dials(tuning.cold), 1)  # to learn what a sweep takes
         sweeps = budget / annealer.sweep_work
@@ -58,34 +60,43 @@ class Breeder:
                 return annealer.champion
 
     def _scout(self) -> Generator[None, None, float]:
-        """Learns from short anneals which activities are pliant. Returns the work that is left."""
-        annealer = self._annealer
+        """Learns from short anneals which activities are pliant. Returns the work that is left.
+
+        It stops in mid-anneal, as with a long period even one may outlast the budget.
+        """
+        annealer, scouts = self._annealer, self._scouts()
         begun = annealer.progress
         while annealer.progress == begun:  # this step may have included compiling
-            yield from self._founder(annealer.fine, _SCOUT_HEAT, _SCOUT_SWEEPS)
-        work, start, count = annealer.work, annealer.progress, 0
-        while annealer.progress < start + (_GAUGING_SHARE if count >= _SCOUTS else _SCOUTING_SHARE):
-            yield from self._founder(annealer.fine, _SCOUT_HEAT, _SCOUT_SWEEPS)
-            count += 1
-        annealer.coarsen()
+            yield next(scouts)
+        work, start = annealer.work, annealer.progress
+        while annealer.progress - start < (
+            _GAUGING_SHARE if self._scouts_done >= _SCOUTS else _SCOUTING_SHARE
+        ):
+            yield next(scouts)
         return (annealer.work - work) / (annealer.progress - start) * max(1 - annealer.progress, 0)
+
+    def _scouts(self) -> Iterator[None]:
+        while True:
+            yield from self._founder(self._annealer.fine, _SCOUT_HEAT, _SCOUT_SWEEPS)
+            self._scouts_done += 1
 
     def _found(self, share: float, sweeps: int) -> Generator[None, None, list[Member]]:
         annealer, (cool, hot) = self._annealer, self._tuning.founding_heat
         until = annealer.progress + (1 - annealer.progress) * share
         founders: list[Member] = []
+        sweeps = max(sweeps, _LEAST_FOUNDING_SWEEPS)
         while len(founders) < 2 or annealer.progress < until:
             least = hot * (cool / hot) ** min(len(founders) / _HOT_FOUNDERS, 1)
             heat = log_uniform(annealer.rng, least, hot)
             founders.append((yield from self._founder(annealer.coarse, heat, sweeps)))
-            if len(founders) % _FOUNDERS_A_LAYOUT == 0:
+            if len(founders) < _FOUNDERS_A_LAYOUT or len(founders) % _FOUNDERS_A_LAYOUT == 0:
                 annealer.coarsen()
         return founders
 
     def _founder(
         self, placement: Placement, heat: float, sweeps: int
     ) -> Generator[None, None, Member]:
-        annealer, sweeps = self._annealer, max(sweeps, _LEAST_FOUNDING_SWEEPS)
+        annealer = self._annealer
         annealer.begin(placement, None)
         yield from annealer.anneal(heat, sweeps, self._tuning.founding_rebuild_rate)
         return (yield from annealer.polished())

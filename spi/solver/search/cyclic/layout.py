@@ -65,7 +65,7 @@ class Skeleton:
         self.outside_span = np.minimum(network.upper - network.lower, network.period - 1)[
             self.outside
         ]
-        self.partners = self._partners()
+        self.partners, self.sawtooth = self._partners(), _sawtooth(network.period)
 
     def slacks(self, times: Ints) -> Ints:
         """Of the activity that joins each place to its parent; 0 at a root."""
@@ -104,6 +104,14 @@ class Skeleton:
         marks = low + (high - low) * (np.arange(PARTNERS) + 0.5) / PARTNERS
         drawn = np.append(other[in_order], 0)[np.searchsorted(summed, marks, side="right") - 1]
         return np.where(high > low, drawn, np.arange(count)[:, None]).astype(np.int32).ravel()
+
+
+def _sawtooth(period: int) -> NDArray:
+    """A rising quarter for heads and a falling one for tails, each so long that no index needs a
+    modulo, and then zeros for absent nodes."""
+    rising = np.arange(4 * period + LANES, dtype=np.int32)
+    teeth = (np.append(rising, -rising) % period).astype(np.float32)
+    return np.append(teeth, np.zeros_like(teeth))
 
 
 def _subtree_ends(parent: Ints) -> Ints:
@@ -151,8 +159,7 @@ class Placement:
     def _lay_out(self) -> Layout:
         skeleton, period = self._skeleton, self._period
         nodes, tree = self._nodes(), skeleton.tree[self._top]
-        rising = np.arange(4 * period + LANES)
-        arcs = self._arcs(tree, len(rising))
+        arcs = self._arcs(tree, len(skeleton.sawtooth) // 4)
         weight = skeleton.network.weight[arcs["activity"]]
         costs, limits = arcs[weight > 0], arcs[arcs["amount"] < period - 1]
         costs["amount"] = weight[weight > 0]
@@ -160,17 +167,14 @@ class Placement:
         nodes["limit_begin"], nodes["limit_end"] = ranges(limits["node"], len(nodes))
         count, width = len(skeleton.tree_start) - 1, -(-period // LANES) * LANES
         is_within = tree[arcs["node"]] == arcs["other_tree"]
-        # A rising half for heads and a falling one for tails, each so long that no index needs a
-        # modulo, and as many zeros for absent nodes.
-        sawtooth = np.append(rising, -rising) % period
         return Layout(
             period=period,
             width=width,
-            absent=-len(sawtooth),
+            absent=-len(skeleton.sawtooth) // 2,
             nodes=nodes,
             costs=costs,
             limits=limits,
-            sawtooth=np.append(sawtooth, np.zeros_like(sawtooth)).astype(np.float32),
+            sawtooth=skeleton.sawtooth,
             beyond=np.where(np.arange(width) < period, 0, 1e30).astype(np.float32),
             tree_start=np.searchsorted(tree, np.arange(count + 1)),
             has_blind_spot=np.bincount(arcs["other_tree"], is_within, count) > 0,
@@ -194,11 +198,11 @@ class Placement:
         nodes["sibling"][children[:-1][~is_first[1:]]] = children[1:][~is_first[1:]]
         return nodes
 
-    def _arcs(self, tree: Ints, half: int) -> NDArray:
+    def _arcs(self, tree: Ints, quarter: int) -> NDArray:
         network, period, activity = self._skeleton.network, self._period, self._skeleton.outside
         head, tail = network.head[activity], network.tail[activity]
         lower = network.lower[activity] - self._base[head] + self._base[tail]
-        at_head, at_tail = period + -lower % period, period + half + lower % period
+        at_head, at_tail = period + -lower % period, period + quarter + lower % period
         node, other = self._node[np.append(head, tail)], self._node[np.append(tail, head)]
         arcs = table(
             ARC,
