@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from spi.solver.routing.kernels.tables import Layout
 from spi.solver.routing.tuning import Range, Tuning
 from spi.solver.routing.walker import Walker
+from spi.solver.search.chance import log_uniform
 
 _STEP = 20_000_000  # the kernels count work in units of about a nanosecond
 _LONGEST_FOUNDER, _LAST_ANNEAL_END = 0.9, 0.99  # shares of the budget
@@ -145,8 +146,7 @@ class Breeder:
 
     def _any_in(self, bounds: Range) -> float:
         """As often small as large."""
-        least, most = bounds
-        return float(least * (most / least) ** self._rng.random())
+        return log_uniform(self._rng, *bounds)
 
     def _anneal(
         self, heat: float, *, cycles: float = inf, length: float = 1.0, is_strict: bool = False
