@@ -1,8 +1,6 @@
 """Keeps a population's members apart, so that a deep valley is not lost before it is explored.
 
-The rule is that of Segura et al., "A Novel Diversity-Based Replacement Strategy for Evolutionary
-Algorithms" (IEEE Transactions on Cybernetics, 2016): the distance that is asked for falls to
-nothing as the budget runs out.
+The distance that is asked for falls to nothing as the budget runs out.
 """
 
 import numpy as np
