@@ -11,12 +11,11 @@ from importlib.metadata import version
 from pathlib import Path
 
 _KERNELS = Path(__file__).parent / "search"
-_SHARED = "search/chance.py", "search/jit.py", "search/lanes.py"
 _SOURCES = {
     "passengers": ("../planning/passengers/kernels/*.py",),
     "search": ("search/*.py",),
-    "cyclic": ("search/cyclic/*.py", "search/references.py", *_SHARED),
-    "routing": ("routing/kernels/*.py", *_SHARED),
+    "cyclic": ("search/cyclic/*.py", "search/*.py"),
+    "routing": ("routing/kernels/*.py", "search/chance.py", "search/jit.py", "search/lanes.py"),
 }
 _COMPILED_LAST = {
     "passengers": "moves.walk",

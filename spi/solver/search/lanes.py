@@ -19,6 +19,11 @@ _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _FLAGS = ("nnan", "ninf", "nsz", "contract")
 
 
+def whole_lanes(count: Any) -> Any:
+    """Rounds up a number, or each of an array."""
+    return -(-count // LANES) * LANES
+
+
 def aligned_zeros(count: int, kind: type = np.float32) -> NDArray:
     """Starts on a cache line, so that whole rows load without straddling two."""
     space: NDArray = np.zeros(count + 2 * LANES, kind)

@@ -15,10 +15,16 @@ from spi.pesp.network import Floats, Ints, Network
 from spi.solver.search.cases import cut_cases, find_gaps, pair_arcs
 from spi.solver.search.extra_tables import ExtraTables, lay_out_extras
 from spi.solver.search.guarded_tables import GuardedTables, find_guarded, lay_out_guarded
-from spi.solver.search.lanes import LANES
+from spi.solver.search.lanes import whole_lanes
 from spi.solver.search.roles import find_roles, share_penalties
 from spi.solver.search.tables import ranges, record, table
-from spi.solver.search.trees import Forest, Numbering, grow_forest, number_events
+from spi.solver.search.trees import (
+    Forest,
+    Numbering,
+    coupling_strengths,
+    grow_forest,
+    number_events,
+)
 
 ABSENT = -1  # the time of a node that is taken out
 
@@ -136,9 +142,9 @@ def _nodes(network: Network, forest: Forest, numbering: Numbering) -> NDArray:
     nodes["span"][children] = np.minimum(span, nodes["last"][children])
 
     # A parent reads its child's row up to its own width plus the span.
-    nodes["width"] = _whole_lanes(nodes["last"] + 1)
+    nodes["width"] = whole_lanes(nodes["last"] + 1)
     read = np.where(forest.parent >= 0, nodes["width"][forest.parent] + nodes["span"], 0)
-    nodes["padded"] = _whole_lanes(np.maximum(read, nodes["width"]))
+    nodes["padded"] = whole_lanes(np.maximum(read, nodes["width"]))
     row = np.cumsum(nodes["padded"], dtype=np.int64) - nodes["padded"]
     nodes["row"] = row - row[forest.tree_start[nodes["tree"]]]
     return nodes
@@ -154,10 +160,6 @@ def _add_layers(seats: NDArray, nodes: NDArray, tree_start: Ints) -> None:
     row -= row[np.searchsorted(seats["tree"], seats["tree"])]
     last = nodes[tree_start[seats["tree"] + 1] - 1]
     seats["row"] = last["row"] + last["padded"] + row
-
-
-def _whole_lanes(count: NDArray) -> NDArray:
-    return -(-count // LANES) * LANES
 
 
 class _Arcs(NamedTuple):
@@ -189,8 +191,7 @@ def _arcs(network: Network, activities: Ints, numbering: Numbering, nodes: NDArr
     pairs = pair_arcs(arcs, may_jump, np.argsort(by_node))
     arcs = arcs[by_node]
 
-    typical = cost_range[cost_range > 0].mean() if cost_range.any() else 1.0
-    coupling = np.tile(cost_range + typical * strictness / (1.01 - strictness), 2)[by_node]
+    coupling = np.tile(coupling_strengths(cost_range, strictness), 2)[by_node]
     coupling[nodes["tree"][arcs["node"]] == nodes["tree"][arcs["other"]]] = 0
     by_rule = np.bincount(rule, cost_range).astype(np.float64)
     return _Arcs(arcs, cases, pairs, np.append(0.0, np.cumsum(coupling)), by_rule)

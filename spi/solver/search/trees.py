@@ -8,7 +8,7 @@ from networkx.utils import UnionFind
 from numpy.typing import NDArray
 
 from spi.pesp.extras import NONE
-from spi.pesp.network import Ints, Mask, Network
+from spi.pesp.network import Floats, Ints, Mask, Network
 from spi.solver.search.tables import table
 
 
@@ -51,6 +51,12 @@ def number_events(network: Network, forest: Forest) -> Numbering:
     tree[: len(forest.event)] = np.repeat(np.arange(len(sizes)), sizes)
     node = np.append(np.argsort(event), NONE)
     return Numbering(node, np.append(base, 0), tree, forest.parent, len(sizes))
+
+
+def coupling_strengths(cost_range: Floats, strictness: Floats) -> Floats:
+    """By activity, from how much its cost can vary and the share of differences that break it."""
+    typical = cost_range[cost_range > 0].mean() if cost_range.any() else 1.0
+    return cost_range + typical * strictness / (1.01 - strictness)
 
 
 def grow_forest(network: Network, is_choice: Mask) -> Forest:

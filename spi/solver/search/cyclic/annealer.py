@@ -8,10 +8,11 @@ import numpy as np
 
 from spi.pesp.network import Ints, Network
 from spi.solver.search.cyclic.layout import Placement, Skeleton
-from spi.solver.search.cyclic.state import UNSEEN, Dials, new_state
+from spi.solver.search.cyclic.state import Dials, new_state
 from spi.solver.search.cyclic.sweep import sweep
 from spi.solver.search.cyclic.tuning import tune
 from spi.solver.search.member import Member
+from spi.solver.search.state import UNSEEN
 
 _CALL = 15_000  # work for one call of the kernels
 _CONVERSION, _PER_EVENT = 20_000, 15  # work for turning event times into node times, or back

@@ -10,7 +10,6 @@ from spi.solver.search.cyclic.layout import PARTNERS, Layout
 from spi.solver.search.cyclic.state import Dials, State
 from spi.solver.search.cyclic.tree_move import (
     at,
-    copy,
     draw_time,
     energy,
     insert,
@@ -20,6 +19,7 @@ from spi.solver.search.cyclic.tree_move import (
 )
 from spi.solver.search.jit import inlined
 from spi.solver.search.lanes import LANES, load, splat, store
+from spi.solver.search.tree_move import copy
 
 
 @kernel

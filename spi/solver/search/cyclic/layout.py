@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from spi.pesp.extras import NONE
 from spi.pesp.network import Floats, Ints, Mask, Network
-from spi.solver.search.lanes import LANES
+from spi.solver.search.lanes import LANES, whole_lanes
+from spi.solver.search.state import NEVER
 from spi.solver.search.tables import ranges, record, table
-from spi.solver.search.trees import grow_forest
+from spi.solver.search.trees import coupling_strengths, grow_forest
 
 PARTNERS = 128  # slots for each tree, shared out among the trees that it is coupled to
 
@@ -88,11 +89,9 @@ class Skeleton:
 
     def strengths(self) -> Floats:
         """How strongly each activity outside the trees couples two of them."""
-        cost_range = self.cost_ranges()
         strictness = 1 - (self.outside_span + 1) / self.network.period
-        typical = cost_range[cost_range > 0].mean() if cost_range.any() else 1.0
         tail, head = self.trees_of_outside()
-        return (cost_range + typical * strictness / (1.01 - strictness)) * (tail != head)
+        return coupling_strengths(self.cost_ranges(), strictness) * (tail != head)
 
     def _partners(self) -> NDArray:
         """By tree. One that is coupled to no other is its own partner."""
@@ -165,7 +164,7 @@ class Placement:
         costs["amount"] = weight[weight > 0]
         nodes["cost_begin"], nodes["cost_end"] = ranges(costs["node"], len(nodes))
         nodes["limit_begin"], nodes["limit_end"] = ranges(limits["node"], len(nodes))
-        count, width = len(skeleton.tree_start) - 1, -(-period // LANES) * LANES
+        count, width = len(skeleton.tree_start) - 1, whole_lanes(period)
         is_within = tree[arcs["node"]] == arcs["other_tree"]
         return Layout(
             period=period,
@@ -175,7 +174,7 @@ class Placement:
             costs=costs,
             limits=limits,
             sawtooth=skeleton.sawtooth,
-            beyond=np.where(np.arange(width) < period, 0, 1e30).astype(np.float32),
+            beyond=np.where(np.arange(width) < period, 0, NEVER).astype(np.float32),
             tree_start=np.searchsorted(tree, np.arange(count + 1)),
             has_blind_spot=np.bincount(arcs["other_tree"], is_within, count) > 0,
             partners=skeleton.partners,

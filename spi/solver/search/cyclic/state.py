@@ -10,7 +10,6 @@ from spi.solver.search.cyclic.layout import Layout
 from spi.solver.search.lanes import LANES, aligned_zeros
 from spi.solver.search.tables import record
 
-UNSEEN = np.iinfo(np.int64).max
 TALLY = record(f8="best_cost", i8="best_violations work")
 
 

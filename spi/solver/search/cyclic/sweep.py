@@ -7,9 +7,10 @@ from spi.solver.search.cyclic.group_moves import graft, rebuild
 from spi.solver.search.cyclic.jit import entry, kernel
 from spi.solver.search.cyclic.layout import Layout
 from spi.solver.search.cyclic.state import Dials, State
-from spi.solver.search.cyclic.tree_move import at, copy, inner_cost, insert, move_tree, slack_of
+from spi.solver.search.cyclic.tree_move import at, inner_cost, insert, move_tree, slack_of
 from spi.solver.search.jit import DirectCall
 from spi.solver.search.references import by_reference
+from spi.solver.search.tree_move import copy
 
 
 def sweep(layout: Layout, state: State, dials: Dials, count: int) -> None:

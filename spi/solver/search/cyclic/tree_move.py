@@ -26,15 +26,10 @@ from spi.solver.search.lanes import (
     subtract,
     where_above,
 )
+from spi.solver.search.state import NEVER
+from spi.solver.search.tree_move import copy
 
-_NEVER = np.float32(1e30)
 at = np.uint32  # an index that needs no test for being negative
-
-
-@inlined
-def copy(source: NDArray, target: NDArray, first: int, stop: int) -> None:
-    for index in range(first, stop):
-        target[at(index)] = source[at(index)]
 
 
 @inlined
@@ -140,7 +135,7 @@ def _fill_row(layout: Layout, state: State, first: int, index: int) -> None:
         store(rows, row + lane, total)
     if times[at(index)] != layout.absent:
         for time in range(layout.width):
-            rows[at(row + time)] = _NEVER * (time != times[at(index)])
+            rows[at(row + time)] = NEVER * (time != times[at(index)])
     for lane in range(0, node["span"], LANES):
         store(rows, row + layout.period + lane, load(rows, row + lane))
 
