@@ -47,6 +47,7 @@ def with_identities(scenario: Scenario, result: Result) -> Result:
         key: frozenset(index for index, stop in enumerate(run.stops) if stop.passes)
         for key, run in runs.items()
     }
+    calendar = scenario.calendar
     bridged = history.bridged if history else None
     return replace(
         result,
@@ -57,5 +58,7 @@ def with_identities(scenario: Scenario, result: Result) -> Result:
         cancelled_ids=tuple(ids[run][recurrence] for run, recurrence in result.cancelled),
         periodicities={key: runs[key].periodicity for key in result.patterns},
         edited=edit_offsets(scenario),
+        calendar=replace(calendar, names={}),
+        days={key: run.days & calendar.every for key, run in runs.items() if calendar.is_stated},
         bridged=None if bridged is None else tuple(sorted(bridged)),
     )

@@ -82,6 +82,12 @@ Period = Annotated[
     str | None,
     typer.Option(metavar="MINUTES|none", help="Period of the projection. Default: the scenario's."),
 ]
+PickedDate = Annotated[
+    str | None,
+    typer.Option(
+        "--date", metavar="DATE", help="One date of the calendar. Default: that with most trains."
+    ),
+]
 Open = Annotated[bool, typer.Option("--open", help="Open the report in the browser.")]
 
 

@@ -6,6 +6,7 @@ MOST_NESTING = 32  # lists and mappings within each other
 MOST_ALIASED_VALUES = 2_000_000  # a few nested aliases could otherwise fill the memory
 MOST_VALUES = 2_000_000
 MOST_LIKE_DEPTH = 50  # the reader recurses along `like`
+MOST_DATES = 3_660  # ten years
 MOST_RECURRENCES = 10_000
 MOST_STOPS = 250_000  # of all runs
 MOST_EDITED_STOPS = 4 * MOST_STOPS  # with those of every run that an edit has restated

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from spi.scenario.model import Run, Seconds
+from spi.scenario.model import ONE_DAY, Calendar, Days, Run, Seconds
 from spi.timetable.explanation import Explanation
 from spi.timetable.frozen import FrozenDict
 from spi.timetable.passenger_figures import PassengerFigures
@@ -149,6 +149,10 @@ class Result:
     # By run: how much later edits have put each event; None where they have added it.
     edited: Mapping[str, tuple[Seconds | None, ...]] = field(default_factory=FrozenDict)
     bridged: tuple[str, ...] | None = None  # the trains that met a closure at their kept times
+    calendar: Calendar = ONE_DAY
+    days: Mapping[str, Days] = field(default_factory=FrozenDict)  # by run, under a calendar
+    upgrades: tuple[str, ...] | None = None  # the chosen ids, where there were any to choose from
+    upgrade_cost: float | None = None
 
     def __post_init__(self) -> None:
         patterns = {run: tuple(times) for run, times in self.patterns.items()}
@@ -157,6 +161,7 @@ class Result:
             "patterns": FrozenDict(patterns),
             "periodicities": FrozenDict(self.periodicities),
             "edited": FrozenDict(self.edited),
+            "days": FrozenDict(self.days),
         }
         for name in ("trains", "progress", "left_out", "cancelled"):
             frozen[name] = tuple(getattr(self, name))

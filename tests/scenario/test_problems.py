@@ -62,7 +62,7 @@ FAULTS = [
     ("spi: 1\n", "", 1, "no `spi`"),
     ("spi: 1", "spi: 1\nperiod: 90s", 2, "whole minutes"),
     ("spi: 1", "spi: 1\nresolution: 1", 20, "30 s is off the resolution of 1 min"),
-    ("spi: 1", "spi: 1\ngtfs: {end_date: 31.1.2027}", 2, "2027-01-31"),
+    ("spi: 1", "spi: 1\ngtfs: {end_date: 31.1.27}", 2, "2028-03-04"),
     ("tracks: 1", "tracks: 4", 8, "two sections"),
     ("lat: 47.174", "lat: 147", 4, "between -90 and 90"),
     ("runs:", "  - {between: [Lü, Cham], headway: 2}\nruns:", 11, "both directions"),

@@ -2,6 +2,7 @@
 
 # ruff: noqa: F401
 from spi.scenario.model.basics import DAY, EventKind, Item, Origin, Place, Range, Seconds
+from spi.scenario.model.calendar import EVERY_DAY, ONE_DAY, WEEK, Calendar, Days
 from spi.scenario.model.demand import Flow, TravelDemand
 from spi.scenario.model.links import (
     KeptPairs,

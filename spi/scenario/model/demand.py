@@ -29,4 +29,5 @@ class TravelDemand(Item):
     no_journey: Seconds = 10 * 3600
     weight: float = 1.0  # of a perceived minute, in the objective
     assumed: bool = False  # made up by an import, and counted by nobody
+    date: int | None = None  # its index in the calendar, if it is stated
     file: str | None = field(default=None, compare=False)  # as in Scenario.files

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from spi.scenario.model.basics import EventKind, Item, Range, Seconds
+from spi.scenario.model.basics import DAY, EventKind, Item, Range, Seconds
+from spi.scenario.model.calendar import EVERY_DAY, Days
 from spi.scenario.model.runs import Run
 
 LinkKind = Literal["connection", "dependency", "turnaround"]
@@ -46,6 +47,14 @@ class Link(Item):
     assumed: bool = False  # guessed by an import, and stated by no source
     kept: KeptPairs | None = None
     stabled: bool = False  # the unit of this turnaround waits off the tracks
+    days: Days = EVERY_DAY  # as stated; see Scenario.days_of
+    # Its partners are the following date's. `time` is then 24 hours less than stated, since it lies
+    # between two clock times that each count from their own date.
+    next_day: bool = False
+
+    @property
+    def stated_time(self) -> Range:
+        return self.time.later(DAY * self.next_day)
 
     @property
     def events(self) -> tuple[RunEvent, RunEvent]:

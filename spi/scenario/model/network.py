@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from spi.scenario.model.basics import EventKind, Item, Seconds
+from spi.scenario.model.calendar import EVERY_DAY, Days
 
 
 @dataclass(frozen=True)
@@ -70,3 +71,4 @@ class Closure(Item):
     start: Seconds
     end: Seconds
     single_track: bool = False  # it stays open, on one track
+    days: Days = EVERY_DAY

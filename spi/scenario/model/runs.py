@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from spi.scenario.model.basics import EventKind, Item, Range, Seconds
+from spi.scenario.model.calendar import EVERY_DAY, Days
 
 GtfsTrip = Mapping[str, str | tuple[str, ...]]  # by column: one text for all trains, or one each
 
@@ -44,6 +45,7 @@ class Stop(Item):
     alighting: bool = True
     platform: str | None = None  # the published name
     gtfs: tuple[GtfsCall, ...] = ()
+    on_request: bool = False
 
 
 class RoutedTrip(NamedTuple):
@@ -97,6 +99,14 @@ class Run(Item):
     lineage: Lineage | None = None  # None where no edit has touched it
     # Of a held run with slack, by recurrence: the slot of each event, as if of recurrence 0.
     held_trains: Mapping[int, tuple[Range, ...]] = field(default_factory=dict, hash=False)
+    days: Days = EVERY_DAY
+    note: str | None = None  # for passengers
+    variant_of: str | None = None  # the run whose pattern it has, on dates of its own
+
+    @property
+    def name(self) -> str:
+        """What planners know it as, on any one date."""
+        return self.variant_of or self.id
 
     @property
     def is_loose(self) -> bool:
@@ -106,12 +116,12 @@ class Run(Item):
     @property
     def stated_id(self) -> str:
         """The id before edits took these trains apart from the others."""
-        return self.lineage.run if self.lineage else self.id
+        return self.lineage.run if self.lineage else self.name
 
     @property
     def line_name(self) -> str:
         """A run that states no line is a line of its own."""
-        return self.line or self.id
+        return self.line or self.name
 
     def nominal(self, recurrence: int) -> Seconds:
         return self.first_recurrence + recurrence * self.periodicity
@@ -151,6 +161,7 @@ class ExceptionEntry(Item):
     move: Seconds = 0
     cancel: bool = False
     weight: float = 1.0
+    days: Days = EVERY_DAY
 
     @property
     def frees(self) -> bool:
@@ -158,7 +169,7 @@ class ExceptionEntry(Item):
 
     def trains(self, run: Run) -> Sequence[int]:
         """The recurrences of a run that it covers."""
-        if self.runs is not None and run.id not in self.runs:
+        if (self.runs is not None and run.name not in self.runs) or not self.days & run.days:
             return ()
         first = bisect_left(run.running, self.start, key=run.nominal)
         return run.running[first : bisect_left(run.running, self.end, key=run.nominal)]

@@ -1,11 +1,14 @@
 """The whole service intention."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from spi.scenario.model.basics import Item, Seconds
+from spi.scenario.model.calendar import ONE_DAY, Calendar, Days
 from spi.scenario.model.demand import TravelDemand
 from spi.scenario.model.links import Link, RunEvent, SharedTurnaround, Symmetry, Tie
 from spi.scenario.model.network import Closure, Section, Station
@@ -32,7 +35,7 @@ class Gtfs(Item):
 
 @dataclass(frozen=True)
 class Scenario:
-    """All that is asked of one day's timetable."""
+    """All that is asked of a timetable, for one day or for a calendar's dates."""
 
     name: str
     stations: Mapping[str, Station]
@@ -54,6 +57,29 @@ class Scenario:
     demand: TravelDemand | None = None
     ties: tuple[Tie, ...] = ()
     history: "History | None" = field(default=None, compare=False, repr=False)  # with edits
+    calendar: Calendar = ONE_DAY
+    edited_days: tuple[Days, ...] = ()  # the dates of each edit that has its own
+    undivided: "Scenario | None" = field(default=None, compare=False, repr=False)  # with variants
+
+    def days_of(self, link: Link) -> Days:
+        """The dates of its `from` trains on which it holds."""
+        source, target = (self.runs[key].days for key in link.runs)
+        return link.days & source & self.calendar.later(target, -link.next_day)
+
+    @cached_property
+    def busiest_date(self) -> int:
+        """The earliest with most trains."""
+        trains: Counter[Days] = Counter()
+        for run in self.runs.values():
+            trains[run.days] += len(run.running)
+        kinds = self.calendar.kinds(trains)
+        busiest = max(kinds, key=lambda kind: sum(n for days, n in trains.items() if days & kind))
+        return self.calendar.earliest(busiest)
+
+    @property
+    def demand_date(self) -> int:
+        date = self.demand.date if self.demand else None
+        return self.busiest_date if date is None else date
 
     @property
     def yaml_files(self) -> tuple[str, ...]:
@@ -79,8 +105,9 @@ class Scenario:
 
     @property
     def listed_turnarounds(self) -> list[Link]:
-        """Every pair of runs along which units move."""
-        return [*self.possible_turnarounds, *(link for each in self.shared for link in each.unowed)]
+        """Every pair of runs along which units move within one date."""
+        listed = *self.possible_turnarounds, *(link for each in self.shared for link in each.unowed)
+        return [link for link in listed if not link.next_day]
 
     @property
     def binding_ties(self) -> list[Tie]:

@@ -6,10 +6,12 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from spi.files.collector import without_garbage_collection
+from spi.scenario.dates.variants import with_variants
 from spi.scenario.edits.apply import apply_edits
 from spi.scenario.edits.history import History
 from spi.scenario.limits import MOST_EDITS, MOST_EXCEPTIONS, MOST_WEIGHT
 from spi.scenario.model import Link, Scenario, Seconds, SharedTurnaround
+from spi.scenario.read.calendar import read_calendar
 from spi.scenario.read.changes import works
 from spi.scenario.read.changes.edits import StatedEdit, read_edit, report_remarks
 from spi.scenario.read.demand.terms import read_demand, warn_of_hours
@@ -59,6 +61,7 @@ def _read(text: str | None, file: str, texts: Texts | None, *, needs_runs: bool)
         )
     period = _period(top)
     reading.stated_resolution = top.positive_duration("resolution")
+    calendar = read_calendar(top)
     network = NetworkReader(reading, top)
     demand = read_demand(top, files, network.stations)
     scenario = Scenario(
@@ -72,10 +75,11 @@ def _read(text: str | None, file: str, texts: Texts | None, *, needs_runs: bool)
         files=tuple(files.texts),
         texts=files.texts,
         demand=demand,
+        calendar=calendar,
     )
     scenario = _with_services(scenario, overlay, Runs(network, overlay))
     warn_of_hours(reading, scenario)
-    return replace(scenario, warnings=reading.warnings)
+    return with_variants(replace(scenario, warnings=reading.warnings))
 
 
 def _with_services(scenario: Scenario, overlay: Overlay, runs: Runs) -> Scenario:
@@ -98,11 +102,12 @@ def _with_services(scenario: Scenario, overlay: Overlay, runs: Runs) -> Scenario
     ]
 
     runs.finish()
-    owing = LinkReview(runs.sound, reading.resolution)
+    scenario = replace(scenario, runs=runs.sound, resolution=reading.resolution)
+    owing = LinkReview(scenario)
     links = []
     for fields, terms in linking:
         if link := read_link(fields, terms, runs):
-            links.append(owing.checked(fields, link))
+            links += owing.checked(fields, link)
     turnarounds, shared = _turnarounds(turning, runs, owing)
     symmetries = [
         read_symmetry(fields, runs, reading.resolution)
@@ -112,9 +117,7 @@ def _with_services(scenario: Scenario, overlay: Overlay, runs: Runs) -> Scenario
     exceptions = [works.with_runs(fields, entry, runs) for fields, entry in freeing]
     scenario = replace(
         scenario,
-        runs=runs.sound,
         links=(*links, *turnarounds),
-        resolution=reading.resolution,
         shared=tuple(shared),
         symmetries=tuple(filter(None, symmetries)),
         unit_cost=_unit_cost(top, has_turnarounds=any(turning)),
@@ -177,7 +180,7 @@ def _turnarounds(
             if len(each.pairs) > 1:
                 shared += owing.narrowed(fields, [each])
             else:
-                plain.append(owing.checked(fields, each.pairs[0]))
+                plain += owing.checked(fields, each.pairs[0])
     return plain, shared
 
 

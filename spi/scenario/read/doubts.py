@@ -1,9 +1,11 @@
 """Warns of what is well-formed, but probably not meant."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from functools import reduce
+from operator import and_
 
-from spi.scenario.model import DAY, Link, Run, Scenario, Section
+from spi.scenario.model import DAY, EVERY_DAY, Days, Link, Run, Scenario, Section
 from spi.scenario.owed import Obligations
 from spi.scenario.read.parsing import past_midnight
 from spi.scenario.text import Reading, quote
@@ -30,7 +32,7 @@ def warn_of_doubts(reading: Reading, edited: Scenario, owing: Obligations) -> No
 
 def _midnight(reading: Reading, scenario: Scenario, owing: Obligations) -> None:
     timed = [(run, times) for run in scenario.runs.values() if (times := owing.windows(run.id))]
-    if not timed:
+    if not timed or scenario.calendar.is_stated:
         return
     start = min(times[0].least + run.running[0] * run.periodicity for run, times in timed)
     ends = {run.id: times[-1].most + run.running[-1] * run.periodicity for run, times in timed}
@@ -44,7 +46,7 @@ def _midnight(reading: Reading, scenario: Scenario, owing: Obligations) -> None:
             scenario.runs[latest].origin.place(),
             f"the trains may span more than 24 hours, from {format_clock(start)} to "
             f"{format_clock(ends[latest])}; the day does not wrap round, so the last are not kept "
-            "clear of the next day's first",
+            "clear of the next day's first, unless you add a `calendar`",
         )
 
 
@@ -100,17 +102,33 @@ def _too_few_units(reading: Reading, scenario: Scenario, owing: Obligations) -> 
     for name, turnarounds in leaving.items():
         run = scenario.runs[name]
         if len(turnarounds) > run.units:
-            owed = Counter(
-                train
-                for choices in turnarounds
-                for train in set.intersection(*(set(owing.owed(link)) for link in choices))
+            owed = _most_at_once(
+                scenario,
+                (
+                    (own, set.intersection(*(set(owing.owed(link)) for link in choices)))
+                    for choices in turnarounds
+                    if (own := reduce(and_, map(scenario.days_of, choices), EVERY_DAY))
+                ),
             )
             _report_units(reading, run, owed, "owes {} turnarounds")
     for name, links in joining.items():
         run = scenario.runs[name]
         if len(links) > run.units:
-            owed = Counter(train for link in links for train in _sure_partners(link, owing))
+            partners = ((_partners_days(scenario, k), _sure_partners(k, owing)) for k in links)
+            owed = _most_at_once(scenario, partners)
             _report_units(reading, run, owed, "is the partner in {} turnarounds")
+
+
+def _most_at_once(scenario: Scenario, owing: Iterable[tuple[Days, set[int]]]) -> Counter[int]:
+    """By train: in how many of these sets it stands, on the date with most."""
+    listed, most = list(owing), Counter[int]()
+    for kind in scenario.calendar.kinds(days for days, _ in listed):
+        most |= Counter(train for days, trains in listed if days & kind for train in trains)
+    return most
+
+
+def _partners_days(scenario: Scenario, link: Link) -> Days:
+    return scenario.calendar.later(scenario.days_of(link), link.next_day)
 
 
 def _sure_partners(link: Link, owing: Obligations) -> set[int]:
@@ -140,6 +158,8 @@ def _idle_exceptions(reading: Reading, scenario: Scenario, edited: Scenario) -> 
         named = [r for r in runs if not entry.runs or entry.runs & {r.id, r.stated_id}]
         if named and not any(map(entry.trains, named)):
             message = "no train has its nominal time in these hours, so this exception does nothing"
+            if entry.days != EVERY_DAY:
+                message = message.replace("hours", "hours on these days")
             reading.warn(entry.origin.place(), message)
         elif not entry.frees and not any(overlaps):
             reading.warn(entry.origin.place(), "without `move` or `cancel`, this frees no train")

@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from spi.errors import InputError, Problem
 from spi.scenario.limits import MOST_HOURS, MOST_PROBLEMS, MOST_SECONDS
-from spi.scenario.model import Place, Seconds
+from spi.scenario.model import ONE_DAY, Place, Seconds
 from spi.scenario.text.source import Node, Scalar, Source, quote
 from spi.scenario.times import TimeError, format_clock, format_duration, parse_clock, parse_duration
 
@@ -22,6 +22,8 @@ class Reading:
         self.file = file
         self.faults = 0  # repeats included, so that a reader can tell whether its item is sound
         self.stated_resolution: Seconds | None = None
+        self.calendar = ONE_DAY
+        self.calendar_rank = 0  # of the file that states its dates
         # The size limits count all files together.
         self.separators = self.written_values = self.aliased_values = 0
         self._common_step: Seconds = 60

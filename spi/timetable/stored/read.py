@@ -5,6 +5,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import islice
 from typing import Any
@@ -29,6 +30,7 @@ from spi.timetable.model import (
     Vehicles,
 )
 from spi.timetable.passenger_figures import figures_from_json
+from spi.timetable.stored.calendar import calendar_from_json
 from spi.timetable.stored.write import FINDING_KEYS, FORMAT
 
 _MOST_PROBLEMS = 20
@@ -46,7 +48,14 @@ def read_result(path: str | os.PathLike[str]) -> Result:
     if problems := _structure_problems(document, text, file):
         raise InputError(problems)
     try:
-        return _result(document)
+        calendar, days = calendar_from_json(document.get("calendar"))
+    except ValueError as error:
+        raise InputError(
+            Problem(str(error), file, _line_of(["calendar"], text), mend=_MEND)
+        ) from None
+    try:
+        days = {_id(run): own for run, own in days.items()}
+        return replace(_result(document), calendar=calendar, days=days)
     except _BadClock as error:
         line = text.count("\n", 0, max(text.find(error.args[0]), 0)) + 1
         raise InputError(Problem(error.args[1], file, line, mend="Write it as HH:MM:SS.")) from None
@@ -230,4 +239,6 @@ def _result(document: dict[str, Any]) -> Result:
             for k, own in document.get("edited", {}).items()
         },
         bridged=tuple(map(_id, document["bridged"])) if "bridged" in document else None,
+        upgrades=tuple(map(_id, document["upgrades"])) if "upgrades" in document else None,
+        upgrade_cost=document.get("upgrade_cost"),
     )

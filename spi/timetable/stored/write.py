@@ -9,6 +9,7 @@ from spi.scenario.model import Seconds
 from spi.scenario.times import format_clock
 from spi.timetable.explanation import Finding
 from spi.timetable.model import Result, Train
+from spi.timetable.stored.calendar import calendar_json
 
 FORMAT = 1
 FINDING_KEYS = ("conflict", "repair", "leftover", "cancellations")
@@ -47,6 +48,10 @@ def result_json(result: Result) -> str:
     head |= {key: value for key, value in optional.items() if value}
     if result.bridged is not None:
         head["bridged"] = result.bridged
+    if result.upgrades is not None:
+        head |= {"upgrades": result.upgrades, "upgrade_cost": result.upgrade_cost}
+    if result.calendar.is_stated:
+        head["calendar"] = calendar_json(result.calendar, result.days)
     rows = [f' "{key}": {_dump(value)},\n' for key, value in head.items()]
     trains = ",".join(f"\n  {_dump(_train(train))}" for train in result.trains)
     return f'{{\n{"".join(rows)} "trains": [{trains}\n ]\n}}\n'

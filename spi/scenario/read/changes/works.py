@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from spi.scenario.model import Closure, ExceptionEntry
+from spi.scenario.read.calendar import read_days
 from spi.scenario.read.changes.edits import StatedEdit, read_bridge
 from spi.scenario.read.infrastructure.network import NetworkReader
 from spi.scenario.read.parsing import Fields
@@ -34,7 +35,7 @@ def read_closures(
 
 
 def _closures(fields: Fields, network: NetworkReader, ends: list[str]) -> list[Closure]:
-    interval = fields.interval()
+    interval, days = fields.interval(), read_days(fields)
     tracks = fields.count("tracks", least=0)
     if tracks is not None and tracks > 1:
         mend = "Write 1 for single-line working, or leave it out to close the section."
@@ -53,9 +54,9 @@ def _closures(fields: Fields, network: NetworkReader, ends: list[str]) -> list[C
         message = "this section has one track anyway; leave out `tracks` to close it"
         fields.reading.warn(fields.place("tracks"), message)
     return [
-        Closure(section, *interval, single_track=tracks == 1, origin=fields.origin)
+        Closure(section, *interval, single_track=tracks == 1, days=days, origin=fields.origin)
         for section in sections
-        if interval
+        if interval and days
     ]
 
 
@@ -75,9 +76,10 @@ def read_exception(fields: Fields) -> ExceptionEntry | None:
     interval = fields.interval()
     move, cancel = fields.duration("move") or 0, bool(fields.flag("cancel"))
     weight = fields.weight(default=1.0)
-    if interval is None:
+    days = read_days(fields)
+    if interval is None or not days:
         return None
-    return ExceptionEntry(*interval, None, move, cancel, weight, origin=fields.origin)
+    return ExceptionEntry(*interval, None, move, cancel, weight, days=days, origin=fields.origin)
 
 
 def is_dropped(fields: Fields, runs: Runs) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from spi.scenario.dates.typed import DateError, parse_one_day
 from spi.scenario.limits import MOST_HOURS, MOST_SECONDS, MOST_WAIT_WEIGHT
 from spi.scenario.model import DAY, Scenario, Seconds, Station, TravelDemand
 from spi.scenario.read.demand.flows import read_flows
@@ -31,6 +32,7 @@ def read_demand(top: Fields, files: Files, stations: Mapping[str, Station]) -> T
         no_journey=_time(fields, "no_journey", _USUAL.no_journey),
         weight=fields.weight(default=_USUAL.weight),
         assumed=bool(fields.flag("assumed")),
+        date=_date(fields),
         origin=fields.origin,
     )
     if demand.no_journey == 0:
@@ -58,6 +60,20 @@ def warn_of_hours(reading: Reading, scenario: Scenario) -> None:
             f"start only from {format_clock(first)} until {format_clock(last)}; see the hours in "
             "the table, and the demand's `from` and `until`",
         )
+
+
+def _date(fields: Fields) -> int | None:
+    calendar = fields.reading.calendar
+    if (node := fields.scalar("date")) is None:
+        return None
+    if not calendar.is_stated:
+        fields.key_fault("date", "`date` needs a calendar", "Leave it out, or add a `calendar`.")
+        return None
+    try:
+        return parse_one_day(node.text, calendar)
+    except DateError as error:
+        fields.fault("date", error.message, error.mend)
+        return None
 
 
 def _hours(fields: Fields) -> tuple[Seconds, Seconds]:

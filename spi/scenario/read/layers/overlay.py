@@ -143,6 +143,12 @@ class Overlay:
             (_, before), (key, after) = old["changes"], new["changes"]
             if isinstance(before, ListNode) and isinstance(after, ListNode):
                 new["changes"] = key, replace(after, items=before.items + after.items)
+        if kind == "calendar" and "days" in old and "days" in new:
+            (_, before), (key, after) = old["days"], new["days"]
+            if isinstance(before, MapNode) and isinstance(after, MapNode):
+                again = {name.text for name, _ in after.effective}
+                kept = [pair for pair in before.effective if pair[0].text not in again]
+                new["days"] = key, replace(after, pairs=kept + after.effective, merged=())
         return replace(earlier, pairs=list((old | new).values()), merged=())
 
 

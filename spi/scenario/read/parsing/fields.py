@@ -7,6 +7,7 @@ from datetime import date
 from typing import TypeVar
 
 from spi.scenario import schema
+from spi.scenario.dates.typed import DateError, parse_date
 from spi.scenario.limits import MOST_WEIGHT
 from spi.scenario.model import DAY, Origin, Range, Seconds
 from spi.scenario.read.parsing import mends
@@ -195,7 +196,11 @@ class Fields:
         return count
 
     def day(self, key: str) -> date | None:
-        return self.parsed(key, _date)
+        try:
+            return self.parsed(key, parse_date)
+        except DateError as error:
+            self.fault(key, error.message, error.mend)
+            return None
 
     def number(self, key: str, least: float, most: float) -> float | None:
         number = self.parsed(key, lambda text: float(text) if _DECIMAL.fullmatch(text) else None)
@@ -303,10 +308,3 @@ def read_label(reading: Reading, node: Scalar) -> str | None:
 def _count(text: str, least: int) -> int | None:
     match = re.fullmatch(r"\+?([0-9]{1,30})(?:\.0*)?", text)
     return int(match[1]) if match and int(match[1]) >= least else None
-
-
-def _date(text: str) -> date | None:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        return None

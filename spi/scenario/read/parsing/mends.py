@@ -50,10 +50,14 @@ _SYNONYMS = {
     "drop_stop": "drop_call",
     "skip": "drop_call",
     "platform": "track",
+    "day": "days",
+    "date": "days",
+    "dates": "days",
+    "not": "except",
+    "footnote": "note",
 }
 _ELSEWHERE = {
     ("edit", "closure"): "Write it under `closures`, beside `edits`.",
-    ("edit", "days"): "A scenario is one day. Write a file for each kind of day.",
 }
 
 

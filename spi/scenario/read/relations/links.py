@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from spi.scenario.model import EventKind, Link, LinkKind, Range, Run, RunEvent, Station
+from spi.scenario.model import DAY, EventKind, Link, LinkKind, Range, Run, RunEvent, Station
+from spi.scenario.read.calendar import read_days
 from spi.scenario.read.parsing import Fields
 from spi.scenario.read.trains.recurrences import report_early_end
 from spi.scenario.read.trains.runs import Runs
@@ -26,11 +27,15 @@ def read_terms(fields: Fields, kind: LinkKind) -> Link | None:
     first, last = fields.clock("first_recurrence"), fields.clock("last_recurrence")
     if first is not None and last is not None and last < first:
         report_early_end(fields, first, last)
+    next_day = bool(fields.flag("next_day"))
+    if next_day and not fields.reading.calendar.is_stated:
+        mend = "Add `calendar: {}` for a week, or write the partner's times beyond 24:00."
+        fields.key_fault("next_day", "`next_day` needs a calendar", mend)
     link = Link(
         kind,
         _NO_EVENT,
         _NO_EVENT,
-        time or Range(0, 0),
+        (time or Range(0, 0)).later(-DAY * next_day),
         weight=fields.weight(default=1.0 if kind == "connection" else 0.0),
         first_recurrence=first,
         periodicity=fields.positive_duration("periodicity"),
@@ -39,6 +44,8 @@ def read_terms(fields: Fields, kind: LinkKind) -> Link | None:
         skip=frozenset(fields.clocks("skip")),
         through=bool(fields.flag("through")),
         assumed=bool(fields.flag("assumed")),
+        days=read_days(fields),
+        next_day=next_day,
         origin=fields.origin,
     )
     return link if time and fields.is_well_formed and fields.reading.faults == faults else None
@@ -56,7 +63,8 @@ def read_link(fields: Fields, terms: Link | None, runs: Runs) -> Link | None:
     start = _event(fields, "from", source, at, "arrival" if is_connection else event)
     end = _event(fields, "to", target, to_at, event)
     if terms and is_connection and at:
-        terms = replace(terms, time=_raised(fields, terms.time, network.stations[at]))
+        raised = _raised(fields, terms.stated_time, network.stations[at])
+        terms = replace(terms, time=raised.later(-DAY * terms.next_day))
     if terms is None or start is None or end is None or fields.reading.faults > faults:
         return None
     return replace(terms, source=start, target=end)

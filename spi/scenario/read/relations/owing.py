@@ -6,8 +6,9 @@ from dataclasses import replace
 from itertools import compress
 
 from spi.scenario.matchings import Cell, members_of, most_pairs, possible_cells
-from spi.scenario.model import Link, Range, Run, RunEvent, SharedTurnaround
+from spi.scenario.model import DAY, Link, Range, Run, RunEvent, Scenario, SharedTurnaround
 from spi.scenario.owed import Obligations, named_trains, owed_to, surely_served
+from spi.scenario.read.calendar import may_lapse, says_when
 from spi.scenario.read.parsing import Fields
 from spi.scenario.read.trains.recurrences import describe_nominal
 from spi.scenario.text import quote
@@ -18,6 +19,10 @@ _IF_MEANT = "If that is meant, write `recurrences: 0`."
 
 class LinkReview(Obligations):
     """Checks each link as it is read, and fits it to the published times of runs with slack."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario.runs, scenario.resolution)
+        self._calendar, self._days_of = scenario.calendar, scenario.days_of
 
     def _as_published(self, link: Link) -> Link:
         """Slack costs no train the partner that it has at the published times."""
@@ -56,7 +61,27 @@ class LinkReview(Obligations):
             return Range(time, time)
         return self.window(event) if self.windows(run.id) else None
 
-    def checked(self, fields: Fields, link: Link) -> Link:
+    def checked(self, fields: Fields, link: Link) -> list[Link]:
+        """It lapses where others have taken its dates away."""
+        if self._days_of(link):
+            return [self._fitted(fields, link)]
+        if not link.assumed:
+            self._report_dateless(fields, link)
+        return []
+
+    def _report_dateless(self, fields: Fields, link: Link) -> None:
+        if not link.days or may_lapse(fields):
+            return
+        runs = " and ".join(says_when(self._calendar, run.id, run.days) for run in self.ends(link))
+        mend = "Change the `days` of a run"
+        mend += ", or of the link." if "days" in fields else "."
+        if not link.next_day and self._days_of(replace(link, next_day=True)):
+            mend += " If the partners are the following date's, write `next_day: true`."
+        fields.reading.fault(
+            fields.place("days"), f"this {link.kind} holds on no date: {runs}", mend
+        )
+
+    def _fitted(self, fields: Fields, link: Link) -> Link:
         source, target = self.ends(link)
         if link.assumed and source.slack is not None and target.slack is not None:
             return self._still_served(link)
@@ -85,11 +110,16 @@ class LinkReview(Obligations):
             place = fields.place("first_recurrence")
             message = f"this {link.kind} names no train of {quote(source.id)}"
         mend = "Name the trains with the link's `first_recurrence` and `recurrences`."
+        if self._calendar.is_stated and not link.next_day and self._is_for_next_day(link):
+            mend = f"If the partners are the following date's, write `next_day: true`. {mend}"
         if link.kind == "turnaround":
             fields.reading.warn(place, f"{message}, so it only hands units over. {_IF_MEANT}")
         else:
             times = describe_nominal(_nominal_times(source))
             fields.reading.fault(place, message, f"{mend} {times}")
+
+    def _is_for_next_day(self, link: Link) -> bool:
+        return bool(self.owed(replace(link, time=link.time.later(-DAY))))
 
     def narrowed(
         self, fields: Fields, directions: Sequence[SharedTurnaround]
@@ -99,11 +129,13 @@ class LinkReview(Obligations):
         A pair that is owed to no train binds nothing, so the solver would prefer it.
         """
         there = directions[0]
+        if not any(map(self._days_of, there.pairs)):
+            self._report_dateless(fields, there.pairs[0])
         places = [_places(each, is_return=each is not there) for each in directions]
         owed, optional = set(places[0]), set()
         for shared, cells in zip(directions, places, strict=True):
             for link, cell in zip(shared.pairs, cells, strict=True):
-                if link.recurrences != 0 and not self.owed(link):
+                if not self._days_of(link) or (link.recurrences != 0 and not self.owed(link)):
                     owed.discard(cell)
                 ends = link.events[:: 1 if shared is there else -1]
                 members = zip(members_of(cell), ends, strict=True)

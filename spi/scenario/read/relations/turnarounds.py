@@ -12,7 +12,7 @@ from spi.scenario.read.relations.links import read_terms
 from spi.scenario.read.trains.runs import Runs
 from spi.scenario.text import Node, Scalar, quote
 
-_TAKEN_BY_RETURN = ("time", "weight", "through", "assumed")
+_TAKEN_BY_RETURN = ("time", "weight", "through", "assumed", "days")
 
 
 class TurnDirection(NamedTuple):

@@ -16,7 +16,7 @@ from spi.scenario.text import Node
 SLOTS = ("arrival", "departure")
 PREFERRED = ("preferred_arrival", "preferred_departure")
 _TIMES = frozenset((*SLOTS, *PREFERRED))
-_OF_THE_PLACE = ("track", "public", "boarding", "alighting", "platform", "gtfs")
+_OF_THE_PLACE = ("track", "public", "boarding", "alighting", "request", "platform", "gtfs")
 
 
 class Written(NamedTuple):

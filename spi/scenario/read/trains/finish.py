@@ -16,6 +16,8 @@ from spi.scenario.supplements import with_supplement
 from spi.scenario.text import Reading, listing, origin_of, quote
 from spi.scenario.tracks import fitting_tracks, neighbours_of
 
+_FIELDS = {"pass": "passes", "request": "on_request"}
+
 
 def finished(draft: DraftRun, network: NetworkReader, supplement: Fraction) -> Run:
     """Needs the final resolution."""
@@ -58,9 +60,9 @@ def _shared_out(trip: Range, along: Sequence[DraftStop], network: NetworkReader)
 
 
 def _stop(draft: DraftStop, trip: Range | None) -> Stop:
-    """Its keys are named as the model's fields are, but for `pass` and those settled apart."""
+    """Its keys are named as the model's fields are, but for a few, and those settled apart."""
     values = {
-        "passes" if key == "pass" else key: value
+        _FIELDS.get(key, key): value
         for key, (value, _) in draft.keys.items()
         if value is not None and key not in ("trip", "track")
     }

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from spi.scenario import limits
 from spi.scenario.model import Run
+from spi.scenario.read.calendar import read_days
 from spi.scenario.read.feed import by_recurrence, read_trips
 from spi.scenario.read.infrastructure.network import NetworkReader
 from spi.scenario.read.layers.overlay import Overlay
@@ -67,6 +68,10 @@ class Runs:
                 offer = did_you_mean(name, self._fields.keys() - {name})
                 message = f"there is no run {quote(name)} to remove{offer}"
                 fields.fault("id", message, "Name a run of a file that this one includes.")
+        for name, draft in self._drafts.items():
+            if draft and not draft.run.days:  # a later file has cut its dates from the calendar
+                self._removed.add(name)
+                overlay.removals[name] = overlay.files
         if self._fields and self._removed == self._fields.keys():
             top.fault("runs", "every run is removed", "Keep at least one.")
         for fields in nameless:
@@ -173,6 +178,8 @@ class Runs:
             gtfs=read_trips(fields),
             slack=fields.duration("slack"),
             road=bool(fields.flag("road")),
+            days=read_days(fields),
+            note=fields.text("note"),
             origin=fields.origin,
         )
         run = with_labels_in_place(run, fields, self._overlay.statements, self._overlay.files)

@@ -17,7 +17,7 @@ from spi.scenario.text import ListNode, Scalar, listing, quote, scalars_of
 
 _NOT_ON_FIRST = ("trip", "via", "arrival", "preferred_arrival")
 _NOT_ON_LAST = ("departure", "preferred_departure")
-_FLAGS = ("pass", "public", "boarding", "alighting")
+_FLAGS = ("pass", "public", "boarding", "alighting", "request")
 
 
 class DraftRun(NamedTuple):

@@ -1,0 +1,1 @@
+"""Dates as people type and say them, and what a calendar makes of a scenario's runs."""
