@@ -10,12 +10,12 @@ from spi.analysis.exceptions import cancellations, moved_trains
 from spi.analysis.units import circulation
 from spi.compiler.projection import Projection
 from spi.report.colours import LineColour
+from spi.report.dates.data import calendar_data
 from spi.report.lines import COLUMNS, LineTable, Timetables
 from spi.report.numbering import Data, Numbers
-from spi.report.occupation import TrackUse, occupations
 from spi.report.passengers import passenger_data, perception
 from spi.report.places import stated_at
-from spi.scenario.model import Run, Scenario, Station
+from spi.scenario.model import EVERY_DAY, Days, Run, Scenario, Station
 from spi.scenario.pattern import base_runs
 from spi.scenario.positions import positions
 from spi.scenario.windows import event_index, steps
@@ -36,10 +36,14 @@ def page_data(
     colours: Mapping[str, LineColour],
     tables: Timetables,
     simulation: Simulation | None,
+    date: int | None,
 ) -> Data:
     scenario = day.scenario
-    numbers = Numbers(scenario, colours)
-    return {
+    numbers, has_calendar = (
+        Numbers(scenario, colours),
+        scenario.calendar.is_stated and bool(day.patterns),
+    )
+    data = {
         "name": scenario.name,
         "resolution": scenario.resolution,
         "period": scenario.period,
@@ -47,6 +51,7 @@ def page_data(
         "stations": list(map(_station, scenario.stations.values(), positions(scenario))),
         "sections": [
             {"ends": [numbers.station[at] for at in each.between]}
+            | {"headway": each.headway, "clearance": each.clearance}
             | _stated(single=each.tracks == 1, id=each.id, length=each.length)
             for each in scenario.sections
         ],
@@ -58,6 +63,7 @@ def page_data(
                 "single": each.single_track,
                 "where": stated_at(scenario, *each.origin.place()),
             }
+            | numbers.dated(each.days)
             for each in scenario.closures
         ],
         "lines": [
@@ -69,16 +75,12 @@ def page_data(
         "workingTables": [_table(table, numbers) for table in tables.working],
         "links": _links(day, numbers),
         "turns": _turns(day, numbers),
-        "tracks": [_track(scenario, each, numbers) for each in occupations(day)],
-        "units": [[numbers.train(train.key) for train in unit] for unit in circulation(day)],
+        "units": [] if has_calendar else _units(day, numbers),
         "symmetries": [
             ([numbers.run[key] for key in each.runs], each.minute, each.tolerance)
             for each in scenario.symmetries
         ],
-        "asked": [
-            (each.message, stated_at(scenario, each.file, each.line))
-            for each in asked_for(scenario)
-        ],
+        "asked": _asked(scenario, numbers),
         "changes": [_change(scenario, each, numbers) for each in changes(day)],
         "cancellations": _reasons_for_cancelling(day, result, numbers),
         "perception": perception(scenario.demand),
@@ -91,6 +93,7 @@ def page_data(
         "decisions": projection.decisions,
         "progress": result.progress,
     }
+    return data | {"calendar": calendar_data(day, numbers, date) if has_calendar else None}
 
 
 def _stated(**values: object) -> Data:
@@ -126,18 +129,29 @@ def _runs(day: Day, numbers: Numbers) -> list[Data]:
     for (key, recurrence), offsets in moved_trains(day).items():
         moved[key][recurrence] = offsets
     cancelled = grouped(cancellations(day), lambda train: train[0])
+    variants = grouped(runs.values(), lambda run: run.name)
     return [
         _run(day, run, numbers)
+        | _identity(day.scenario, run, variants[run.name], numbers)
         | {"extra": key not in base}
         | _stated(moved=moved.get(key), cancelled=[k for _, k in cancelled[key]])
         for key, run in runs.items()
     ]
 
 
+def _identity(scenario: Scenario, run: Run, variants: Sequence[Run], numbers: Numbers) -> Data:
+    """Dates cut a run into many, which all keep the id that the planner knows."""
+    name = run.stated_id if scenario.calendar.is_stated else run.id
+    data: Data = {"id": name} | _stated(key=run.id != name and run.id) | numbers.dated(run.days)
+    if len(variants) > 1:
+        data["variantOf"] = numbers.run[variants[0].id]
+        data["allDays"] = numbers.days(sum(each.days for each in variants))
+    return data
+
+
 def _run(day: Day, run: Run, numbers: Numbers) -> Data:
     trains, stops = day.by_run[run.id], run.stops
     return {
-        "id": run.id,
         "line": numbers.line[run.line_name],
         "first": run.first_recurrence,
         "every": run.periodicity,
@@ -153,7 +167,11 @@ def _run(day: Day, run: Run, numbers: Numbers) -> Data:
         isLoose=run.is_loose,
         isEdited=is_edited(run),
         notPublic=not run.public,
+        headway=run.headway,
         headsign=run.headsign,
+        category=run.category,
+        note=run.note,
+        onRequest=[index for index, stop in enumerate(stops) if stop.on_request],
         numbers=run.numbers,
         hasPreferredTimes=bool(preferred_times(run)),
         tracks=_by_place(trains[0].tracks if trains else ()),
@@ -202,7 +220,8 @@ def _links(day: Day, numbers: Numbers) -> list[Data]:
             "owed": compact(owed),
             "trimmed": compact(trimmed),
         }
-        | _stated(through=link.through, assumed=link.assumed)
+        | _stated(through=link.through, assumed=link.assumed, nextDay=link.next_day)
+        | numbers.dated(day.scenario.days_of(link))
         for link, owed, trimmed in real_services(day)
         if not (link.stabled and link.recurrences == 0)
     ]
@@ -212,28 +231,29 @@ def _turns(day: Day, numbers: Numbers) -> list[Data]:
     """The recurrences that turn into each other, by pair of runs."""
     pairs = defaultdict(list)
     for link, arriving, leaving, _ in turns(day):
-        pairs[arriving[0], leaving[0], link.through, link.assumed].append((arriving[1], leaving[1]))
+        marks = link.through, link.assumed, link.next_day, day.scenario.days_of(link)
+        pairs[arriving[0], leaving[0], marks].append((arriving[1], leaving[1]))
     return [
         {"from": numbers.run[source], "to": numbers.run[target], "pairs": own}
-        | _stated(through=through, assumed=assumed)
-        for (source, target, through, assumed), own in pairs.items()
+        | _stated(through=through, assumed=assumed, nextDay=next_day)
+        | numbers.dated(days)
+        for (source, target, (through, assumed, next_day, days)), own in pairs.items()
     ]
 
 
-def _track(scenario: Scenario, occupation: TrackUse, numbers: Numbers) -> Data:
-    first, hours, gaps, closure = occupation
-    entry: Data = {"section": first.section, "from": numbers.station[first.start], "hours": hours}
-    if closure:
-        entry["closure"] = scenario.closures.index(closure)
-    if gaps:
-        spare, leader, follower = min(gaps)
-        entry["tightest"] = {
-            "buffer": spare,
-            "time": follower.entry,
-            "trains": [numbers.train(leader.train), numbers.train(follower.train)],
-            "count": sum(gap.buffer == spare for gap in gaps),
-        }
-    return entry
+def _units(day: Day, numbers: Numbers) -> list[list[tuple[int, int]]]:
+    return [[numbers.train(train.key) for train in unit] for unit in circulation(day)]
+
+
+def _asked(scenario: Scenario, numbers: Numbers) -> list[Data]:
+    dates: dict[object, Days] = defaultdict(int)
+    for edit in scenario.history.edits if scenario.history else ():
+        dates[edit.origin.place()] |= getattr(edit, "days", -1)
+    return [
+        {"message": each.message, "where": stated_at(scenario, each.file, each.line)}
+        | numbers.dated(dates.get((each.file, each.line), EVERY_DAY))
+        for each in asked_for(scenario)
+    ]
 
 
 def _reasons_for_cancelling(day: Day, result: Result, numbers: Numbers) -> list[Data]:

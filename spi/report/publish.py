@@ -33,10 +33,11 @@ def publish(
     simulation: Simulation | None = None,
     *,
     inputs: tuple[str, ...],
+    date: int | None = None,
 ) -> Published:
     """`inputs` are the scenario's files, none of which is replaced or removed."""
     day = Day(scenario, result.trains, result.patterns)
-    report = render_report(day, result, projection, simulation)
+    report = render_report(day, result, projection, simulation, date)
     is_good = result.status in ("optimal", "feasible")
     last_good = write_pair(folder, result_json(result), report, inputs, is_good=is_good)
     explanation, repaired = result.explanation, None

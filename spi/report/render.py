@@ -13,32 +13,39 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from spi.analysis.changes import changes, trains_with_preferred_times
+from spi.analysis.changes import trains_with_preferred_times
 from spi.analysis.delays import Simulation
 from spi.analysis.edits import asked_for
-from spi.analysis.exceptions import cancellations, moved_trains
 from spi.compiler.projection import Projection
 from spi.report.colours import line_colours
 from spi.report.data import page_data
 from spi.report.explanation import conflict_diagram, diff_rows
 from spi.report.lines import line_tables
+from spi.report.overview import calendar_in_words, train_counts
 from spi.report.places import shortened, stated_at, without_folders
+from spi.scenario.dates.words import date_name
 from spi.scenario.times import format_clock
 from spi.timetable.check.verdict import costs_of
 from spi.timetable.day import Day
 from spi.timetable.model import Result
 
+_PAGE_SCRIPTS = (
+    "page/dom", "page/names", "page/data", "calendar/dates", "calendar/cut", "calendar/bar",
+    "page/search",
+)  # fmt: skip
+# These run again for each date that is chosen.
 _SCRIPTS = (
-    "page/dom", "page/names", "page/data", "page/through", "drawing/charts", "trains/train",
+    "page/day", "page/through", "calendar/calendar", "views/trackuse",
+    "drawing/charts", "trains/train",
     "trains/itinerary", "drawing/mapframe", "drawing/map", "views/overview", "graph/corridor",
     "graph/rings", "graph/diagramframe", "graph/diagram", "graph/graph", "timetables/timetables",
     "timetables/columns", "stations/poster", "stations/occupation", "stations/station",
     "views/changes", "passengers/routing", "passengers/travel", "passengers/traveltimes",
     "passengers/matrix", "passengers/finder", "passengers/loads", "passengers/passengers",
     "views/links", "views/sections", "views/circulation", "views/units", "views/delays",
-    "views/compiled", "page/search", "page/app",
+    "views/compiled",
 )  # fmt: skip
-_STYLES = ("page", "tables", "diagrams", "print", "passengers")
+_STYLES = ("page", "tables", "diagrams", "calendar", "print", "passengers")
 
 
 class PageView(NamedTuple):
@@ -51,15 +58,18 @@ class PageView(NamedTuple):
 
 
 def render_report(
-    day: Day, result: Result, projection: Projection, simulation: Simulation | None = None
+    day: Day,
+    result: Result,
+    projection: Projection,
+    simulation: Simulation | None = None,
+    date: int | None = None,
 ) -> str:
-    """The result must have passed the checker."""
-    scenario, changed = day.scenario, changes(day)
+    """The result must have passed the checker. `date` opens first, and is the simulation's."""
+    scenario = day.scenario
     colours, tables = line_colours(scenario), line_tables(day)
-    data = page_data(day, result, projection, colours, tables, simulation)
+    data = page_data(day, result, projection, colours, tables, simulation, date)
     # Only `<` can end a script element or open a comment in it.
     embedded = json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
-    off_preferred = (each for each in changed if each.measured_from == "preferred")
     page = _environment().get_template("index.html.j2")
     return page.render(
         scenario=scenario,
@@ -67,10 +77,8 @@ def render_report(
         projection=projection,
         views=[each for each in _views(day, result, projection, simulation) if each.is_shown],
         costs=costs_of(day) if day.patterns else None,
-        moved=sum(not scenario.runs[run].is_loose for run, _ in moved_trains(day)),
-        cancelled=len(cancellations(day)),
-        with_preferred=trains_with_preferred_times(scenario, result.trains),
-        off_preferred=sum(len(each.recurrences) for each in off_preferred),
+        counts=train_counts(day),
+        dates=data["calendar"] and calendar_in_words(scenario, data["calendar"]["kinds"]),
         asked=data["asked"],
         warnings=[shortened(scenario, each) for each in scenario.warnings],
         stated_at=partial(stated_at, scenario),
@@ -81,7 +89,9 @@ def render_report(
         passengers=data["passengers"],
         data=Markup(embedded),
         style=_joined(f"styles/{name}.css" for name in _STYLES),
-        script=_joined(f"{name}.js" for name in _SCRIPTS),
+        page_script=_joined(f"{name}.js" for name in _PAGE_SCRIPTS),
+        app_script=_joined(["page/app.js"]),
+        day_script=_joined(f"{name}.js" for name in _SCRIPTS),
     )
 
 
@@ -93,6 +103,7 @@ def _views(
     has_links = scenario.possible_links or scenario.symmetries
     return [
         PageView("overview", "Overview", True, needs_scripts=False),
+        PageView("calendar", "Calendar", bool(day.patterns) and scenario.calendar.is_stated),
         PageView("changes", "Changes", bool(day.patterns and (may_change or asked_for(scenario)))),
         PageView("graph", "Diagram", has_trains),
         PageView("timetables", "Timetables", has_trains, needs_scripts=False),
@@ -120,6 +131,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.globals["date_name"] = date_name
     environment.filters["clock"] = format_clock
     environment.filters["figure"] = lambda value: f"{value:,.1f}".removesuffix(".0")
     return environment

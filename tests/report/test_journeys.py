@@ -38,7 +38,9 @@ def answers(page, day):
     report = render_report(day, result, projection_of(day.scenario, result))
     data, script = report.split('id="data">')[1].split("</script>\n<script>")
     page.evaluate("(data) => { document.querySelector('#data').textContent = data; }", data)
-    return page.evaluate(script[: script.index("\nsetUpTheme();")] + QUESTIONS + "})()")
+    return page.evaluate(
+        script[: script.index("\nreturn { planned")] + QUESTIONS + "} return setUpDay() })()"
+    )
 
 
 def with_flows(day, amounts, hours):

@@ -1,13 +1,6 @@
 // A corridor is a path of stations. The shortest is the quickest, by mean least trip time.
-const tripsByPair = new Map();
-for (const run of runs) {
-  run.legs.forEach((_, leg) => {
-    const key = pairKey(run.stops[leg], run.stops[leg + 1]);
-    (tripsByPair.get(key) ?? tripsByPair.set(key, []).get(key)).push(run.least[2 * leg]);
-  });
-}
 function distance(a, b) {
-  const trips = tripsByPair.get(pairKey(a, b)) ?? [600];
+  const trips = tripsByPair().get(pairKey(a, b)) ?? [600];
   return Math.max(sum(trips) / trips.length, 1);
 }
 
@@ -34,22 +27,22 @@ function corridorPath(from, to, via) {
   return second && [...first, ...second.slice(1)];
 }
 
-const runNamed = (id) => runs.find((run) => run.id === id);
+const runNamed = (key) => runs.find((run) => run.key === key);
 const pathOf = (corridor) => (runNamed(corridor.along) ? wayOf(runNamed(corridor.along))
   : corridorPath(...["from", "to", "via"].map((key) => stationNumber.get(corridor[key]))));
 
 // One station on the way cannot always say which way a run takes, so the corridor names the run.
 function corridorAlong(run) {
   const way = wayOf(run), direct = shortestPath(way[0], way.at(-1)) ?? way, detour = way.filter((at) => !direct.includes(at));
-  return { from: stations[way[0]].id, to: stations[way.at(-1)].id, via: stations[detour[detour.length >> 1]]?.id, along: run.id };
+  return { from: stations[way[0]].id, to: stations[way.at(-1)].id, via: stations[detour[detour.length >> 1]]?.id, along: run.key };
 }
 
 // The runs' own ways, up to where they turn back; the busiest first, and none inside another.
 let offered;
 function offeredCorridors() {
   if (offered) return offered;
-  const ways = placedRuns.filter((run) => !run.road).map((run) => [run, pairsOn(wayOf(run))]);
-  const traffic = (pairs) => sum(pairs.map((pair) => 1 + Math.sqrt(tripsByPair.get(pair).length)));
+  const ways = (placedRuns.length ? placedRuns : nightRuns).filter((run) => !run.road).map((run) => [run, pairsOn(wayOf(run))]);
+  const traffic = (pairs) => sum(pairs.map((pair) => 1 + Math.sqrt(tripsByPair().get(pair).length)));
   const kept = [];
   for (const [, run, pairs] of ways.map(([own, on]) => [traffic(on), own, on]).sort((a, b) => b[0] - a[0])) {
     if (kept.length < 40 && !kept.some(([, other]) => pairs.every((pair) => other.includes(pair)))) kept.push([run, pairs]);
@@ -61,10 +54,15 @@ function offeredCorridors() {
 // The longest way of a run over a closed section, or else that section alone.
 function corridorOver({ section }) {
   const { ends } = sections[section], [from, to] = ends.map((end) => stations[end].id);
-  const over = placedRuns.filter((run) => !run.road && pairsOn(wayOf(run)).includes(pairKey(...ends)));
+  const over = page.runs.filter((run) => run.times.length && !run.road && pairsOn(wayOf(run)).includes(pairKey(...ends)));
   return over.length ? corridorAlong(over.reduce((a, b) => (wayOf(b).length > wayOf(a).length ? b : a))) : { from, to };
 }
-const windowAround = ({ start, end }) => ({ start: Math.max(start - 2700, 1), span: Math.min(end - start + 5400, 6 * 3600) });
+
+// Works that last from before a date's first train into its busiest hour are best seen in that hour.
+function windowAround({ start, end }) {
+  const isAllDay = calendar && start < (firstHour + 1) * 3600 && end > busiestHour * 3600;
+  return { start: Math.max((isAllDay ? busiestHour * 3600 : start) - 2700, 1), span: Math.min(end - start + 5400, 6 * 3600) };
+}
 
 const corridorName = ({ from, to, via }) =>
   [from, via, to].filter((id) => stationNumber.has(id)).map((id) => stations[stationNumber.get(id)].label).join(" – ");

@@ -41,7 +41,7 @@ function trainLabel(train, hasRoom) {
   const offsets = train.run.moved?.[train.recurrence];
   const offset = offsets ? farthestOffset(offsets) : changeOf(train)?.largest;
   const number = hasRoom ? shortened(numberOf(train), 12) : "";
-  return [name, number, signed(offset)].filter(Boolean).join(" ");
+  return [otherWeekday(train.run), name, number, signed(offset)].filter(Boolean).join(" ");
 }
 
 function labelOnPath(train, points, { left, right }, claim, hasRoom) {
@@ -123,7 +123,7 @@ function graphDrawer(path, width, { showsLoads, isByTime }) {
   const layout = diagramLayout(path, width, isByTime);
   const { rowY, left, right, bottom } = layout;
   const gapOf = new Map(pairsOn(path).map((pair, gap) => [pair, gap]));
-  const drawn = placedRuns
+  const drawn = [...placedRuns, ...nightRuns]
     .map((run) => [run, stretchesOn(run, path, gapOf)])
     .filter(([, stretches]) => stretches.length)
     .sort(([a], [b]) => a.extra - b.extra);
@@ -178,6 +178,7 @@ function graphDrawer(path, width, { showsLoads, isByTime }) {
     some(({ run }) => run.extra && !run.road) && "Dashed: outside the base pattern.",
     some(({ run }) => run.road) && "Dashes and dots: buses.",
     some(({ run }) => run.units) && "Thick: coupled units.",
+    some(({ run }) => run.shift) && "Pale, with a weekday: a train of the date before or after.",
     some(unchangedTimes) && "Dotted: where a changed train would have run.",
     some((train) => stateOf(train) === "cancelled") && "Grey, with ✕: cancelled.",
     layout.between.flat().some(({ single }) => single) && "Shaded: single track.",

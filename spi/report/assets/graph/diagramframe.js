@@ -86,7 +86,11 @@ function diagramFrame(layout, x, from, to) {
   return [shades, times, rows, marks.length > 0 && ending("axis unit", left - 6, top - 14, "km")];
 }
 
-const closureSpan = ({ start, end }) => `${clock(start)}–${clock(end)}`;
+function closureSpan(closure) {
+  const { start, end, shift = 0 } = closure;
+  const span = `${clock(start - shift * DAY)}–${clock(end - shift * DAY)}`;
+  return shift ? `${otherWeekday(closure)} ${span}` : span;
+}
 const closureKind = ({ single }) => (single ? "Single line" : "Closed");
 
 // Hatched both ways where the section is shut, and one way where one track stays open.

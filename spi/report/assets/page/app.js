@@ -1,11 +1,29 @@
 // The address names the view and all that was chosen in it, so a link survives a reload.
-let currentView, currentPart, drawnWidth;
+let currentView, currentPart, drawnWidth, shownDay;
+const NEED_TRAINS = ["passengers", "links", "units"], NEED_HOURS = ["graph", "station", "sections"];
+
+// An address with no date of the calendar keeps the chosen one.
+function openDate(key) {
+  const date = calendar && (dateOfKey(key) ?? chosenDate);
+  if (shownDay && date === chosenDate) return;
+  chosenDate = date;
+  $("#train").close();
+  shownDay = setUpDay();
+  if (calendar) showDateInBar();
+}
+
+function drawView(view, parameters, width) {
+  const isEmpty = NEED_TRAINS.includes(view) ? !shownDay.planned.length : NEED_HOURS.includes(view) && !shownDay.hours.length;
+  return calendar && isEmpty ? noTrains() : views[view](parameters, width);
+}
 
 function showView(width) {
-  const [, wanted, query] = location.hash.match(/^#?([^?]*)\??(.*)$/s);
+  const { view: wanted, parameters: { date, ...parameters } } = readAddress();
   const tabs = [...document.querySelectorAll("nav a")];
   const view = tabs.some((tab) => tab.hash === `#${wanted}`) ? wanted : "overview";
-  const focused = document.activeElement?.name, scrolled = scrollY, parameters = Object.fromEntries(new URLSearchParams(query));
+  const focused = document.activeElement?.name, scrolled = scrollY;
+  openDate(date);
+  if (calendar) remember(view, parameters);
   for (const tab of tabs) tab.hash === `#${view}` ? tab.setAttribute("aria-current", "page") : tab.removeAttribute("aria-current");
   for (const section of document.querySelectorAll(".view")) {
     section.classList.toggle("shown", section.id === view);
@@ -14,7 +32,7 @@ function showView(width) {
   const target = $(`#${view} .drawn`);
   drawnWidth = innerWidth;
   $("#tip").hidden = true;
-  fill(target, null, [views[view](parameters, width ?? Math.max(target.clientWidth, 240))]);
+  fill(target, null, [drawView(view, parameters, width ?? Math.max(target.clientWidth, 240))]);
   if (view !== currentView) requestAnimationFrame(() => scrollTo(0, 0));
   else {
     scrollTo(0, scrolled); // the page was short while it was empty
@@ -38,6 +56,7 @@ function setUpTheme() {
 
 setUpTheme();
 setUpSearch();
+if (calendar) setUpDateBar();
 showView();
 addEventListener("hashchange", () => showView());
 addEventListener("resize", () => innerWidth !== drawnWidth && showView());

@@ -1,12 +1,13 @@
-// The day. A run's events are its first departure, then each arrival and departure in turn.
-const data = JSON.parse($("#data").textContent);
-const { stations, sections, lines, runs } = data;
+// What holds on every date. A run's events are its first departure, then each arrival and departure in turn.
+const page = JSON.parse($("#data").textContent);
+const { stations, sections, lines, calendar } = page;
+const DAY = 24 * 3600;
 const stationNumber = new Map(stations.map((station, i) => [station.id, i]));
 // A label tells stations of the same name apart.
 const namesakes = new Map();
 for (const { name } of stations) namesakes.set(name, (namesakes.get(name) ?? 0) + 1);
 for (const station of stations) station.label = namesakes.get(station.name) > 1 ? `${station.name} (${station.id})` : station.name;
-runs.forEach((run, index) => { run.index = index; });
+page.runs.forEach((run, index) => { run.index = index; run.key ??= run.id; });
 const stationOptions = stations.map((station) => [station.id, station.label]).sort((a, b) => a[1].localeCompare(b[1]));
 
 const timeOf = (run, recurrence, event) => run.times.at(event) + recurrence * run.every + (run.moved?.[recurrence]?.at(event) ?? 0);
@@ -17,15 +18,11 @@ const destinationOf = (run) => stations[run.stops.at(-1)].name;
 const colourOf = (run) => `var(--line-${run.line})`;
 const badge = (line) => html("span", { class: "badge", style: `background:${lines[line].fill};color:${lines[line].text}` }, lines[line].name);
 
-const planned = runs.filter((run) => run.running.length);
-const placedRuns = runs.filter((run) => run.times.length);
-const firstHour = Math.floor(smallest(placedRuns.map((run) => smallest(scheduled(run).map((k) => timeOf(run, k, 0))))) / 3600);
-const lastHour = Math.floor(largest(placedRuns.map((run) => largest(scheduled(run).map((k) => timeOf(run, k, -1))))) / 3600);
-const hours = placedRuns.length ? range(firstHour, lastHour + 1) : [];
-
 const twoDigits = (value) => String(Math.floor(value)).padStart(2, "0");
-const minuteClock = (time) => `${twoDigits(time / 3600)}:${twoDigits((time / 60) % 60)}`;
-const clock = (time) => minuteClock(time) + (data.resolution % 60 ? `:${twoDigits(time % 60)}` : "");
+// A time before 00:00 is one of the evening before.
+const onClock = (time) => (time < 0 ? onClock(time + DAY) : time);
+const minuteClock = (time) => `${twoDigits(onClock(time) / 3600)}:${twoDigits((onClock(time) / 60) % 60)}`;
+const clock = (time) => minuteClock(time) + (page.resolution % 60 ? `:${twoDigits(onClock(time) % 60)}` : "");
 
 function duration(seconds) {
   const [minutes, rest] = [Math.floor(seconds / 60), Math.round(seconds % 60)];
@@ -41,16 +38,17 @@ function sectionName(section, from) {
 const pairKey = (a, b) => Math.min(a, b) * stations.length + Math.max(a, b);
 const neighbours = stations.map(() => new Set());
 for (const { ends: [a, b] } of sections) { neighbours[a].add(b); neighbours[b].add(a); }
-const termini = new Set(runs.flatMap((run) => [run.stops[0], run.stops.at(-1)]));
-const calls = stations.map(() => 0);
-for (const run of runs) run.stops.forEach((at, stop) => { calls[at] += run.passes.includes(stop) ? 0 : run.running.length; });
+const termini = new Set(page.runs.flatMap((run) => [run.stops[0], run.stops.at(-1)]));
 const isMajor = (station) => termini.has(station) || neighbours[station].size > 2;
 
-// How many trains start in each hour: the base pattern's, and the others.
-const trainsByHour = hours.map(() => [0, 0]);
-for (const run of planned) {
-  for (const recurrence of run.running) trainsByHour[Math.floor(timeOf(run, recurrence, 0) / 3600) - firstHour][+run.extra]++;
-}
-const underWay = hours.map((hour) => sum(planned.map((run) =>
-  run.running.filter((k) => timeOf(run, k, 0) < (hour + 1) * 3600 && timeOf(run, k, -1) >= hour * 3600).length)));
-const busiestHour = firstHour + underWay.indexOf(largest(underWay));
+// The least trip times of all runs, by pair of stations.
+const tripsByPair = once(() => {
+  const trips = new Map();
+  for (const run of page.runs) {
+    run.legs.forEach((_, leg) => {
+      const key = pairKey(run.stops[leg], run.stops[leg + 1]);
+      (trips.get(key) ?? trips.set(key, []).get(key)).push(run.least[2 * leg]);
+    });
+  }
+  return trips;
+});

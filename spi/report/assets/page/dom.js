@@ -28,16 +28,24 @@ const range = (start, end, step = 1) =>
   Array.from({ length: Math.max(Math.ceil((end - start) / step), 0) }, (_, i) => start + i * step);
 const shortened = (text, length) => (text.length > length ? `${[...text].slice(0, length - 1).join("")}…` : text);
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+const unique = (values) => [...new Set(values)];
 const once = (make) => { let made; return () => (made ??= make()); };
 // Each figure is a name, a value and what it means.
 const figureList = (figures) => html("dl", { class: "figures" }, figures.filter(Boolean).map(([name, value, unit]) =>
   html("div", null, html("dt", null, name), html("dd", null, value.toLocaleString("en")), html("dd", null, unit))));
 
 function address(view, parameters = {}) {
-  const query = new URLSearchParams(Object.entries(parameters).filter(([, value]) => value != null && value !== ""));
+  const query = new URLSearchParams(Object.entries({ date: calendar && dateKey(chosenDate), ...parameters }).filter(([, value]) => value != null && value !== ""));
   return `#${view}${query.size ? "?" : ""}${query}`;
 }
 const go = (view, parameters) => { location.hash = address(view, parameters); };
+// Changes the address, and neither draws again nor adds to the browser's history.
+const remember = (view, parameters) => history.replaceState(history.state, "", address(view, parameters));
+
+function readAddress() {
+  const [, view, query] = location.hash.match(/^#?([^?]*)\??(.*)$/s);
+  return { view, parameters: Object.fromEntries(new URLSearchParams(query)) };
+}
 
 function picker(label, options, chosen, onpick) {
   const items = options.map(([value, text]) => html("option", { value, selected: String(value) === String(chosen) }, text));
@@ -76,6 +84,7 @@ function listTable(title, headings, items, cellsOf, size) {
 
 function save(name, type, content) {
   const href = URL.createObjectURL(new Blob([content], { type }));
+  if (calendar && !$(".view.shown .all-dates")) name = name.replace(/\.\w+$/, ` ${dateKey(chosenDate)}$&`);
   html("a", { href, download: name.replace(/[\\/:*?"<>|]/g, "-") }).click();
   setTimeout(() => URL.revokeObjectURL(href), 10000);
 }

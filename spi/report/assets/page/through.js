@@ -1,9 +1,9 @@
 // Single trains, how they turn into each other, and what passengers make of those that run through.
-const knownTrains = runs.map(() => new Map());
+const knownTrains = [];
 
 // The same object each time. `before` and `after` are the trains that passengers stay aboard for.
 function trainOf(run, recurrence) {
-  const known = knownTrains[run.index];
+  const known = (knownTrains[run.index] ??= new Map());
   if (!known.has(recurrence)) known.set(recurrence, { run, recurrence, before: [], after: [] });
   return known.get(recurrence);
 }
@@ -11,7 +11,6 @@ function trainOf(run, recurrence) {
 const timeOfTrain = ({ run, recurrence }, event) => timeOf(run, recurrence, event);
 const numberOf = ({ run, recurrence }) => run.numbers?.[recurrence] || "";
 const trackOf = (run, stop) => run.tracks?.[stop] ?? run.platforms?.[stop] ?? "";
-const unique = (values) => [...new Set(values)];
 
 function stateOf({ run, recurrence }) {
   if (run.cancelled?.includes(recurrence)) return "cancelled";

@@ -147,6 +147,13 @@ views.passengers = (parameters, width) => {
     html("div", { class: "parts" }, tabs),
     draw(parameters, width),
     !passengers &&
+      page.passengers &&
+      note(
+        "The demand is that of ",
+        dateLink(calendar.demandDate, "passengers"),
+        ", so loads and transfers are shown there, and on the dates with the same timetable.",
+      ),
+    !page.passengers &&
       note("With a ", html("code", null, "demand"), ", this view also has loads and transfers."),
   ];
 };

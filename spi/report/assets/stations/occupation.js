@@ -2,7 +2,7 @@
 const LANE = 34;
 
 function visitsAt(station) {
-  return planned.flatMap((run) =>
+  return [...planned, ...nightRuns].flatMap((run) =>
     run.stops.flatMap((at, stop) => {
       if (at !== station) return [];
       const events = [2 * stop - 1, 2 * stop].filter((event) => event in run.times);
@@ -110,9 +110,11 @@ function occupationRows({ tracks, platforms }, holdings) {
   return { rows, key };
 }
 
+const briefName = (train) =>
+  `${otherWeekday(train.run)} ${numberOf(train) || lines[train.run.line].name}`.trim();
+
 function holdingLabel({ visits }) {
-  const names = (own) =>
-    unique(own.map(({ train }) => numberOf(train) || lines[train.run.line].name)).join(" + ");
+  const names = (own) => unique(own.map(({ train }) => briefName(train))).join(" + ");
   const [arriving, leaving] = [
     visits.filter(({ stop }) => stop > 0),
     visits.filter(({ stop }) => stop === 0),
@@ -218,7 +220,7 @@ function occupationChart(station, holdings, width, hour) {
   const title = `Track occupation at ${name}`;
   if (!holdings.length) return [titled(title), note("No train comes here.")];
   const span = (width >= PRINT_WIDTH ? 2 : 1) * 3600;
-  const dayStart = Math.floor(holdings[0].start / 3600) * 3600;
+  const dayStart = Math.max(Math.floor(holdings[0].start / 3600) * 3600, 0);
   const dayEnd = largest(holdings.map(({ end }) => end)) + 1;
   const strips = (hour == null ? range(dayStart, dayEnd, span) : [hour * 3600]).map((from) =>
     occupationStrip(rows, reoccupation, width, from, from + span),
@@ -245,6 +247,8 @@ function occupationChart(station, holdings, width, hour) {
     some(({ visits }) => visits.length > 1) && "Trains that turn into each other are one bar.",
     some(({ assumed }) => assumed) && "Pale and dashed: the turnaround is assumed.",
     some(({ passes }) => passes) && "Hollow: passes.",
+    some(({ visits }) => visits.some(({ train }) => train.run.shift)) &&
+      "With a weekday: a train of the date before or after.",
     reoccupation && `Grey: the ${duration(reoccupation)} until the track may be used again.`,
     some(({ visits }) => visits.some(({ train }) => stateOf(train))) && "* Moved.",
   ];

@@ -67,6 +67,7 @@ views.station = (parameters, width) => {
   const station = stationNumber.get(parameters.at) ?? calls.indexOf(largest(calls)), { id, name, platforms } = stations[station];
   const hour = hours.includes(Number(parameters.hour)) ? Number(parameters.hour) : busiestHour;
   const wholeDay = parameters.day === "1", open = (change) => go("station", { at: id, hour, day: wholeDay ? 1 : null, ...change });
+  if (calendar) remember("station", { hour, ...parameters, at: id }); // for the next date
   const events = publicEventsAt(station), holdings = holdingsAt(station), points = standing(holdings), half = width > 692 ? (width - 40) / 2 : width;
   const most = largest(points.map(([, count]) => count), 0), peak = points.find(([, count]) => count === most);
   return [

@@ -26,7 +26,12 @@ function itineraryColumns(train) {
   const lengths = run.legs.map((section) => sections[section].length);
   const offsets = changeOf(train)?.offsets ?? run.moved?.[train.recurrence] ?? {};
   const loads = loadsOf(train) ?? [];
-  const name = (stop) => [stations[run.stops[stop]].name, " ", tag(restriction(run, stop), "")];
+  const name = (stop) => [
+    stations[run.stops[stop]].name,
+    " ",
+    tag(restriction(run, stop), ""),
+    run.onRequest?.includes(stop) && tag("on request", ""),
+  ];
   const columns = [
     ["Station", name],
     [
@@ -71,6 +76,14 @@ function trainFacts(train) {
   ];
 }
 
+// Works may give a train other times on some of its dates.
+function runningDays(run) {
+  const whole = run.allDays == null ? null : daysInWords({ days: run.allDays });
+  return whole
+    ? `Runs: ${whole}. As shown here: ${daysInWords(run)}.`
+    : `Runs: ${daysInWords(run)}.`;
+}
+
 const listed = (items, between) => items.map((item, place) => [place > 0 && between, item]);
 const trainButtons = (trains) =>
   listed(
@@ -108,6 +121,8 @@ function itinerary(train) {
     { class: `itinerary ${stateOf(train)}` },
     table,
     note(trainFacts(train), couplings(train)),
+    calendar && note(runningDays(train.run)),
+    train.run.note && note(train.run.note),
     stateOf(train) === "cancelled" && note(cancellationReason(train)),
     change &&
       note(

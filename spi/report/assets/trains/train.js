@@ -1,7 +1,7 @@
 // Naming a train, and opening its dialog.
 const nominalName = (run, recurrence) => `${run.id} of ${minuteClock(run.first + recurrence * run.every)}`;
 function trainName(run, recurrence) {
-  const name = nominalName(run, recurrence), number = numberOf({ run, recurrence });
+  const name = nominalName(run, recurrence) + (run.shift ? ` on ${dateName(dateAfter(chosenDate, run.shift))}` : ""), number = numberOf({ run, recurrence });
   return number ? `${number} (${name})` : name;
 }
 const trainSummary = (run, recurrence) => wholeTrain(trainOf(run, recurrence)).map((part) =>
@@ -11,7 +11,7 @@ const trainButton = (run, recurrence, text = trainName(run, recurrence)) =>
 
 function openingTrain(element, run, recurrence, summary = () => trainSummary(run, recurrence)) {
   const open = () => showTrain(run, recurrence);
-  fill(element, { class: "train", tabindex: 0, role: "button", "aria-label": trainName(run, recurrence),
+  fill(element, { class: run.shift ? "train other-date" : "train", tabindex: 0, role: "button", "aria-label": trainName(run, recurrence),
     onclick: open, onkeyup: (event) => event.key === "Enter" && open() }, []);
   highlightingWhole(element, trainOf(run, recurrence));
   return tipped(element, summary);

@@ -35,7 +35,7 @@ function trainsInTheWay(change) {
 // The diagram of a train's own way, around one of its events.
 function diagramLink(train, event, text) {
   const start = Math.max(timeOfTrain(train, event) - 1800, 1);
-  return html("a", { href: address("graph", { along: train.run.id, start, span: 3600 }) }, text);
+  return html("a", { href: address("graph", { along: train.run.key, start, span: 3600 }) }, text);
 }
 
 const matchesAny = (names, filter) =>
@@ -124,8 +124,11 @@ function closureCells(closure) {
   return [
     planned.length ? html("a", { href: link }, sectionName(section)) : sectionName(section),
     closureKind(closure),
-    clock(closure.start),
-    clock(closure.end),
+    [
+      closure.shift ? `${otherWeekday(closure)} ` : "",
+      clock(closure.start - DAY * (closure.shift ?? 0)),
+    ],
+    clock(closure.shift > 0 ? closure.end - DAY : closure.end),
     section.length ? kilometres(section.length) : "",
     closure.where,
   ];
@@ -134,12 +137,12 @@ function closureCells(closure) {
 function changeFigures(moved, cancelled, offPreferred) {
   const count = (changes) => sum(changes.map(({ recurrences }) => recurrences.length));
   const trains = (own) => sum(own.map((run) => run.running.length));
-  const withPreferred = trains(runs.filter((run) => run.hasPreferredTimes));
+  const withPreferred = trains(ownRuns.filter((run) => run.hasPreferredTimes));
   const offsets = [
     ...offPreferred.map((change) => change.largest),
     ...moved.flatMap(({ run, recurrence }) => run.moved[recurrence]),
   ];
-  const day = `of ${counted(trains(runs) + cancelled.length, "train")}`;
+  const day = `of ${counted(trains(ownRuns) + cancelled.length, "train")}`;
   const hasWorks = data.closures.length + moved.length + cancelled.length > 0;
   const figures = [
     withPreferred > 0 && [
@@ -156,6 +159,24 @@ function changeFigures(moved, cancelled, offPreferred) {
     ],
   ];
   return figureList(figures);
+}
+
+// Leads to the changes of the other dates.
+function changedDates() {
+  const changed = [
+    ...page.changes.map(({ run }) => runs[run]),
+    ...page.runs.filter((run) => run.cancelled),
+  ];
+  const dates = changed.reduce((all, run) => all | datesOf(run), 0n);
+  const others = everyDate.filter((date) => date !== chosenDate && hasDate(dates, date));
+  return note(
+    `This view is of ${dateName(chosenDate)}. `,
+    others.length > 0 && [
+      `Trains are changed on ${counted(others.length, "other date")}; the next is `,
+      dateLink(others.find((date) => date > chosenDate) ?? others[0], "changes"),
+      ".",
+    ],
+  );
 }
 
 views.changes = ({ filter = "" }) => {
@@ -175,7 +196,7 @@ views.changes = ({ filter = "" }) => {
     items.length > 0 && listTable(title, headings, items, cells, 200);
   const reasons = ["#Change", "Rule", "In the way", "Reason"];
   const everything = [...moved, ...cancelled, ...offPreferred.flatMap(trainsOfChange)];
-  const hasEdits = runs.some((run) => run.isEdited);
+  const hasEdits = ownRuns.some((run) => run.isEdited);
   const isEdited = (train) => train.run.isEdited;
   const isOfEdited = (change) => runs[change.run].isEdited;
   const shownOff = offPreferred.filter((change) => trainsOfChange(change).some(matches));
@@ -184,7 +205,11 @@ views.changes = ({ filter = "" }) => {
     : "No train was changed.";
   return [
     changeFigures(moved, cancelled, offPreferred),
-    table("What was asked for", ["Edit", "Stated at"], data.asked, (row) => row),
+    calendar && changedDates(),
+    table("What was asked for", ["Edit", "Stated at"], data.asked, (each) => [
+      each.message,
+      each.where,
+    ]),
     everything.length === 0 && html("p", { class: "lead" }, unchanged),
     table(
       "Closures",

@@ -1,7 +1,8 @@
 // How the day was projected and solved.
 function className(number) {
   const [run, [recurrence]] = data.classes[number];
-  return `${runs[run].id} ${minuteClock(runs[run].first + recurrence * runs[run].every)}`;
+  const dates = runs[run].allDays == null ? "" : ` (${shortened(daysInWords(runs[run]), 24)})`;
+  return `${runs[run].id} ${minuteClock(runs[run].first + recurrence * runs[run].every)}${dates}`;
 }
 
 function classChart(numbers, width) {
@@ -49,6 +50,7 @@ views.compiled = ({ filter = "", kind = "" }, width) => {
   const matches = data.classes.map(([run]) => folded(runs[run].id).includes(folded(filter)));
   const decisions = data.decisions.filter((each) => (matches[each[0]] || matches[each[1]]) && (!kind || each[4] === kind));
   return [
+    calendar && html("p", { class: "note all-dates" }, "All dates were planned at once, so this view is the same on each."),
     progressChart(width),
     controls(filterBox("Run", filter, (text) => go("compiled", { filter: text, kind })),
       picker("Headways", [["", "All"], ...["needed", "dropped", "mixed"].map((each) => [each, each])], kind, (chosen) => go("compiled", { filter, kind: chosen }))),

@@ -10,4 +10,4 @@ function trainsPerHour(width) {
   return figure("Trains per hour", drawing, `By first departure.${planned.some((run) => run.extra) ? " Red: outside the base pattern." : ""}`);
 }
 
-views.overview = (_, width) => [planned.length > 0 && trainsPerHour(width), networkMap(width - 2)];
+views.overview = (_, width) => [calendar && [titled(`On ${dateName(chosenDate)}`), dateFigures(), worksOfDate()], planned.length > 0 && trainsPerHour(width), networkMap(width - 2)];
