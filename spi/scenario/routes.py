@@ -38,24 +38,30 @@ class WayFinder:
         self._joining: dict[frozenset[str], list[int]] = defaultdict(list)
         for index, section in enumerate(sections):
             self._joining[frozenset(section.between)].append(index)
-        self._graphs: dict[str | None, Any] = {}
-        self._ways: dict[tuple[str, str, str | None], Way] = {}
+        self._graphs: dict[tuple[str | None, frozenset[int]], Any] = {}
+        self._ways: dict[tuple[str, str, str | None, frozenset[int]], Way] = {}
+        self._reserved = [i for i, section in enumerate(sections) if section.only is not None]
 
     def joining(self, one: str, other: str) -> list[int]:
         """The sections between two stations."""
         return self._joining.get(frozenset((one, other)), [])
 
-    def way(self, start: str, end: str, via: str | None = None) -> Way:
+    def barred(self, category: str | None) -> frozenset[int]:
+        """The sections that trains of a category may not use."""
+        return frozenset(i for i in self._reserved if not self.sections[i].admits(category))
+
+    def way(
+        self, start: str, end: str, via: str | None = None, barred: frozenset[int] = frozenset()
+    ) -> Way:
         """The shortest by length. Of parallel sections it takes `via`, or else one with no id."""
-        key = start, end, via
+        key = start, end, via, barred
         if key not in self._ways:
-            self._ways[key] = self._shortest(start, end, via)
+            self._ways[key] = self._shortest(start, end, self._graph(via, barred))
         return self._ways[key]
 
-    def _shortest(self, start: str, end: str, via: str | None) -> Way:
+    def _shortest(self, start: str, end: str, graph: Any) -> Way:
         import networkx as nx
 
-        graph = self._graph(via)
         try:
             length, stations = nx.bidirectional_dijkstra(graph, start, end)
         except (nx.NodeNotFound, nx.NetworkXNoPath):
@@ -74,20 +80,27 @@ class WayFinder:
                 return Way(steps, "tied", rivals)
         return Way(steps)
 
-    def _graph(self, via: str | None) -> Any:
+    def _graph(self, via: str | None, barred: frozenset[int]) -> Any:
         """Each edge has the shortest of its parallel sections."""
         import networkx as nx
 
-        if via not in self._graphs:
-            graph = self._graphs[via] = nx.Graph()
-            for parallel in self._joining.values():
+        if (via, barred) not in self._graphs:
+            graph = self._graphs[via, barred] = nx.Graph()
+            usable = ([i for i in each if i not in barred] for each in self._joining.values())
+            for parallel in filter(None, usable):
                 named = [i for i in parallel if via is not None and self.sections[i].id == via]
                 unnamed = [i for i in parallel if self.sections[i].id is None]
                 lengths = {i: millimetres(self.sections[i]) for i in named or unnamed or parallel}
                 least = min(lengths.values())
                 shortest = [index for index, length in lengths.items() if length == least]
                 graph.add_edge(*self.sections[parallel[0]].between, weight=least, sections=shortest)
-        return self._graphs[via]
+        return self._graphs[via, barred]
+
+
+def why_barred(section: Section, who: str, category: str | None) -> str:
+    name = "-".join(section.between) + (f" ({section.id})" if section.id else "")
+    kind = "has no `category`" if category is None else f"is {category}"
+    return f"{name} is only for {' and '.join(sorted(section.only or ()))}, but {who} {kind}"
 
 
 def part_of(trip: Range, start: Fraction, end: Fraction, resolution: Seconds) -> Range:

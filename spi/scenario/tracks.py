@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from spi.scenario.model import Link, Run, Scenario, SharedTurnaround, Station
+from spi.scenario.model import EventKind, Link, Run, Scenario, SharedTurnaround, Station
 
 
 class TrackClash(NamedTuple):
@@ -15,9 +15,10 @@ class TrackClash(NamedTuple):
     text: str
 
 
-def neighbours_of(run: Run, index: int) -> set[str]:
-    """The stations before and after a stop."""
-    return {run.stops[i].at for i in (index - 1, index + 1) if 0 <= i < len(run.stops)}
+def moves_at(run: Run, index: int) -> list[tuple[EventKind, str]]:
+    """The arrival at a stop and the departure, each with the neighbouring station."""
+    sides: dict[EventKind, int] = {"arrival": index - 1, "departure": index + 1}
+    return [(kind, run.stops[i].at) for kind, i in sides.items() if 0 <= i < len(run.stops)]
 
 
 def needs_platform(run: Run, index: int) -> bool:
@@ -28,21 +29,27 @@ def needs_platform(run: Run, index: int) -> bool:
 def fitting_tracks(station: Station, run: Run, index: int) -> tuple[str, ...]:
     if run.road:
         return ()
-    neighbours, is_call = neighbours_of(run, index), needs_platform(run, index)
+    moves, is_call = moves_at(run, index), needs_platform(run, index)
     return tuple(
         track.id
         for track in station.tracks
-        if (track.neighbours is None or neighbours <= track.neighbours)
-        and (track.platform or not is_call)
+        if all(track.serves(*move) for move in moves) and (track.platform or not is_call)
     )
 
 
 def track_clashes(scenario: Scenario, *, optional_too: bool = False) -> list[TrackClash]:
-    """Each proves that there is no timetable, unless optional runs are asked for too."""
+    """Each proves that there is no timetable, unless optional runs are asked for too.
+
+    Under a `rotation`, only trains that really turn share a track, and the times decide which.
+    """
     if not any(station.tracks for station in scenario.stations.values()):
         return []
     placed = {run.id for run in scenario.runs.values() if optional_too or not run.optional}
     return [*_plain_clashes(scenario, placed), *_shared_clashes(scenario, placed)]
+
+
+def _ties_runs(station: Station) -> bool:
+    return bool(station.tracks) and station.rotation == 1
 
 
 def _common_tracks(scenario: Scenario, links: list[Link]) -> set[str]:
@@ -60,7 +67,7 @@ def _plain_clashes(scenario: Scenario, placed: set[str]) -> Iterator[TrackClash]
     for ends in nx.connected_components(graph):
         station = scenario.station_of(min(ends))
         links = [link for *_, link in graph.edges(sorted(ends), data="link")]
-        if not scenario.stations[station].tracks or _common_tracks(scenario, links):
+        if not _ties_runs(scenario.stations[station]) or _common_tracks(scenario, links):
             continue
         links = [link for link in links if not _common_tracks(scenario, [link])][:1] or links
         events = dict.fromkeys(end for link in links for end in link.events)
@@ -79,7 +86,7 @@ def _shared_clashes(scenario: Scenario, placed: set[str]) -> Iterator[TrackClash
     for shared in scenario.shared:
         station = scenario.station_of(shared.pairs[0].source)
         runs = tuple(dict.fromkeys(shared.runs))
-        if not scenario.stations[station].tracks or not placed.issuperset(runs):
+        if not _ties_runs(scenario.stations[station]) or not placed.issuperset(runs):
             continue
         usable = (k for k in shared.pairs if k.stabled or _common_tracks(scenario, [k]))
         graph = nx.from_edgelist(link.events for link in usable)

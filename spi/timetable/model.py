@@ -35,6 +35,7 @@ class Train:
     # These two only label it, for the file. The first releases' files have neither.
     id: str | None = field(default=None, compare=False)
     passes: frozenset[int] = field(default=frozenset(), compare=False)  # indices in `stops`
+    vias: tuple[str | None, ...] = ()  # by stop: the section's id, where the solver chooses it
 
     @property
     def key(self) -> TrainKey:
@@ -42,6 +43,9 @@ class Train:
 
     def track(self, stop: int) -> str | None:
         return self.tracks[stop] if stop < len(self.tracks) else None
+
+    def via(self, stop: int) -> str | None:
+        return self.vias[stop] if stop < len(self.vias) else None
 
 
 class Cancelled(NamedTuple):

@@ -21,7 +21,7 @@ def test_every_key_reaches_the_model():
     station, south = scenario.stations["B"], scenario.runs["south"]
     assert station.tracks == (Track("1", frozenset("AC")), Track("2"), Track("3", None, False))
     assert (station.reoccupation, scenario.stations["D"].reoccupation) == (120, 60)
-    assert station.conflicts[0].between == (Move("departure", "E"), Move("arrival", "C", "1"))
+    assert station.conflicts[0].between == (Move("departure", "E"), Move("arrival", "C", ("1",)))
     assert scenario.closures == (Closure(1, clock(10), clock(12), single_track=True),)
     assert (south.units, south.preference, south.colour) == (2, 2, "#D02030")
     assert south.numbers == ("11", "", "15")

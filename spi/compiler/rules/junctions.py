@@ -28,7 +28,7 @@ class MovesApart(Requirement):
 
 def _move_name(move: Move) -> str:
     name = "an arrival from" if move.kind == "arrival" else "a departure for"
-    return f"{name} {move.neighbour}" + (f" on track {move.track}" if move.track else "")
+    return f"{name} {move.neighbour}" + (f" on track {move.tracks[0]}" if move.tracks else "")
 
 
 def add(model: Model) -> None:
@@ -58,8 +58,8 @@ def _making(model: Model, station: Station, move: Move) -> Iterator[Stay]:
             if run.run.stops[index - 1 if is_arrival else index + 1].at != move.neighbour:
                 continue
             on_track: Guard | None = ()
-            if move.track is not None:
-                option = [track.id for track in station.tracks].index(move.track)
+            if move.tracks:
+                option = [track.id for track in station.tracks].index(move.tracks[0])
                 on_track = takes(model.tracks[run.id, index], option)
             if on_track is not None:
                 event = run.event(event_index(index, move.kind))

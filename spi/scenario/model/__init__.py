@@ -13,7 +13,15 @@ from spi.scenario.model.links import (
     Symmetry,
     Tie,
 )
-from spi.scenario.model.network import Closure, Move, MoveConflict, Section, Station, Track
+from spi.scenario.model.network import (
+    Closure,
+    Move,
+    MoveConflict,
+    PairHeadway,
+    Section,
+    Station,
+    Track,
+)
 from spi.scenario.model.runs import (
     ExceptionEntry,
     GtfsCall,

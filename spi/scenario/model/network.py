@@ -14,14 +14,21 @@ class Track(Item):
     id: str
     neighbours: frozenset[str] | None = None  # None is every adjacent station
     platform: bool = True
+    origins: frozenset[str] | None = None  # those of its neighbours that it is reached from
+    destinations: frozenset[str] | None = None  # and left for
+
+    def serves(self, kind: EventKind, neighbour: str) -> bool:
+        """Whether a train can arrive on it from a neighbour, or depart for one."""
+        one_way = self.origins if kind == "arrival" else self.destinations
+        return all(each is None or neighbour in each for each in (self.neighbours, one_way))
 
 
 class Move(NamedTuple):
-    """An arrival from a neighbour or a departure for it, on one track or on any."""
+    """An arrival from a neighbour or a departure for it, on some tracks or on any."""
 
     kind: EventKind
     neighbour: str
-    track: str | None = None
+    tracks: tuple[str, ...] = ()  # sorted; none stands for all
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,12 @@ class MoveConflict(Item):
 
     between: tuple[Move, Move]
     time: Seconds
+    back: Seconds | None = None  # where the second move comes first; None is `time`
+
+    @property
+    def times(self) -> tuple[Seconds, Seconds]:
+        """The least time after each of the two moves."""
+        return self.time, self.time if self.back is None else self.back
 
 
 @dataclass(frozen=True)
@@ -49,6 +62,20 @@ class Station(Item):
     reoccupation: Seconds = 60  # binds only where there are tracks
     conflicts: tuple[MoveConflict, ...] = ()
     gtfs: tuple[str, ...] = ()  # a feed's stop ids
+    rotation: int = 1  # a run's trains share a track if their recurrences agree modulo this
+    plain_line: bool = False  # a block, and a chosen section, go on through it
+
+
+@dataclass(frozen=True)
+class PairHeadway(Item):
+    """The headway between two categories of train. None is any."""
+
+    leader: str | None
+    follower: str | None
+    time: Seconds
+
+    def matches(self, leader: str | None, follower: str | None) -> bool:
+        return self.leader in (None, leader) and self.follower in (None, follower)
 
 
 @dataclass(frozen=True)
@@ -61,6 +88,12 @@ class Section(Item):
     tracks: int = 2
     id: str | None = None
     length: float | None = None  # km
+    headways: tuple[PairHeadway, ...] = ()  # the last that matches replaces `headway`
+    block: bool = False  # one train at a time in each direction
+    only: frozenset[str] | None = None  # the categories that may use it; None is all
+
+    def admits(self, category: str | None) -> bool:
+        return self.only is None or category in self.only
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,11 @@ class Stop(Item):
     platform: str | None = None  # the published name
     gtfs: tuple[GtfsCall, ...] = ()
     on_request: bool = False
+    via: tuple[int, ...] = ()  # where the solver chooses: the sections that `section` is one of
+
+    @property
+    def possible_sections(self) -> tuple[int, ...]:
+        return () if self.section is None else self.via or (self.section,)
 
 
 class RoutedTrip(NamedTuple):
@@ -99,6 +104,9 @@ class Run(Item):
     lineage: Lineage | None = None  # None where no edit has touched it
     # Of a held run with slack, by recurrence: the slot of each event, as if of recurrence 0.
     held_trains: Mapping[int, tuple[Range, ...]] = field(default_factory=dict, hash=False)
+    # Of a held run, at stations with a rotation: the track, by stop and place in the rotation.
+    held_tracks: Mapping[tuple[int, int], str] = field(default_factory=dict, hash=False)
+    early_preference: float | None = None  # where being early weighs otherwise than `preference`
     days: Days = EVERY_DAY
     note: str | None = None  # for passengers
     variant_of: str | None = None  # the run whose pattern it has, on dates of its own
@@ -107,6 +115,12 @@ class Run(Item):
     def name(self) -> str:
         """What planners know it as, on any one date."""
         return self.variant_of or self.id
+
+    @property
+    def preferences(self) -> tuple[float, float]:
+        """The weights of being early, and of being late."""
+        early = self.early_preference
+        return self.preference if early is None else early, self.preference
 
     @property
     def is_loose(self) -> bool:
@@ -162,10 +176,23 @@ class ExceptionEntry(Item):
     cancel: bool = False
     weight: float = 1.0
     days: Days = EVERY_DAY
+    earlier: Seconds | None = None  # None is `move`
+    tracks: bool = False  # a train may take any track that fits
+    extra_units: bool = True
+
+    @property
+    def advance(self) -> Seconds:
+        """How far an event may lie before the pattern's. `move` is how far after."""
+        return self.move if self.earlier is None else self.earlier
+
+    @property
+    def moves(self) -> bool:
+        return self.move > 0 or self.advance > 0
 
     @property
     def frees(self) -> bool:
-        return self.move > 0 or self.cancel
+        """A stated `earlier` counts even if it is 0, as it also binds trains with slack."""
+        return self.move > 0 or self.cancel or self.tracks or self.earlier is not None
 
     def trains(self, run: Run) -> Sequence[int]:
         """The recurrences of a run that it covers."""

@@ -11,7 +11,7 @@ from spi.scenario.model.basics import Item, Seconds
 from spi.scenario.model.calendar import ONE_DAY, Calendar, Days
 from spi.scenario.model.demand import TravelDemand
 from spi.scenario.model.links import Link, RunEvent, SharedTurnaround, Symmetry, Tie
-from spi.scenario.model.network import Closure, Section, Station
+from spi.scenario.model.network import Closure, PairHeadway, Section, Station
 from spi.scenario.model.runs import ExceptionEntry, Run
 
 if TYPE_CHECKING:
@@ -57,6 +57,7 @@ class Scenario:
     demand: TravelDemand | None = None
     ties: tuple[Tie, ...] = ()
     history: "History | None" = field(default=None, compare=False, repr=False)  # with edits
+    headways: tuple[PairHeadway, ...] = ()  # the last that matches raises a section's
     calendar: Calendar = ONE_DAY
     edited_days: tuple[Days, ...] = ()  # the dates of each edit that has its own
     undivided: "Scenario | None" = field(default=None, compare=False, repr=False)  # with variants

@@ -18,6 +18,7 @@ from spi.scenario.read.demand.terms import read_demand, warn_of_hours
 from spi.scenario.read.doubts import warn_of_doubts
 from spi.scenario.read.feed import read_gtfs
 from spi.scenario.read.infrastructure.network import NetworkReader
+from spi.scenario.read.infrastructure.sections import read_headways
 from spi.scenario.read.layers.includes import Files
 from spi.scenario.read.layers.overlay import Overlay
 from spi.scenario.read.parsing import Fields
@@ -75,6 +76,7 @@ def _read(text: str | None, file: str, texts: Texts | None, *, needs_runs: bool)
         files=tuple(files.texts),
         texts=files.texts,
         demand=demand,
+        headways=read_headways(top),
         calendar=calendar,
     )
     scenario = _with_services(scenario, overlay, Runs(network, overlay))

@@ -1,8 +1,18 @@
 """The entries of stations, sections and closures."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from spi.scenario.model import Closure, Move, Scenario, Section, Station, Track
+from spi.scenario.model import (
+    Closure,
+    Move,
+    MoveConflict,
+    PairHeadway,
+    Scenario,
+    Section,
+    Station,
+    Track,
+)
 from spi.scenario.routes import WayFinder
 from spi.scenario.text.values import (
     Entries,
@@ -28,16 +38,15 @@ class Opening(NamedTuple):
 def opening_entries(opening: Opening, scenario: Scenario, times: Times) -> Entries:
     station = scenario.stations[opening.id]
     site = {"id": text(opening.id), "between": texts(opening.between), "km": number(opening.km)}
-    passing = {"passing": flag(station.passing, default=False)}
-    return {"new_station": flow(site | station_entries(station, times) | passing)}
+    implied = {"passing": flag(station.passing, default=False)}
+    if not station.passing:
+        implied["plain_line"] = None
+    return {"new_station": flow(site | station_entries(station, times) | implied)}
 
 
 def station_entries(station: Station, times: Times) -> Entries:
     tracks = {text(track.id) or "": _track(track) for track in station.tracks}
-    conflicts = [
-        flow({"between": sequence(map(_move, each.between)), "time": times.duration(each.time)})
-        for each in station.conflicts
-    ]
+    conflicts = [_conflict(each, times) for each in station.conflicts]
     has_reoccupation = station.reoccupation != Station.reoccupation
     return {
         "name": text(station.name) if station.name != station.id else None,
@@ -50,6 +59,8 @@ def station_entries(station: Station, times: Times) -> Entries:
         "passing": flag(station.passing, default=True),
         "tracks": flow(tracks) if tracks else None,
         "reoccupation": times.duration(station.reoccupation) if has_reoccupation else None,
+        "rotation": number(station.rotation, default=1),
+        "plain_line": flag(station.plain_line),
         "conflicts": sequence(conflicts) if conflicts else None,
         "gtfs": one_or_list(map(text, station.gtfs)),
     }
@@ -62,9 +73,21 @@ def section_entries(section: Section, times: Times) -> Entries:
         "between": texts(section.between),
         "tracks": number(section.tracks, default=2),
         "headway": times.duration(section.headway),
+        "headways": headways_entry(section.headways, times),
         "clearance": times.duration(section.clearance) if has_clearance else None,
+        "block": flag(section.block),
+        "only": _sorted(section.only),
         "length": number(section.length),
     }
+
+
+def headways_entry(headways: Sequence[PairHeadway], times: Times) -> str | None:
+    entries = [
+        {"leader": text(each.leader), "follower": text(each.follower)}
+        | {"time": times.duration(each.time)}
+        for each in headways
+    ]
+    return sequence(map(flow, entries)) if entries else None
 
 
 def closure_entries(closure: Closure, routes: WayFinder, times: Times) -> Entries:
@@ -84,10 +107,20 @@ def needed_id(routes: WayFinder, index: int) -> str | None:
 
 
 def _track(track: Track) -> str | None:
-    neighbours = None if track.neighbours is None else texts(sorted(track.neighbours))
-    return flow({"neighbours": neighbours, "platform": flag(track.platform, default=True)})
+    ways = {"neighbours": track.neighbours, "from": track.origins, "to": track.destinations}
+    entries = {key: _sorted(stations) for key, stations in ways.items()}
+    return flow(entries | {"platform": flag(track.platform, default=True)})
+
+
+def _sorted(names: frozenset[str] | None) -> str | None:
+    return None if names is None else texts(sorted(names))
+
+
+def _conflict(conflict: MoveConflict, times: Times) -> str:
+    least = {"time": times.duration(conflict.time), "back": times.duration(conflict.back)}
+    return flow({"between": sequence(map(_move, conflict.between))} | least)
 
 
 def _move(move: Move) -> str:
     side = "from" if move.kind == "arrival" else "to"
-    return flow({side: text(move.neighbour), "track": text(move.track)})
+    return flow({side: text(move.neighbour), "track": one_or_list(map(text, move.tracks))})

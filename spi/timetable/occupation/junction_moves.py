@@ -36,10 +36,10 @@ def crossings(day: Day) -> Iterator[Crossing]:
             if at not in junctions:
                 continue
             if event % 2:
-                move = Move("arrival", train.stops[stop - 1].at, train.track(stop))
+                move = Move("arrival", train.stops[stop - 1].at, (train.track(stop) or "",))
             else:
-                move = Move("departure", train.stops[stop + 1].at, train.track(stop))
-            for named_as in {move, move._replace(track=None)}:
+                move = Move("departure", train.stops[stop + 1].at, (train.track(stop) or "",))
+            for named_as in {move, move._replace(tracks=())}:
                 made[at, named_as].append(MoveMade(time, train.key, event, move))
     for at, station in junctions.items():
         for conflict in station.conflicts:

@@ -77,9 +77,12 @@ def read_exception(fields: Fields) -> ExceptionEntry | None:
     move, cancel = fields.duration("move") or 0, bool(fields.flag("cancel"))
     weight = fields.weight(default=1.0)
     days = read_days(fields)
+    earlier, tracks = fields.duration("earlier"), bool(fields.flag("tracks"))
+    extra_units = fields.flag("extra_units") is not False
     if interval is None or not days:
         return None
-    return ExceptionEntry(*interval, None, move, cancel, weight, days=days, origin=fields.origin)
+    entry = ExceptionEntry(*interval, None, move, cancel, weight, days=days, origin=fields.origin)
+    return replace(entry, earlier=earlier, tracks=tracks, extra_units=extra_units)
 
 
 def is_dropped(fields: Fields, runs: Runs) -> bool:

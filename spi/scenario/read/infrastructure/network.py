@@ -1,11 +1,13 @@
 """Reads stations and sections, and finds them for the items that name them."""
 
 from collections import defaultdict
+from dataclasses import replace
 from functools import cached_property
 
 from spi.scenario.limits import MOST_KILOMETRES
 from spi.scenario.model import Section, Station
 from spi.scenario.read.infrastructure.new_stations import Site, StationOpener
+from spi.scenario.read.infrastructure.sections import with_rules
 from spi.scenario.read.infrastructure.splits import Splits
 from spi.scenario.read.infrastructure.stations import read_station
 from spi.scenario.read.parsing import Fields, read_id
@@ -92,8 +94,34 @@ class NetworkReader:
 
     def steps(self, one: str, other: str, fields: Fields, key: str = "at") -> tuple[Step, ...]:
         """Over the one of those that an item means; none where a fault has been reported."""
-        index = self._section(one, other, fields, key)
+        return self.steps_via(one, other, fields, fields.text("via"), key=key)
+
+    def steps_via(
+        self,
+        one: str,
+        other: str,
+        fields: Fields,
+        via: str | None,
+        barred: frozenset[int] = frozenset(),
+        key: str = "at",
+    ) -> tuple[Step, ...]:
+        """The same for one of the ids that it lists. With none, it avoids the barred sections."""
+        choices = self._joining.get(frozenset((one, other)), [])
+        if via is None and barred:
+            choices = self._open(one, other, barred) or choices
+        index = self._section(choices, f"{quote(one)} and {quote(other)}", fields, key, via)
+        if not choices and self._has_all_sections:
+            mend = f"Next to {quote(one)} lie {listing(self._adjacent[one]) or 'no stations'}."
+            fields.fault(key, f"no section joins {quote(one)} and {quote(other)}", mend)
         return () if index is None else self._splits.steps(one, other, index)
+
+    def _open(self, one: str, other: str, barred: frozenset[int]) -> list[int]:
+        """The sections between two stations of which no half is barred."""
+        return [
+            index
+            for index in self._joining.get(frozenset((one, other)), [])
+            if barred.isdisjoint(step.section for step in self._splits.steps(one, other, index))
+        ]
 
     def neighbour(self, station: str, node: Scalar) -> str | None:
         """The id of the station next to this one that a value names."""
@@ -106,20 +134,16 @@ class NetworkReader:
         self.reading.fault(node, f"no section joins {quote(station)} and {quote(name)}", mend)
         return None
 
-    def _section(self, one: str, other: str, fields: Fields, key: str) -> int | None:
-        choices = self._joining.get(frozenset((one, other)), [])
-        ends = f"{quote(one)} and {quote(other)}"
-        via = fields.text("via")
+    def _section(
+        self, choices: list[int], ends: str, fields: Fields, key: str, via: str | None
+    ) -> int | None:
         matching = [index for index in choices if via in (None, self.sections[index].id)]
         if via is None:  # one that a later file has laid another beside
             matching = [index for index in matching if self.sections[index].id is None] or matching
         if len(matching) == 1:
             return matching[0]
         ids = [name for index in choices if (name := self.sections[index].id)]
-        if not choices and self._has_all_sections:
-            mend = f"Next to {quote(one)} lie {listing(self._adjacent[one]) or 'no stations'}."
-            fields.fault(key, f"no section joins {ends}", mend)
-        elif via is not None and not matching and self._has_all_sections:
+        if via is not None and choices and not matching and self._has_all_sections:
             mend = f"Choose from {listing(ids)}." if ids else "Remove `via`."
             message = f"no section {quote(via)} joins {ends}{did_you_mean(via, ids)}"
             fields.fault("via", message, mend)
@@ -127,18 +151,27 @@ class NetworkReader:
             fields.fault(key, f"several sections join {ends}", f"Add `via`: {listing(ids)}.")
         return None
 
-    def way(self, previous: str, station: str, stop: Fields) -> tuple[Step, ...]:
-        """The steps that lead to a stop; none where a fault has been reported."""
+    def way(
+        self, previous: str, station: str, stop: Fields, via: str | None, barred: frozenset[int]
+    ) -> tuple[Step, ...]:
+        """The steps that lead to a stop; none where a fault has been reported.
+
+        Where only barred sections lead there, it takes those, and the run is refused for them.
+        """
         if previous == station:
             mend = "A wait is one stop with a `dwell`."
             stop.fault("at", f"{quote(station)} follows itself", mend)
             return ()
         if frozenset((previous, station)) in self._joining:
-            return self.steps(previous, station, stop)
+            is_open = via is not None or self._open(previous, station, barred)
+            if is_open or self.routes.way(previous, station, via, barred).flaw:
+                return self.steps_via(previous, station, stop, via, barred)
         if not (self._has_all_sections and self._has_sound_lengths):
             return ()
-        via = stop.text("via")
-        way = self.routes.way(previous, station, via)
+        way = self.routes.way(previous, station, via, barred)
+        is_taken = via is None or any(self.sections[s.section].id == via for s in way.steps)
+        if barred and (way.flaw == "unconnected" or not is_taken):
+            way = self.routes.way(previous, station, via)
         if way.flaw:
             stop.fault("at", *self._why_no_way(previous, station, way))
         elif via is not None and all(self.sections[s.section].id != via for s in way.steps):
@@ -255,6 +288,5 @@ class NetworkReader:
         parallel.append(len(self.sections))
         clearance = headway if clearance is None else clearance
         self._section_nodes.append(fields.node)
-        self.sections.append(
-            Section((first, second), headway, clearance, tracks, name, length, origin=fields.origin)
-        )
+        section = Section((first, second), headway, clearance, tracks, name, length)
+        self.sections.append(with_rules(replace(section, origin=fields.origin), fields))

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from spi.scenario.edits.history import NewStation
 from spi.scenario.limits import MOST_KILOMETRES
-from spi.scenario.model import Section, Station
+from spi.scenario.model import Station
+from spi.scenario.read.infrastructure.sections import with_rules
 from spi.scenario.read.parsing import Fields
 from spi.scenario.routes import Step, millimetres
 from spi.scenario.text import listing, quote
@@ -62,7 +63,14 @@ class StationOpener:
             station = _placed_between(stations[name], stations[start], stations[end], share)
             if "passing" not in self._network.station_fields[name]:
                 station = replace(station, passing=len(station.tracks) > 1)
+            if "plain_line" not in self._network.station_fields[name]:
+                station = replace(station, plain_line=self._is_plain_line(station))
             stations[name] = station
+
+    def _is_plain_line(self, station: Station) -> bool:
+        """With no loop it has no signals or points, which matters to blocks and parallel lines."""
+        own = [each for each in self._network.sections if station.id in each.between]
+        return not station.passing and any(each.block or each.id for each in own)
 
     def _is_new(self, fields: Fields) -> bool:
         """Its own file, or a later one, may list a new station to say more about it."""
@@ -96,9 +104,8 @@ class StationOpener:
                 clearance = half.clearance if "clearance" in half.origin.key_lines else headway
             tracks = fields.count("tracks", most=2) or half.tracks
             length = fields.number("length", 0.001, MOST_KILOMETRES) or half.length
-            sections[index] = Section(
-                half.between, headway, clearance, tracks, half.id, length, origin=fields.origin
-            )
+            half = replace(half, headway=headway, clearance=clearance, tracks=tracks, length=length)
+            sections[index] = with_rules(replace(half, origin=fields.origin), fields)
         return bool(halves)
 
 

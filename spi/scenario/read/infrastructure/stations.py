@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from spi.scenario.limits import MOST_TRACKS
-from spi.scenario.model import Move, MoveConflict, Station, Track
+from spi.scenario.model import EventKind, Move, MoveConflict, Station, Track
 from spi.scenario.read.parsing import Fields, read_id
 from spi.scenario.text import (
     MapNode,
@@ -34,8 +34,9 @@ def read_station(
         fields.fault("platforms", "a station has either `platforms` or `tracks`", mend)
     tracks = _tracks(fields, neighbour)
     reoccupation = fields.positive_duration("reoccupation")
-    if reoccupation and "tracks" not in fields:
-        reading.warn(fields.place("reoccupation"), "`reoccupation` does nothing without `tracks`")
+    for key in ("reoccupation", "rotation"):
+        if key in fields.values and "tracks" not in fields:
+            reading.warn(fields.place(key), f"`{key}` does nothing without `tracks`")
     if tracks:
         reoccupation = reoccupation or rounded_up(60, reading.stated_resolution or 1)
     station = replace(
@@ -51,6 +52,8 @@ def read_station(
         tracks=tracks,
         reoccupation=reoccupation or blank.reoccupation,
         gtfs=fields.texts("gtfs"),
+        rotation=fields.count("rotation") or 1,
+        plain_line=bool(fields.flag("plain_line")),
     )
     conflicts = (
         _conflict(Fields(reading, node, "conflict"), station, neighbour, fields)
@@ -99,9 +102,16 @@ def _track(reading: Reading, key: Scalar, node: Node | None, neighbour: _FindNei
             reading.fault(key, "a space is missing after the colon", f"Write `{key.text} {{}}`.")
         return Track(key.text, origin=origin_of(key, {}))
     fields = Fields(reading, node, "track")
-    neighbours = frozenset(filter(None, map(neighbour, fields.scalars("neighbours"))))
-    has_platform = fields.flag("platform") is not False
-    return Track(key.text, neighbours or None, has_platform, origin=origin_of(key, fields.keys))
+    neighbours, origins, destinations = (
+        frozenset(filter(None, map(neighbour, fields.scalars(name)))) or None
+        for name in ("neighbours", "from", "to")
+    )
+    for name, one_way in (("from", origins), ("to", destinations)):
+        if neighbours and one_way and (beyond := sorted(one_way - neighbours)):
+            message = f"{quote(beyond[0])} is not among the `neighbours` of track {quote(key.text)}"
+            fields.fault(name, message, "With `from` and `to`, leave `neighbours` out.")
+    has_platform, origin = fields.flag("platform") is not False, origin_of(key, fields.keys)
+    return Track(key.text, neighbours, has_platform, origins, destinations, origin=origin)
 
 
 def _conflict(
@@ -113,10 +123,11 @@ def _conflict(
         _move(Fields(fields.reading, node, "move"), station, neighbour, knows_tracks)
         for node in fields.items("between")
     ]
-    time = fields.duration("time")
+    time, back = fields.duration("time"), fields.duration("back")
     if len(moves) != 2 or moves[0] is None or moves[1] is None or time is None:
         return None
-    return MoveConflict((moves[0], moves[1]), time, origin=fields.origin)
+    back = None if back == time else back
+    return MoveConflict((moves[0], moves[1]), time, back, origin=fields.origin)
 
 
 def _move(
@@ -129,14 +140,21 @@ def _move(
         fields.reading.fault(fields.node, "a move has either `from` or `to`", mend)
         return None
     name = neighbour(fields.scalars("from" if "from" in fields else "to")[0])
-    track = None
-    if "track" in fields and knows_tracks:
-        track = find_track(fields.reading, station, fields.scalars("track")[0])
+    named = fields.scalars("track") if knows_tracks else []
+    tracks = [track for node in named if (track := find_track(fields.reading, station, node))]
     if name is None:
         return None
-    if track and track.neighbours is not None and name not in track.neighbours:
-        message = (
-            f"track {quote(track.id)} does not reach {quote(name)}, so no train makes this move"
-        )
-        fields.reading.warn(fields.node, message)
-    return Move("arrival" if "from" in fields else "departure", name, track.id if track else None)
+    kind: EventKind = "arrival" if "from" in fields else "departure"
+    for track in tracks:
+        if not track.serves(kind, name):
+            lack = out_of_reach(track, kind, quote(name))
+            message = f"track {quote(track.id)} {lack}, so no train makes this move"
+            fields.reading.warn(fields.node, message)
+    return Move(kind, name, tuple(sorted({track.id for track in tracks})))
+
+
+def out_of_reach(track: Track, kind: EventKind, neighbour: str) -> str:
+    """Why a track does not serve a move."""
+    if (track.origins if kind == "arrival" else track.destinations) is None:
+        return f"does not reach {neighbour}"
+    return f"cannot be {'reached from' if kind == 'arrival' else 'left for'} {neighbour}"

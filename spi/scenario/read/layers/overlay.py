@@ -13,7 +13,7 @@ _DISPLACES = {
     "last_recurrence": ("recurrences",),
     "stops": ("changes", "reverse", "from", "to", "published"),
     "tracks": ("platforms",),
-    "platforms": ("tracks", "reoccupation"),
+    "platforms": ("tracks", "reoccupation", "rotation"),
     "file": ("assumed",),
 }
 

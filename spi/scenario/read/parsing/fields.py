@@ -38,6 +38,7 @@ _MAY_BE_BLANK = {
     "closures",
     "exceptions",
     "conflicts",
+    "headways",
     "include",
     "gtfs",
     "skip",

@@ -42,6 +42,7 @@ class DraftStop(NamedTuple):
     section: int | None
     keys: Mapping[str, Written]
     is_way_point: bool = False  # passed within the trip of a later stop
+    via: tuple[int, ...] = ()  # the sections that it lists, if several; `section` is one of them
 
     def get(self, key: str) -> Any:
         stated = self.keys.get(key)
@@ -97,10 +98,10 @@ def without_times(stops: Sequence[DraftStop]) -> list[DraftStop]:
 def backwards(stops: Sequence[DraftStop]) -> list[DraftStop]:
     """The return direction: the same trips, dwells and tracks, and no times."""
     turned = [_facing_back(stop) for stop in without_times(stops[::-1])]
-    result = [turned[0].without("trip")._replace(section=None)]
+    result = [turned[0].without("trip")._replace(section=None, via=())]
     trip_from = turned[0]
     for before, stop in pairwise(turned):
-        onward = stop._replace(section=before.section)
+        onward = stop._replace(section=before.section, via=before.via)
         if not stop.is_way_point:
             onward, trip_from = onward.taking(trip_from, "trip"), stop
         result.append(onward)
@@ -139,7 +140,7 @@ def with_ends(stops: list[DraftStop], starts: bool, ends: bool) -> list[DraftSto
     """Where the run now starts or ends, the stop loses what only one on the way can have."""
     if stops and starts:
         bare = stops[0].without("trip", "arrival", "preferred_arrival", "dwell", "pass")
-        stops[0] = bare._replace(section=None)
+        stops[0] = bare._replace(section=None, via=())
     if stops and ends:
         stops[-1] = stops[-1].without("departure", "preferred_departure", "dwell", "pass")
     return stops

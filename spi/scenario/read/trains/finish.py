@@ -7,14 +7,14 @@ from itertools import accumulate, pairwise
 
 from spi.scenario.model import Range, RoutedTrip, Run, Station, Stop
 from spi.scenario.read.infrastructure.network import NetworkReader
-from spi.scenario.read.infrastructure.stations import find_track
+from spi.scenario.read.infrastructure.stations import find_track, out_of_reach
 from spi.scenario.read.trains.drafts import PREFERRED, DraftStop, range_of, trips
 from spi.scenario.read.trains.stops import DraftRun
-from spi.scenario.routes import millimetres, part_of, shared_out
+from spi.scenario.routes import millimetres, part_of, shared_out, why_barred
 from spi.scenario.slack import with_slack
 from spi.scenario.supplements import with_supplement
 from spi.scenario.text import Reading, listing, origin_of, quote
-from spi.scenario.tracks import fitting_tracks, neighbours_of
+from spi.scenario.tracks import fitting_tracks, moves_at
 
 _FIELDS = {"pass": "passes", "request": "on_request"}
 
@@ -22,6 +22,8 @@ _FIELDS = {"pass": "passes", "request": "on_request"}
 def finished(draft: DraftRun, network: NetworkReader, supplement: Fraction) -> Run:
     """Needs the final resolution."""
     resolution, drafts = network.reading.resolution, draft.stops
+    if network.routes.barred(draft.run.category):
+        drafts = [_on_open_sections(stop, draft, network) for stop in drafts]
     stops, routed = [_stop(drafts[0], None)], []
     for first, last in trips(drafts):
         whole = range_of(drafts[last].get("trip"), resolution)
@@ -39,6 +41,31 @@ def finished(draft: DraftRun, network: NetworkReader, supplement: Fraction) -> R
             stops[index] = replace(stops[index], tracks=tracks)
     _check_preferred(draft)
     return with_slack(with_supplement(replace(run, stops=tuple(stops)), supplement, resolution))
+
+
+def _on_open_sections(stop: DraftStop, draft: DraftRun, network: NetworkReader) -> DraftStop:
+    """Heeds `only`. A stop that comes from another run moves over to the one that is open to it."""
+    sections, run = network.sections, draft.run
+    listed = stop.via or (() if stop.section is None else (stop.section,))
+    usable = [index for index in listed if sections[index].admits(run.category)]
+    if len(usable) == len(listed):
+        return stop
+    barred = sections[listed[0]]
+    beside = [
+        i for i in network.routes.joining(*barred.between) if sections[i].admits(run.category)
+    ]
+    is_own = any(stop.node is node for node in draft.fields.items("stops"))
+    is_changed = any(node.get("via") for node in draft.fields.items("changes"))
+    if not usable and len(beside) == 1 and not (is_own or is_changed):
+        usable = beside
+    if usable:
+        return stop._replace(section=usable[0], via=tuple(usable) if usable[1:] else ())
+    mend = "Change its `category`, its way, or that section's `only`."
+    if names := [name for index in beside if (name := sections[index].id)]:
+        mend = f"Give its stop at {quote(stop.at)} a `via`: {listing(names)}."
+    message = why_barred(barred, f"run {quote(run.id)}", run.category)
+    network.reading.fault(stop.node if is_own else draft.fields.place("like"), message, mend)
+    return stop
 
 
 def _shared_out(trip: Range, along: Sequence[DraftStop], network: NetworkReader) -> Iterator[Range]:
@@ -67,7 +94,7 @@ def _stop(draft: DraftStop, trip: Range | None) -> Stop:
         if value is not None and key not in ("trip", "track")
     }
     origin = origin_of(draft.node, {key: stated.node for key, stated in draft.keys.items()})
-    return Stop(draft.at, draft.section, trip, origin=origin, **values)
+    return Stop(draft.at, draft.section, trip, via=draft.via, origin=origin, **values)
 
 
 def _allowed_tracks(
@@ -80,16 +107,19 @@ def _allowed_tracks(
     fitting, wanted = fitting_tracks(station, run, index), {node.text for node in named}
     if allowed := tuple(track for track in fitting if track in wanted or not wanted):
         return allowed
-    needed = neighbours_of(run, index)
     reasons = []
     for track in station.tracks:
         if wanted and track.id not in wanted:
             continue
-        if out_of_reach := sorted(needed - (track.neighbours or needed)):
-            reasons.append(f"track {track.id} does not reach {' or '.join(out_of_reach)}")
+        lacking = [move for move in moves_at(run, index) if not track.serves(*move)]
+        if lacking and track.origins is None and track.destinations is None:
+            far = " or ".join(sorted({neighbour for _, neighbour in lacking}))
+            reasons.append(f"track {track.id} does not reach {far}")
+        elif lacking:
+            reasons.append(f"track {track.id} {out_of_reach(track, *lacking[0])}")
         else:
             reasons.append(f"track {track.id} has no platform")
-    mend = "Change a track's `neighbours` or `platform`, or add a track."
+    mend = "Change a track's `neighbours`, `from`, `to` or `platform`, or add a track."
     if fitting:
         mend = f"Of its tracks, {listing(fitting)} would fit."
     reading.fault(

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from spi.scenario import limits
+from spi.scenario import limits, schema
 from spi.scenario.model import Run
 from spi.scenario.read.calendar import read_days
 from spi.scenario.read.feed import by_recurrence, read_trips
@@ -15,7 +15,7 @@ from spi.scenario.read.trains.finish import finished
 from spi.scenario.read.trains.labels import with_labels_in_place
 from spi.scenario.read.trains.recurrences import read_recurrences
 from spi.scenario.read.trains.stops import DraftRun, StopReader
-from spi.scenario.text import Scalar, did_you_mean, listing, quote
+from spi.scenario.text import ListNode, MapNode, Scalar, did_you_mean, listing, quote
 
 _ROUTE_KEYS = ("reverse", "from", "to")
 _NEVER_INHERITED = {
@@ -154,6 +154,7 @@ class Runs:
         start, periodicity, trains, skip = read_recurrences(fields)
         clock = RunClock(self.reading, start, periodicity)
         stops = StopReader(self.network, self._model, clock, fields).read(base)
+        early, late = _preferences(fields)
         run = Run(
             id=name,
             stops=(),
@@ -171,7 +172,8 @@ class Runs:
             value=fields.number("value", 0.001, limits.MOST_WEIGHT) or 1.0,
             units=fields.count("units", most=limits.MOST_UNITS) or 1,
             public=fields.flag("public") is not False,
-            preference=fields.weight(default=1.0, key="preference"),
+            preference=late,
+            early_preference=None if early == late else early,
             headsign=fields.text("headsign"),
             colour=fields.parsed("colour", _colour),
             numbers=by_recurrence(self.reading, fields.values.get("numbers")),
@@ -198,6 +200,17 @@ class Runs:
             if count > limit:
                 message = f"the {whose} have more than the limit of {limit:,} stops in all"
                 self.reading.refuse(fields.node, message, "Split the network or the day.")
+
+
+def _preferences(run: Fields) -> tuple[float, float]:
+    """The weights of being early, and of being late."""
+    if isinstance(node := run.values.get("preference"), MapNode):
+        both = Fields(run.reading, node, "preference")
+        return both.weight(default=1.0, key="early"), both.weight(default=1.0, key="late")
+    if isinstance(node, ListNode):
+        run.fault("preference", f"`preference` must be {schema.expected('run', 'preference')}")
+    weight = run.weight(default=1.0, key="preference")
+    return weight, weight
 
 
 def _colour(text: str) -> str | None:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 from spi.scenario.limits import MOST_STOPS
 from spi.scenario.model import Run
 from spi.scenario.read.feed import read_calls
 from spi.scenario.read.infrastructure.network import NetworkReader
-from spi.scenario.read.parsing import Fields
+from spi.scenario.read.parsing import Fields, read_id
 from spi.scenario.read.trains import drafts
 from spi.scenario.read.trains.clock import RunClock
 from spi.scenario.read.trains.drafts import PREFERRED, SLOTS, DraftStop, Written
@@ -18,6 +19,9 @@ from spi.scenario.text import ListNode, Scalar, listing, quote, scalars_of
 _NOT_ON_FIRST = ("trip", "via", "arrival", "preferred_arrival")
 _NOT_ON_LAST = ("departure", "preferred_departure")
 _FLAGS = ("pass", "public", "boarding", "alighting", "request")
+
+_FindWay = Callable[[Fields, str | None, frozenset[int]], tuple[Step, ...]]
+_Leg = tuple[str, int, tuple[int, ...]]  # a DraftStop's `at`, `section` and `via`
 
 
 class DraftRun(NamedTuple):
@@ -42,6 +46,7 @@ class StopReader:
         self.run, self.is_by_road = run, bool(run.flag("road"))
         self.network, self.reading = network, network.reading
         self.find_model, self.clock = find_model, clock
+        self.barred = network.routes.barred(run.text("category"))
 
     def read(self, base: DraftRun | None) -> list[DraftStop]:
         run = self.run
@@ -53,7 +58,7 @@ class StopReader:
         for node in run.items("changes"):
             self._change(stops, Fields(self.reading, node, "change"))
         if self.is_by_road:
-            stops = [stop._replace(section=None) for stop in stops if not stop.is_way_point]
+            stops = [s._replace(section=None, via=()) for s in stops if not s.is_way_point]
         if stops and "published" in run.values:
             self._publish(stops, run)
         self._check_way_points(stops)
@@ -131,27 +136,44 @@ class StopReader:
             start -= 1
         if not self.network.ways_between(stops[start].at, stops[index].at):
             start = index - 1
-        steps = self.network.steps(stops[start].at, stops[index].at, fields)
-        for place, step in enumerate(steps, start + 1):
-            stops[place] = stops[place]._replace(section=step.section)
+        find = partial(self.network.steps_via, stops[start].at, stops[index].at)
+        for place, (_, section, via) in enumerate(self._legs(fields, find), start + 1):
+            stops[place] = stops[place]._replace(section=section, via=via)
+
+    def _legs(self, fields: Fields, find: _FindWay) -> list[_Leg]:
+        """The way over each of the sections that `via` lists, which must run side by side."""
+        names = [read_id(self.reading, node) for node in fields.scalars("via")] or [None]
+        ways = [find(fields, name, self.barred) for name in dict.fromkeys(names)]
+        if not all(ways):
+            return []
+        if len({tuple(step.at for step in way) for way in ways}) > 1:
+            mend = "List sections that run side by side, or state a run for each way."
+            fields.fault("via", "these sections lead over different stations", mend)
+            return []
+        legs = []
+        for steps in zip(*ways, strict=True):
+            sections = sorted({step.section for step in steps})
+            legs.append((steps[0].at, sections[0], tuple(sections) if sections[1:] else ()))
+        return legs
 
     def _stop(
         self, fields: Fields, previous: str | None, first: bool, last: bool
     ) -> list[DraftStop]:
         """The stop, after the stations that its trip passes."""
         station = self.network.station(fields.scalar("at"))
-        way: tuple[Step, ...] = ()
+        way: list[_Leg] = []
         if previous and station and (previous == station or not self.is_by_road):
-            way = self.network.way(previous, station, fields)
+            way = self._legs(fields, partial(self.network.way, previous, station))
         stated = self._stated(fields, first, last)
-        stop = DraftStop(station or "", fields.node, way[-1].section if way else None, stated)
+        _, section, via = way[-1] if way else (None, None, ())
+        stop = DraftStop(station or "", fields.node, section, stated, via=via)
         if not first and "trip" not in fields and fields.is_well_formed:
             if stop.get("pass") and not last:
                 stop = stop._replace(is_way_point=True)
             else:
                 fields.missing("trip")
         passing = {"pass": Written(True, fields.node)}
-        passed = [DraftStop(at, fields.node, section, passing, True) for at, section in way[:-1]]
+        passed = [DraftStop(at, fields.node, leg, passing, True, via) for at, leg, via in way[:-1]]
         return [*passed, stop] if station else []
 
     def _stated(self, fields: Fields, first: bool, last: bool) -> dict[str, Written]:
