@@ -10,7 +10,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from spi.analysis.units import circulation
-from spi.scenario.model import Closure, Link, Seconds
+from spi.scenario.model import EVERY_DAY, Closure, Link, Seconds
 from spi.timetable.day import Day
 from spi.timetable.linking.handovers import quickest_turnarounds
 from spi.timetable.linking.links import real_services
@@ -120,7 +120,7 @@ class EventGraph:
             if dependence.buffer >= 0:
                 turned.add((arriving, leaving))
                 yield dependence
-        quickest = quickest_turnarounds(self._scenario)
+        quickest = quickest_turnarounds(self._scenario, EVERY_DAY)
         units = circulation(self._day)
         for pair in dict.fromkeys((a.key, b.key) for unit in units for a, b in pairwise(unit)):
             if pair not in turned:

@@ -8,7 +8,7 @@ from spi.analysis.units import vehicles_of
 from spi.scenario.identity import train_ids
 from spi.scenario.model import Scenario
 from spi.timetable.day import Day
-from spi.timetable.linking.links import real_services
+from spi.timetable.linking.links import mean_wait, real_services
 from spi.timetable.model import Result
 
 
@@ -22,7 +22,7 @@ def with_figures(scenario: Scenario, result: Result) -> Result:
         source, target = (scenario.runs[key] for key in link.runs)
         if service.owed or not (link.stabled or source.lineage or target.lineage):
             name = f"{link.kind} from {source.stated_id} to {target.stated_id} at {at}"
-            waits[name] += sum(service.waits)
+            waits[name] += mean_wait(day, service)
     with_exceptions = {run for run, _ in day.freed}
     passengers = None
     if scenario.demand:

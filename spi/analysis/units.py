@@ -6,10 +6,18 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from spi.scenario.model import Days
 from spi.timetable.day import Day
 from spi.timetable.frozen import FrozenDict
 from spi.timetable.grouping import grouped
-from spi.timetable.linking.handovers import ARRIVALS, DEPARTURES, fewest_units, pools, ready_at
+from spi.timetable.linking.handovers import (
+    ARRIVALS,
+    DEPARTURES,
+    fewest_units,
+    pools,
+    ready_at,
+    units_by_kind,
+)
 from spi.timetable.linking.turns import turns
 from spi.timetable.model import Train, TrainKey, Vehicles
 
@@ -30,16 +38,21 @@ def vehicles_of(day: Day) -> Vehicles | None:
     return Vehicles(fewest_units(day), FrozenDict(sorted(lines.items()))) if units else None
 
 
-def circulation(day: Day) -> list[list[Train]]:
-    """Each unit's trains in turn; empty without turnarounds. A train may be in several."""
+def circulation(day: Day, kind: Days = 0) -> list[list[Train]]:
+    """Each unit's trains in turn; empty without turnarounds. A train may be in several.
+
+    Under a calendar, it is that of one kind of day: by default the first that needs most units.
+    """
     if not day.scenario.possible_turnarounds:
         return []
-    onward = grouped(_handovers(day), lambda handover: handover.giver)
+    kind = kind or max(units_by_kind(day), key=units_by_kind(day).__getitem__)
+    trains = [train for train in day.trains if day.runs[train.run].days & kind]
+    onward = grouped(_handovers(day, kind), lambda handover: handover.giver)
     units: list[list[Train]] = []
     turning: dict[TrainKey, list[list[Train]]] = defaultdict(list)
     ready: dict[TrainKey, list[list[Train]]] = defaultdict(list)
     stabled: dict[str, deque[list[Train]]] = defaultdict(deque)
-    for train in sorted(day.trains, key=lambda each: (day.times[each.key][0], each.recurrence)):
+    for train in sorted(trains, key=lambda each: (day.times[each.key][0], each.recurrence)):
         formation, waiting = turning[train.key], stabled[train.run]
         waiting += ready[train.key]
         while len(formation) < day.runs[train.run].units:
@@ -54,19 +67,21 @@ def circulation(day: Day) -> list[list[Train]]:
     return units
 
 
-def _handovers(day: Day) -> Iterator[_Handover]:
+def _handovers(day: Day, kind: Days) -> Iterator[_Handover]:
     """Saves the most units; then follows the most turns; then with the most units."""
     turns_from: dict[TrainKey, set[TrainKey]] = defaultdict(set)
     for link, arriving, leaving, _ in turns(day):
+        if link.next_day or not day.scenario.days_of(link) & kind:
+            continue
         # A turn that is not owed may have been moved out of reach.
         if ready_at(day, arriving, link.time.least) <= day.times[leaving][0]:
             turns_from[arriving].add(leaving)
-    for pool in pools(day):
+    for pool in pools(day, kind):
         graph = _with_rewards(pool, turns_from)
         for tail, heads in nx.network_simplex(graph)[1].items():
-            for (kind, taker), flows in heads.items() if tail[0] == "arrives" else ():
+            for (role, taker), flows in heads.items() if tail[0] == "arrives" else ():
                 if count := sum(flows.values()):
-                    yield _Handover(tail[1], taker, count, kind == "leaves")
+                    yield _Handover(tail[1], taker, count, role == "leaves")
 
 
 def _with_rewards(pool: nx.DiGraph, turns_from: dict[TrainKey, set[TrainKey]]) -> nx.MultiDiGraph:

@@ -28,6 +28,7 @@ from spi.compiler.rules import (
     ties,
     tracks,
     units,
+    variants,
 )
 from spi.files.collector import without_garbage_collection
 from spi.pesp.network import NetworkBuilder
@@ -42,6 +43,7 @@ RULES = (
     routes,
     exceptions,
     ties,
+    variants,
     preferences,
     pairings,
     units,
@@ -81,7 +83,7 @@ def compile_scenario(
     A large model raises OutOfTime once the monotonic clock passes the `deadline`.
     """
     counts_units = bool(scenario.unit_cost) and costs == "all" and with_handovers
-    is_estimate = counts_units and units.turnarounds_compete(scenario)
+    is_estimate = counts_units and units.needs_flow(scenario)
     binding = replace(scenario, runs={**scenario.runs, **held}) if held else scenario
     if is_estimate and scenario.shared:
         binding = units.with_units_as_time(binding)

@@ -8,6 +8,7 @@ MOST_EVENTS = 2_000_000
 MOST_ACTIVITIES = 10_000_000
 MOST_PAIRS = 3_000_000
 MOST_OCCUPATIONS = 2_000_000
+MOST_NIGHTS = 50  # through which trains that turn into each other hold one place
 MOST_HOLDINGS = 500_000  # at one station
 FEW_ACTIVITIES = 50_000  # so many are compiled in a moment, however late it is
 _MEND = (

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spi.compiler.classes import GridRun, Steps
+from spi.compiler.classes import GridRun, Span, Steps
+from spi.compiler.dates import Dates, overlapping
 from spi.compiler.limits import MOST_PAIRS, refuse_beyond
 from spi.compiler.requirements import Description, Requirement, Spoken
 from spi.scenario.model import Run, Scenario, Seconds, Section
@@ -58,6 +59,9 @@ class Separation(NamedTuple):
     if_first: Steps  # other_event comes at least this much later
     if_second: Steps  # or at least this much earlier
 
+    def with_other_later(self, by: Steps) -> "Separation":
+        return self._replace(if_first=self.if_first - by, if_second=self.if_second + by)
+
 
 class Meeting(NamedTuple):
     """Consecutive sections on which the same train of any two is first."""
@@ -67,6 +71,8 @@ class Meeting(NamedTuple):
     sections: tuple[int, ...]
     opposing: bool
     separations: list[Separation]
+    lag: int = 0  # by how many days the second's date is later; the separations have it already
+    has_date: bool = True  # on which both run
 
 
 def find_meetings(
@@ -82,7 +88,8 @@ def find_meetings(
     for own, by_section in zip(legs, legs_by_section, strict=True):
         for leg in own:
             by_section[leg.section].append(leg)
-    for i, j in _runs_that_can_meet(scenario, runs, legs, period):
+    dates, hours = Dates.of(scenario), list(map(_hours, runs, legs))
+    for i, j, lags in _lags(dates, runs, hours, _runs_that_can_meet(scenario, runs, legs, period)):
         first, second = runs[i], runs[j]
         shared = [
             (leg, other)
@@ -96,7 +103,12 @@ def find_meetings(
             sections = tuple(leg.section for leg, _ in stretch)
             leg, other = stretch[0]
             separations = [each for pair in stretch for each in _separations(first, second, *pair)]
-            yield Meeting(first, second, sections, leg.start != other.start, separations)
+            opposing, has_date = leg.start != other.start, bool(first.run.days & second.run.days)
+            for lag in lags:
+                apart = separations
+                if lag:
+                    apart = [each.with_other_later(lag * dates.day) for each in separations]
+                yield Meeting(first, second, sections, opposing, apart, lag, has_date or lag != 0)
 
 
 def legs_of(scenario: Scenario, grid_run: GridRun, halts: Container[str] = ()) -> list[Leg]:
@@ -121,8 +133,9 @@ def legs_of(scenario: Scenario, grid_run: GridRun, halts: Container[str] = ()) -
 
 def _runs_that_can_meet(
     scenario: Scenario, runs: Sequence[GridRun], legs: list[list[Leg]], period: Steps
-) -> list[tuple[int, int]]:
+) -> tuple[NDArray, NDArray]:
     """Sweeps each track for classes whose windows overlap, modulo the period."""
+    shifts = _date_shifts(Dates.of(scenario), list(map(_hours, runs, legs)), period)
     tracks: dict[tuple[int, str | None], list[tuple[Steps, Steps, int]]] = defaultdict(list)
     for number, (run, own) in enumerate(zip(runs, legs, strict=True)):
         for leg in own:
@@ -132,7 +145,8 @@ def _runs_that_can_meet(
             start = run.windows[entry].least
             length = end + leg.margin - start
             track = tracks[leg.section, None if leg.single_track else leg.start]
-            track += [(start + each.shift, length, number) for each in run.classes]
+            for later in shifts[number]:
+                track += [(start + later + each.shift, length, number) for each in run.classes]
     pairs: set[int] = set()
     overlaps = 0
     for track in tracks.values():
@@ -151,22 +165,49 @@ def _runs_that_can_meet(
         low, high = np.sort([owners[first], owners[second]], axis=0)
         pairs.update(np.unique(low * len(runs) + high).tolist())
     found = np.array(sorted(pairs), np.int64)
-    low, high = np.divmod(found, max(len(runs), 1))
-    is_near = _share_hours(runs, legs, low, high)
-    return list(zip(low[is_near].tolist(), high[is_near].tolist(), strict=True))
+    return np.divmod(found, max(len(runs), 1))
 
 
-def _share_hours(
-    runs: Sequence[GridRun], legs: list[list[Leg]], one: NDArray, other: NDArray
-) -> NDArray:
-    """Two lone trains, or a freed one, in other hours are not worth a decision."""
-    first = np.array([run.windows[0].least + run.offsets[0] for run in runs])
-    margins = [max((leg.margin for leg in own), default=0) for own in legs]
-    last = np.add([run.windows[-1].most + run.offsets[-1] for run in runs], margins)
+def _hours(run: GridRun, legs: list[Leg]) -> Span:
+    """In which its trains may be in another's way."""
+    margin = max((leg.margin for leg in legs), default=0)
+    return Span(
+        run.windows[0].least + run.offsets[0], run.windows[-1].most + run.offsets[-1] + margin
+    )
+
+
+def _date_shifts(dates: Dates, hours: Sequence[Span], period: Steps) -> list[list[Steps]]:
+    """By run: where the trains of later dates lie, unless that is the same modulo the period."""
+    if period and not dates.day % period:
+        return [[0]] * len(hours)
+    end = max((own.most for own in hours), default=0)
+    return [[lag * dates.day for lag in dates.within(Span(0, end - own.least))] for own in hours]
+
+
+def _lags(
+    dates: Dates, runs: Sequence[GridRun], hours: Sequence[Span], pairs: tuple[NDArray, NDArray]
+) -> Iterator[tuple[int, int, list[int]]]:
+    """Two lone trains, or a freed one, in other hours or on other dates need no decision."""
+    if not runs:
+        return
+    (one, other), (first, last) = pairs, np.array(hours).T
     is_lone = np.array([len(run.offsets) == 1 for run in runs], bool)
     is_freed = np.array([run.exception is not None for run in runs], bool)
     is_apart = (first[one] > last[other]) | (first[other] > last[one])
-    return ~(is_apart & (is_lone[one] & is_lone[other] | is_freed[one] | is_freed[other]))
+    is_overnight = np.zeros(len(one), bool)
+    if dates.calendar.is_stated:
+        days = np.array([run.run.days for run in runs], object)
+        is_apart |= (days[one] & days[other]) == 0
+        is_overnight = np.maximum(last[one] - first[other], last[other] - first[one]) >= dates.day
+    is_near = ~(is_apart & (is_lone[one] & is_lone[other] | is_freed[one] | is_freed[other]))
+    columns = (each[is_near | is_overnight].tolist() for each in (*pairs, is_near, is_overnight))
+    for i, j, near, overnight in zip(*columns, strict=True):
+        lags = [0] if near else []
+        if overnight:
+            found = dates.lags(runs[i].run.days, runs[j].run.days, overlapping(hours[i], hours[j]))
+            lags += (lag for lag, _ in found if lag)
+        if lags:
+            yield i, j, lags
 
 
 def _stretches(first: GridRun, second: GridRun, shared: list[_Legs]) -> list[list[_Legs]]:

@@ -7,12 +7,13 @@ from math import inf
 from typing import NamedTuple
 
 from spi.compiler.classes import Event, GridRun, Span, Steps, on_grid, reach
+from spi.compiler.dates import Dates
 from spi.compiler.limits import FEW_ACTIVITIES, MOST_ACTIVITIES, OutOfTime, refuse_beyond
 from spi.compiler.projection import HeadwayDecision
 from spi.compiler.requirements import Costs, RangeRequirement, Requirement, Terms
 from spi.pesp.extras import NONE, Condition, Deviation, present
 from spi.pesp.network import Activity, Disjunct, NetworkBuilder
-from spi.scenario.model import Link, Range, Scenario
+from spi.scenario.model import Days, Link, Range, Scenario
 from spi.scenario.owed import Obligations
 
 Guard = tuple[Condition, ...]  # all must be true; the empty one always is
@@ -27,6 +28,7 @@ class PlacedLink(NamedTuple):
     source: GridRun
     target: GridRun
     owed: Sequence[int]
+    days: Days  # of its `from` trains, on which it holds
     switch: int = NONE  # the event that is present if a shared turnaround takes this pair
 
     @property
@@ -74,6 +76,8 @@ class Model:
         self.resolution = stated.resolution
         self.obligations = Obligations(stated.runs, stated.resolution)
         self.patterns = {each.id: each for each in patterns}
+        self.leaders = {each.run.name: each for each in reversed(patterns)}  # among variants
+        self.dates = Dates.of(stated)
         self.freed: dict[str, dict[int, GridRun]] = {key: {} for key in self.patterns}
         for train in freed:
             self.freed[train.id][train.recurrences[0]] = train
@@ -130,8 +134,9 @@ class Model:
     def span(self, seconds: Range) -> Span:
         return on_grid(seconds, self.resolution)
 
-    def weight(self, stated: float) -> float:
-        return stated if self.costs == "all" else 0.0
+    def weight(self, stated: float, days: Days) -> float:
+        """The objective is a mean over all dates, so a cost counts by its share of them."""
+        return stated * self.dates.calendar.share(days) if self.costs == "all" else 0.0
 
     def presence(self, *runs: GridRun) -> Guard:
         """That none of these is left out."""

@@ -6,8 +6,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from spi.compiler.classes import Event, GridRun, Span, Steps, reach
+from spi.compiler.dates import overlapping
 from spi.compiler.model import Guard, Model, activity
 from spi.pesp.network import Activity, Disjunct
+from spi.scenario.model import EVERY_DAY, Days
 
 
 class Stay(NamedTuple):
@@ -19,6 +21,7 @@ class Stay(NamedTuple):
     shortest: Steps = 0
     lag: Steps = 0
     guard: Guard = ()
+    days: Days = EVERY_DAY  # from whose midnight its times count
 
     @property
     def extent(self) -> Span:
@@ -31,16 +34,25 @@ class Stay(NamedTuple):
 
 def stay_of(run: GridRun, start: Event, end: Event) -> Stay:
     """Between two events of each of these trains."""
-    return Stay(start, end, run.offsets, reach(start, end).least)
+    return Stay(start, end, run.offsets, reach(start, end).least, days=run.run.days)
 
 
-def near_pairs(stays: Sequence[Stay], gap: Steps) -> Iterator[tuple[int, int]]:
-    """The indices of stays whose hours overlap, each stay with itself too."""
-    extents = sorted((each.extent, index) for index, each in enumerate(stays))
+def near_pairs(model: Model, stays: Sequence[Stay], gap: Steps) -> Iterator[tuple[int, int]]:
+    """The indices of stays whose hours overlap, on one date or two; each stay with itself too."""
+    extents = [(each.extent, index) for index, each in enumerate(stays)]
+    end, dates = max((extent.most for extent, _ in extents), default=0) + gap, model.dates
+    extents = sorted(
+        (extent.shifted(lag * dates.day), index)
+        for extent, index in extents
+        for lag in dates.within(Span(0, end - extent.least))
+    )
     starts = [extent.least for extent, _ in extents]
-    for place, (extent, index) in enumerate(extents):
-        for _, other in extents[place : bisect_right(starts, extent.most + gap)]:
-            yield min(index, other), max(index, other)
+    pairs = (
+        (min(index, other), max(index, other))
+        for place, (extent, index) in enumerate(extents)
+        for _, other in extents[place : bisect_right(starts, extent.most + gap)]
+    )
+    return iter(dict.fromkeys(pairs)) if len(extents) > len(stays) else pairs
 
 
 def open_leads(one: Stay, other: Stay, gap: Steps) -> Span:
@@ -53,8 +65,34 @@ def open_leads(one: Stay, other: Stay, gap: Steps) -> Span:
     return Span(after - gap, before + gap)
 
 
-def close_leads(one: Stay, other: Stay, gap: Steps) -> set[Steps]:
-    """The leads at which both really run, and might come closer than the gap."""
+def close_leads(
+    model: Model, one: Stay, other: Stay, gap: Steps, *, are_one_run: bool = False
+) -> set[Steps]:
+    """The leads at which both really run, and might come closer than the gap.
+
+    Where they are stays of one run, a train is in no conflict with itself.
+    """
+    leads: set[Steps] = set()
+    for lag, own in leads_by_lag(model, one, other, gap):
+        leads |= own - {0} if are_one_run and not lag else own
+    return leads
+
+
+def leads_by_lag(
+    model: Model, one: Stay, other: Stay, gap: Steps
+) -> Iterator[tuple[int, set[Steps]]]:
+    """The other's date is so many days later, and its offsets then have those days too."""
+    if not model.dates.calendar.is_stated:
+        yield 0, leads_on_one_clock(one, other, gap)
+        return
+    for lag, _ in model.dates.lags(
+        one.days, other.days, overlapping(one.extent, other.extent, gap)
+    ):
+        later = other._replace(offsets=[each + lag * model.dates.day for each in other.offsets])
+        yield lag, leads_on_one_clock(one, later, gap)
+
+
+def leads_on_one_clock(one: Stay, other: Stay, gap: Steps) -> set[Steps]:
     low, high = open_leads(one, other, gap)
     theirs = other.offsets
     return {
@@ -76,7 +114,7 @@ def keep_apart(
 
     A single order says between which two leads the stays pass each other.
     """
-    real = sorted(close_leads(one, other, gap) if leads is None else leads)
+    real = sorted(close_leads(model, one, other, gap) if leads is None else leads)
     if not real:
         return
     low, high = open_leads(one, other, gap)

@@ -41,6 +41,11 @@ def add_choices(
     options = {stop: _options(model, station, stop) for stop in stops}
     joined: UnionFind = UnionFind(stops)
     apart = []
+    for key, index in stops:  # variants take the same tracks
+        leader = model.leaders[model.patterns[key].run.name].id, index
+        common = options[joined[leader]] & options[key, index]
+        joined.union(leader, (key, index))
+        options[joined[leader]] = common or options[leader]
     for turnaround in turnarounds:
         one, other = (joined[stop_of(model, end)] for end in turnaround.ends)
         common = options[one] & options[other]

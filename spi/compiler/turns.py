@@ -15,11 +15,11 @@ from typing import NamedTuple
 import networkx as nx
 
 from spi.compiler.classes import Event, GridRun, Span, Steps, reach, stretches
-from spi.compiler.limits import MOST_HOLDINGS, refuse_beyond
+from spi.compiler.limits import MOST_HOLDINGS, MOST_NIGHTS, refuse_beyond
 from spi.compiler.model import FAR, Guard, Model, PlacedLink
 from spi.pesp.extras import NONE, Condition, present
 from spi.pesp.network import Ints
-from spi.scenario.model import Link, Seconds
+from spi.scenario.model import Days, Link, Seconds
 
 
 class Candidates(NamedTuple):
@@ -58,6 +58,7 @@ class Visit(NamedTuple):
 
     end: End
     recurrence: int
+    lag: int = 0  # by how many days its date is later than that of the train that is asked about
 
     def train(self, model: Model) -> GridRun:
         return model.train(self.end.run, self.recurrence)
@@ -65,7 +66,8 @@ class Visit(NamedTuple):
     def moment(self, model: Model) -> tuple[Event, Steps]:
         """Its real time is the event's plus the offset."""
         train = self.train(model)
-        return train.event(-1 if self.end.is_arrival else 0), self.recurrence * train.periodicity
+        offset = self.recurrence * train.periodicity + self.lag * model.dates.day
+        return train.event(-1 if self.end.is_arrival else 0), offset
 
 
 class TurnCase(NamedTuple):
@@ -86,6 +88,17 @@ class Turnaround:
     @cached_property
     def ends(self) -> tuple[End, End]:
         return ends_of(self.placed.link)
+
+    def partner(self, case: int, visit: Visit) -> Visit | None:
+        if not visit.lag:
+            return self.cases[case].partners.get(visit)
+        found = self.cases[case].partners.get(visit._replace(lag=0))
+        return found and found._replace(lag=found.lag + visit.lag)
+
+    def days_for(self, model: Model, visit: Visit) -> Days:
+        """The dates, less the visit's lag, on which it holds for that train."""
+        arrival = visit.lag - (self.placed.link.next_day and not visit.end.is_arrival)
+        return model.dates.calendar.later(self.placed.days, -arrival)
 
     def condition(self, model: Model, cases: range) -> Guard:
         """That one of these cases holds. Beyond the outer ones, the link itself is broken."""
@@ -123,18 +136,20 @@ class Turn(NamedTuple):
 
 
 class Holding(NamedTuple):
-    """All that turns into a train or comes of it, whenever the guard is true."""
+    """All that turns into a train or comes of it, on some dates, whenever the guard is true."""
 
     visits: list[Visit]
     turns: list[Turn]
     guard: Guard
+    days: Days  # of the train that it was asked about
 
 
 class _Facts(NamedTuple):
-    """What a holding has assumed so far: who is present, and which cases hold."""
+    """What a holding has assumed so far: who is present, which cases hold, and the dates."""
 
     present: dict[Condition, bool]
     cases: dict[Turnaround, range]
+    days: Days
 
 
 class Turns:
@@ -168,10 +183,11 @@ class Turns:
         return [Visit(end, k) for k in self._model.patterns[end.run].run.running]
 
     def holdings(self, visit: Visit) -> Iterator[Holding]:
-        """Each that this train may be part of. If it runs, just one of their guards is true."""
+        """Each that this train may be part of. If it runs on a date, just one of them holds."""
         model = self._model
         own = model.presence(visit.train(model))
-        pending = [_Facts(dict.fromkeys(own, True), {})]
+        days = model.patterns[visit.end.run].run.days & model.dates.calendar.every
+        pending = [_Facts(dict.fromkeys(own, True), {}, days)]
         while pending:
             found = self._follow(visit, pending.pop())
             if isinstance(found, Holding):
@@ -187,9 +203,12 @@ class Turns:
         for visit in visits:
             for turnaround in self.at_end[visit.end]:
                 cases = facts.cases.get(turnaround, range(len(turnaround.cases)))
-                partners = [turnaround.cases[case].partners.get(visit) for case in cases]
-                if not any(partners):
+                partners = [turnaround.partner(case, visit) for case in cases]
+                days = facts.days & turnaround.days_for(model, visit)
+                if not any(partners) or not days:
                     continue
+                if days != facts.days:
+                    return [facts._replace(days=own) for own in (days, facts.days & ~days)]
                 is_active = self._all_present(turnaround.needs, facts)
                 if isinstance(is_active, list):
                     return is_active
@@ -199,6 +218,7 @@ class Turns:
                     return _split(facts, turnaround, cases, partners)
                 partner = partners[0]
                 assert partner
+                refuse_beyond(MOST_NIGHTS, abs(partner.lag), "nights in one turn", model.scenario)
                 runs = self._all_present(model.presence(partner.train(model)), facts)
                 if isinstance(runs, list):
                     return runs
@@ -206,7 +226,7 @@ class Turns:
                     visits.append(partner)
                 if runs and visit.end.is_arrival:
                     turns.append(Turn(visit, partner, turnaround))
-        return Holding(visits, turns, self._guard(facts))
+        return Holding(visits, turns, self._guard(facts), facts.days)
 
     def _all_present(self, needs: Guard, facts: _Facts) -> bool | list[_Facts]:
         for need in needs:
@@ -214,7 +234,7 @@ class Turns:
                 return False
         for need in needs:
             if need not in facts.present:
-                return [_Facts(facts.present | {need: it}, facts.cases) for it in (True, False)]
+                return [facts._replace(present=facts.present | {need: it}) for it in (True, False)]
         return True
 
     def _is_outbid(self, need: Condition, facts: _Facts) -> bool:
@@ -263,7 +283,7 @@ def _split(
     alternatives, start = [], cases.start
     for _, alike in groupby(partners):
         stop = start + len(list(alike))
-        alternatives.append(_Facts(facts.present, facts.cases | {turnaround: range(start, stop)}))
+        alternatives.append(facts._replace(cases=facts.cases | {turnaround: range(start, stop)}))
         start = stop
     return alternatives
 
@@ -304,8 +324,8 @@ def _partners(
         if place < len(offer.shifts) and time.least <= offer.shifts[place] - moment <= time.most:
             partner = Visit(departure, offer.recurrences[place])
         if partner and partner not in partners:
-            partners[partner] = Visit(arrival, recurrence)
-            partners[Visit(arrival, recurrence)] = partner
+            partners[partner] = Visit(arrival, recurrence, -placed.link.next_day)
+            partners[Visit(arrival, recurrence)] = partner._replace(lag=int(placed.link.next_day))
         elif recurrence in owed:
             return None
     return partners

@@ -1,6 +1,8 @@
 """The least that each part of a network can cost, and how finely costs can differ."""
 
-from math import gcd
+from collections.abc import Iterator
+from fractions import Fraction
+from math import gcd, lcm
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,7 @@ from spi.pesp.network import Floats, Network
 
 _NOISE = 1e-15  # of the largest amount: what sums and differences of amounts may have lost
 _FINEST = 1e-6  # of the smallest amount, or of 1: costs that differ by less count as equal
+_MOST_PARTS = 10**6
 
 
 class Costs(NamedTuple):
@@ -59,10 +62,22 @@ def grain_of(network: Network) -> float:
         return 1.0
     finest = _FINEST * min(float(amounts[0]), 1.0)
     noise = np.minimum(max(_NOISE * amounts[-1], _FINEST * finest), _FINEST * amounts)
-    scale = 1
-    while scale * finest < 1:
+    for scale in _scales(amounts, finest):
         whole = np.round(amounts * scale)
         if (np.abs(amounts - whole / scale) <= noise).all():
             return gcd(*map(int, whole)) / scale
-        scale *= 10
     return finest
+
+
+def _scales(amounts: Floats, finest: float) -> Iterator[int]:
+    """Powers of ten, as people state weights; then what a mean over some dates makes of them."""
+    scale = 1
+    while scale * finest < 1:
+        yield scale
+        scale *= 10
+    scale = 1
+    for amount in amounts.tolist():
+        scale = lcm(scale, Fraction(amount).limit_denominator(_MOST_PARTS).denominator)
+        if scale > _MOST_PARTS:
+            return
+    yield scale

@@ -40,6 +40,13 @@ class Giver(NamedTuple):
     offers: list[Offer]
 
 
+class Fleet(NamedTuple):
+    """One of several flows, of which the one that saves least counts."""
+
+    givers: list[Giver]
+    needs: list[tuple[int, int]]  # each takes so much from what is saved, if its event is present
+
+
 class FlowArc(NamedTuple):
     """Of the flow network. Its nodes are the source, the sink, givers and takers."""
 
@@ -72,6 +79,13 @@ def greatest_flow(arcs: Iterable[FlowArc]) -> tuple[int, dict[Hashable, dict[Has
         nodes[tail]: {nodes[head]: flow for head, flow in own.items()}
         for tail, own in flows.items()
     }
+
+
+def least_saved(fleets: Sequence[Fleet], times: Ints) -> int:
+    return min(
+        most_handed(givers, times) - sum(size for event, size in needs if is_present(times[event]))
+        for givers, needs in fleets
+    )
 
 
 def most_handed(givers: Sequence[Giver], times: Ints) -> int:

@@ -2,16 +2,16 @@
 
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
 from spi.analysis.units import circulation
-from spi.compiler.rules.units import handovers
+from spi.compiler.rules.units import fleets
 from spi.pesp.decisions import with_decisions_fixed
 from spi.pesp.evaluate import evaluate
 from spi.pesp.extras import Extras
-from spi.pesp.handovers import most_handed
+from spi.pesp.handovers import least_saved
 from spi.pesp.network import Ints
 from spi.planning.given.change import DROPPED
 from spi.planning.job import Job
@@ -29,15 +29,15 @@ class RefiningGround:
         """Where units are counted, the network can have another period than the job's."""
         self._job, self.compiled = job, job.compiled
         self._reward = job.scenario.unit_cost * 60 / job.scenario.resolution
-        self._givers = []
+        self._fleets = []
         if not job.compiled.has_exact_cost:
             self.compiled = job.compile(with_handovers=False, period=period)
-            self._givers = handovers(self.compiled.scenario, self.compiled.real)
+            self._fleets = fleets(self.compiled.scenario, self.compiled.real)
 
     @property
     def offers(self) -> int:
         """The ways in which a unit can go on, where units are counted here."""
-        return sum(len(giver.offers) for giver in self._givers)
+        return sum(len(giver.offers) for fleet in self._fleets for giver in fleet.givers)
 
     def times(self) -> Ints:
         """Of the best timetable so far."""
@@ -49,12 +49,12 @@ class RefiningGround:
 
     def saved(self, times: Ints) -> float:
         """By the hand-overs that the network leaves out."""
-        return self._reward * most_handed(self._givers, times) if self._givers else 0.0
+        return self._reward * least_saved(self._fleets, times) if self._fleets else 0.0
 
     def part(self, wishes: Wishes, *, is_whole: bool) -> Subnetwork:
         """The runs that have changed or are new; or all, as also wherever units are counted."""
         network = self.compiled.network
-        if is_whole or self._givers:
+        if is_whole or self._fleets:
             everything = np.ones(network.num_events, np.bool_)
             return Subnetwork(network, wishes, everything, everything)
         return unsettled_part(network, self.times(), wishes)
@@ -68,25 +68,26 @@ class RefiningGround:
             network, times = part.network, times[part.events]
         if in_order:
             network = with_decisions_fixed(network, times)
-        if self._givers and not network.extras:
+        if self._fleets and not network.extras:
             network = replace(
                 network, extras=Extras.none(network.num_events, network.num_disjunctions)
             )
         refinement = Refinement(network, times, whole_times=whole_times)
-        if self._givers and in_order:
+        if self._fleets and in_order:
             refinement.hold(sorted(self.circulation()))
             refinement.lower_cost(refinement.cost_now - self.cost(times))
-        elif self._givers:
-            refinement.reward(self._givers, self._reward)
+        elif self._fleets:
+            refinement.reward(self._fleets, self._reward)
         return refinement
 
     def circulation(self) -> set[Gap]:
         """What lets each unit go on with the trains that it has now."""
         scenario, best, locate = self._job.scenario, self._job.gate.best, self.compiled.locate
         assert best
-        quickest, gaps = quickest_turnarounds(scenario), set()
-        for unit in circulation(Day(scenario, best.trains, best.patterns)):
-            for giver, taker in pairwise(unit):
+        day, gaps = Day(scenario, best.trains, best.patterns), set()
+        for days in scenario.kinds_for_units:
+            quickest = quickest_turnarounds(scenario, days)
+            for giver, taker in chain.from_iterable(map(pairwise, circulation(day, days))):
                 last = 2 * len(giver.stops) - 3
                 head, head_shift = locate(taker.run, taker.recurrence, 0)
                 least = quickest[giver.run, taker.run].time.least // scenario.resolution

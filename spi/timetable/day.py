@@ -63,6 +63,10 @@ class Day:
             if (run.id, recurrence) not in self.by_key
         )
 
+    def share(self, run: str) -> float:
+        """Of the calendar's dates, those on which it runs. Costs are means over all of them."""
+        return self.scenario.calendar.share(self.runs[run].days)
+
     def allowed_move(self, train: TrainKey) -> Seconds:
         return self.freed[train].move if train in self.freed else 0
 

@@ -7,12 +7,14 @@ from itertools import combinations
 from typing import NamedTuple
 
 from spi.compiler.classes import ZERO, GridRun, Span, Steps
+from spi.compiler.dates import overlapping
 from spi.compiler.meetings import NoPassing
 from spi.compiler.model import FAR, Guard, Model
 from spi.compiler.requirements import Description, Requirement, Spoken
-from spi.compiler.stays import Stay, keep_apart, stay_of
+from spi.compiler.stays import Stay, keep_apart, leads_on_one_clock, stay_of
 from spi.compiler.words import section_name
-from spi.scenario.model import Closure, Range, Scenario
+from spi.scenario.dates.words import in_words
+from spi.scenario.model import EVERY_DAY, Closure, Days, Range, Scenario
 from spi.scenario.times import format_clock, format_duration
 
 _Legs = Sequence[tuple[GridRun, int]]  # on one section
@@ -28,6 +30,8 @@ class Closed(Requirement):
         closure = self.closure
         name = section_name(scenario, closure.section)
         hours = f"from {format_clock(closure.start)} until {format_clock(closure.end)}"
+        if closure.days != EVERY_DAY:
+            hours += f" ({in_words(scenario.calendar, closure.days)})"
         text = f"{name} is closed {hours}"
         if closure.single_track:
             clearance = format_duration(scenario.sections[closure.section].clearance)
@@ -44,7 +48,9 @@ class _Transit(NamedTuple):
 
     run: GridRun
     leg: int
-    offset: Steps
+    offset: Steps  # on the clock of the closure's date
+    lag: int  # by how many days its own date is later
+    days: Days  # of the closure, on which it runs
     guard: Guard  # that it is there during the closure
 
     @property
@@ -80,6 +86,7 @@ def add(model: Model) -> None:
 def _keep_out(model: Model, closure: Closure, legs: _Legs) -> None:
     length = model.steps(closure.end - closure.start)
     closed = Stay(model.midnight, model.midnight, (model.steps(closure.start),), length, length)
+    closed = closed._replace(days=closure.days)
     for run, leg in legs:
         keep_apart(model, closed, stay_of(run, run.event(2 * leg), run.event(2 * leg + 1)), 0)
 
@@ -95,19 +102,27 @@ def _during(model: Model, closure: Closure, run: GridRun, leg: int, offset: Step
 def _work_single_line(
     model: Model, closure: Closure, legs: _Legs, single_line: Sequence[Closure]
 ) -> None:
-    passages = [
-        _Transit(run, leg, offset, guard)
-        for run, leg in legs
-        for offset in run.offsets
-        if (guard := _during(model, closure, run, leg, offset)) is not None
-    ]
+    passages = [each for run, leg in legs for each in _transits(model, closure, run, leg)]
     clearance = model.steps(model.scenario.sections[closure.section].clearance)
     for one, other in combinations(passages, 2):
-        is_one_train = one.run is other.run and one.offset == other.offset
-        if one.start != other.start and not is_one_train:
-            keep_apart(model, one.stay(), other.stay(), clearance)
+        is_one_train = one.run is other.run and (one.offset, one.lag) == (other.offset, other.lag)
+        if one.start != other.start and one.days & other.days and not is_one_train:
+            _take_turns(model, one.stay(), other.stay(), clearance, ())
             for own_leg, other_leg, guard in _beyond_halts(model, one, other, single_line):
-                keep_apart(model, one.stay(own_leg), other.stay(other_leg), 0, guard)
+                _take_turns(model, one.stay(own_leg), other.stay(other_leg), 0, guard)
+
+
+def _transits(model: Model, closure: Closure, run: GridRun, leg: int) -> Iterator[_Transit]:
+    there = stay_of(run, run.event(2 * leg), run.event(2 * leg + 1)).extent
+    shifts = overlapping(model.span(Range(closure.start, closure.end)), there)
+    for lag, days in model.dates.lags(closure.days, run.run.days, shifts):
+        for offset in (each + lag * model.dates.day for each in run.offsets):
+            if (guard := _during(model, closure, run, leg, offset)) is not None:
+                yield _Transit(run, leg, offset, lag, days, guard)
+
+
+def _take_turns(model: Model, one: Stay, other: Stay, gap: Steps, guard: Guard) -> None:
+    keep_apart(model, one, other, gap, guard, leads_on_one_clock(one, other, gap))
 
 
 def _beyond_halts(
@@ -131,7 +146,11 @@ def _beyond_halts(
         if model.scenario.sections[section].tracks == 1:
             yield own_leg, other_leg, ()
         for closure in (each for each in single_line if each.section == section):
-            own = _during(model, closure, one.run, own_leg, one.offset)
-            theirs = _during(model, closure, other.run, other_leg, other.offset)
-            if own is not None and theirs is not None:
-                yield own_leg, other_leg, own + theirs
+            hours = model.span(Range(closure.start, closure.end))
+            shifts = overlapping(one.stay(own_leg).extent, hours)
+            for lag, _ in model.dates.lags(one.days & other.days, closure.days, shifts):
+                later = lag * model.dates.day
+                own = _during(model, closure, one.run, own_leg, one.offset - later)
+                theirs = _during(model, closure, other.run, other_leg, other.offset - later)
+                if own is not None and theirs is not None:
+                    yield own_leg, other_leg, own + theirs

@@ -44,7 +44,7 @@ def _tie(model: Model, pattern: GridRun, train: GridRun) -> None:
         (placed,) = model.presence(pattern)
         model.forbid(train.event(0), train.event(-1), (placed.negation(),))
     if move:
-        weight = model.weight(train.exception.weight)
+        weight = model.weight(train.exception.weight, train.run.days)
         for index in (0, len(pattern.steps)):
             planned = pattern.event(index)
             published = preferred_time(pattern.run, index)

@@ -124,14 +124,17 @@ def _decide(
     """Offsets up to the span's least, and from its most on, are settled by the windows alone."""
     period, (low, high) = model.builder.period, unsettled
     least, most = (low // period + 1, (high - 1) // period) if period else (0, 0)
-    own_train = first is second and least <= 0 <= most
+    is_one_class = first is second and not meeting.lag
+    own_train = is_one_class and least <= 0 <= most
     reachable = most - least + 1 - own_train
     if reachable <= 0:
         return
-    multiples, pairs_before = _real_offsets(first.periods, second.periods, first is second)
+    multiples, pairs_before = _real_offsets(first.periods, second.periods, is_one_class)
     begin = bisect_left(multiples, least)
     end = bisect_right(multiples, most)
-    real = multiples[begin:end]
+    real = multiples[begin:end] if meeting.has_date else []
+    if meeting.lag and not real:
+        return
     need: Necessity = "dropped" if not real else "needed" if len(real) == reachable else "mixed"
     where = first.number, second.number, meeting.sections, meeting.opposing
     model.decisions.append(HeadwayDecision(*where, need, reachable, len(real)))

@@ -42,11 +42,10 @@ def add(model: Model) -> None:
 
 def _separate(model: Model, ones: list[Stay], others: list[Stay], gap: int) -> None:
     stays = ones + others
-    for i, j in near_pairs(stays, gap):
+    for i, j in near_pairs(model, stays, gap):
         if i < len(ones) <= j:
-            leads = close_leads(stays[i], stays[j], gap)
-            if stays[i].start.run is stays[j].start.run:
-                leads.discard(0)  # a train is in no conflict with itself
+            are_one_run = stays[i].start.run is stays[j].start.run
+            leads = close_leads(model, stays[i], stays[j], gap, are_one_run=are_one_run)
             keep_apart(model, stays[i], stays[j], gap, leads=leads)
 
 
@@ -63,4 +62,4 @@ def _making(model: Model, station: Station, move: Move) -> Iterator[Stay]:
                 on_track = takes(model.tracks[run.id, index], option)
             if on_track is not None:
                 event = run.event(event_index(index, move.kind))
-                yield Stay(event, event, run.offsets, guard=on_track)
+                yield Stay(event, event, run.offsets, guard=on_track, days=run.run.days)

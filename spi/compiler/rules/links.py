@@ -38,7 +38,7 @@ class Linked(RangeRequirement):
         link = self.link
         floor = lowest_least(scenario, link)
         name = link_name(scenario, link)
-        return Stated(link, None, "time", link.time, floor, name)
+        return Stated(link, None, "time", link.stated_time, floor, name)
 
     def encounter(self, scenario: Scenario) -> Encounter:
         return Encounter(self.link.source, self.link.target, sum(self.link.time) // 2, self.owed)
@@ -46,12 +46,14 @@ class Linked(RangeRequirement):
     def describe(self, scenario: Scenario, spoken: Spoken) -> Description:
         link = self.link
         source = scenario.runs[self.link.source.run]
-        text = f"{link_name(scenario, link)} takes {duration_range(link.time)}"
+        text = f"{link_name(scenario, link)} takes {duration_range(link.stated_time)}"
         owed = [format_clock(source.nominal(k)) for k in self.owed]
         if len(owed) == 1:
             text += f", for the train of {owed[0]}"
         elif owed:
             text += f", for the trains of {owed[0]} to {owed[-1]}"
+        if link.next_day:
+            text += ", into the next day"
         if link.assumed:
             text += " (assumed by the import)"
         station = scenario.stations[scenario.station_of(link.source)]
@@ -65,7 +67,7 @@ class Linked(RangeRequirement):
 def lowest_least(scenario: Scenario, link: Link) -> Seconds:
     """How far a repair may lower a link's least time."""
     if holds_place(scenario, link):
-        return link.time.least  # other trains would turn, and hold other places
+        return link.stated_time.least  # other trains would turn, and hold other places
     station = scenario.stations[scenario.station_of(link.source)]
     return station.min_transfer if link.kind == "connection" else 0
 
@@ -86,7 +88,7 @@ class LinkActivity(NamedTuple):
 
 
 def add(model: Model) -> None:
-    for link in model.scenario.links:
+    for link in filter(model.scenario.days_of, model.scenario.links):
         if not all(map(model.terms.has_run, link.runs)):
             model.lifted_links.append(link)
         elif model.has(link.runs):
@@ -95,7 +97,7 @@ def add(model: Model) -> None:
                 model.links.append(placed)
             else:
                 model.lifted_links.append(link)
-    model.links += model.pairs
+    model.links += (each for each in model.pairs if each.days)
     for placed in model.links:
         _add_link(model, placed)
         if placed.link.through and placed.link.holds_track:
@@ -107,11 +109,12 @@ def place_link(
 ) -> PlacedLink:
     """Who is owed follows from the runs as stated, however they are held, lifted or widened."""
     owed = model.obligations.owed(link)
-    if switch == NONE:
+    source, target = (model.patterns[key] for key in link.runs)
+    if switch == NONE and not (source.run.variant_of or target.run.variant_of):
         named = named_trains(link, model.stated.runs[link.source.run])
         model.trimmed_trains += len(named) - len(owed)
-    source, target = (model.patterns[key] for key in link.runs)
-    return PlacedLink(link, requirement or Linked(link, owed), source, target, owed, switch)
+    days = model.scenario.days_of(link)
+    return PlacedLink(link, requirement or Linked(link, owed), source, target, owed, days, switch)
 
 
 def link_activity(
@@ -137,15 +140,15 @@ def link_activity(
 
 
 def _add_link(model: Model, placed: PlacedLink) -> None:
-    link, requirement, source, target, owed, _ = placed
-    saves_units = link.kind == "turnaround" and model.unit_cost and model.counts_handovers
+    link, requirement, source, target, owed, days, _ = placed
+    saves_units = units.saves_units(model, placed)
     if not owed and not saves_units:
         return
     give = model.span(model.terms.give(requirement))
     pattern = link_activity(link, source, target, owed, model.resolution, max(give))
     if any(give):
         pattern = pattern._replace(head=_add_stand_in(model, placed, give))
-    weight = model.weight(link.weight)
+    weight = model.weight(link.weight, days)
     model.dearest += weight * len(owed) * model.steps(link.time.most - link.time.least)
     if link.kept or model.freed[source.id] or model.freed[target.id]:
         _add_real_pairs(model, placed, pattern)
@@ -179,9 +182,9 @@ def _add_stand_in(model: Model, placed: PlacedLink, give: Span) -> int:
 
 def _add_real_pairs(model: Model, placed: PlacedLink, pattern: LinkActivity) -> None:
     """With freed or edited trains about, the pattern only pairs them, and each pair pays."""
-    link, requirement, source, target, owed, _ = placed
+    link, requirement, source, target, owed, days, _ = placed
     time = model.span(link.time)
-    weight = model.weight(link.weight)
+    weight = model.weight(link.weight, days)
     offer = candidates_of(link, target, model.resolution)
     for lower, upper, _ in pattern.disjuncts:
         guard = placed.guard
@@ -206,7 +209,7 @@ def _bind_through_turns(model: Model, placed: PlacedLink) -> None:
     if not any(model.freed[key] for key in placed.link.runs):
         return
     turnaround = turnaround_of(model, placed)
-    time = model.span(placed.link.time)
+    time = model.span(placed.link.stated_time)
     for turn, cases in turnaround.turns():
         if not turn.is_regular(model) and turn.arrival.recurrence not in placed.owed:
             widest = max(visit.train(model).widened(time) for visit in turn.visits)

@@ -11,7 +11,11 @@ def add(model: Model) -> None:
     """A group for each optional run, and one for each train that may go by itself."""
     for key, pattern in model.patterns.items():
         if pattern.run.optional:
-            model.groups[pattern] = model.builder.add_group(0.0)
+            leader = model.leaders[pattern.run.name]
+            is_first = leader is pattern
+            model.groups[pattern] = (
+                model.builder.add_group(0.0) if is_first else model.groups[leader]
+            )
         for train in model.freed[key].values():
             if train.exception and train.exception.cancel:
                 model.groups[train] = model.builder.add_group(0.0)
@@ -23,7 +27,8 @@ def price_omissions(model: Model) -> int:
     """Each group's value, in multiples of a price above any cost. Returns that price."""
     worth: dict[int, Fraction] = defaultdict(Fraction)
     for run, group in model.groups.items():
-        worth[group] += Fraction(f"{run.run.value:.9g}") * len(run.recurrences)
+        trains = len(run.recurrences) * model.dates.calendar.count(run.run.days)
+        worth[group] += Fraction(f"{run.run.value:.9g}") * trains
     scale = lcm(*(each.denominator for each in worth.values()))
     unit = gcd(*(int(each * scale) for each in worth.values()))
     if not unit or model.costs == "none":

@@ -33,13 +33,13 @@ class Paired(RangeRequirement):
         shared = self.shared
         floor = max(lowest_least(scenario, link) for link in shared.pairs)
         name = f"the turnaround from {', '.join(shared.sources)} to {', '.join(shared.targets)}"
-        return Stated(shared, None, "time", shared.pairs[0].time, floor, name)
+        return Stated(shared, None, "time", shared.pairs[0].stated_time, floor, name)
 
     def describe(self, scenario: Scenario, spoken: Spoken) -> Description:
         shared = self.shared
         text = (
             f"[{', '.join(shared.sources)}] turn into [{', '.join(shared.targets)}], one to one, "
-            f"in {duration_range(shared.pairs[0].time)}"
+            f"in {duration_range(shared.pairs[0].stated_time)}"
         )
         return Description(shared.origin.place(), text)
 
@@ -127,7 +127,7 @@ def _owed_cells(model: Model, shared: SharedTurnaround) -> Iterator[Cell]:
     scenario, links = before_edits(model.stated, shared)
     obligations = Obligations(scenario.runs, scenario.resolution)
     for link, stated, cell in zip(shared.pairs, links, _cells(shared), strict=True):
-        if model.has(link.runs):
+        if model.has(link.runs) and scenario.days_of(stated):
             is_trimmed = obligations.has_windows(stated) and not obligations.owed(stated)
             if stated.recurrences == 0 or not is_trimmed:
                 yield cell

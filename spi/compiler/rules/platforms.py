@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, product
 from math import ceil, inf
+from typing import NamedTuple
 
 from spi.compiler.classes import Event, Span, Steps, reach
 from spi.compiler.limits import MOST_OCCUPATIONS, refuse_beyond
 from spi.compiler.model import FAR, Guard, Model
 from spi.compiler.requirements import Description, Requirement, Spoken
 from spi.compiler.turns import End, Holding, Turns, Visit
-from spi.pesp.extras import Occupation
-from spi.scenario.model import Scenario
+from spi.pesp.extras import NONE, Occupation
+from spi.scenario.model import Days, Scenario
 
 Moment = tuple[Event, Steps]  # an event, and a train's offset
 
@@ -30,26 +31,71 @@ class Platforms(Requirement):
         return Description(station.origin.place("platforms"), text)
 
 
+class _Stand(NamedTuple):
+    """An occupation that has no place yet."""
+
+    occupation: Occupation
+    hours: Span
+    days: Days
+
+    def later(self, model: Model, lag: int) -> "_Stand":
+        """On the clock of the dates that lie so many days before its own."""
+        own, shift = self.occupation, lag * model.dates.day
+        moved = own._replace(start=own.start + shift, end=own.end + shift)
+        return _Stand(moved, self.hours.shifted(shift), model.dates.calendar.later(self.days, -lag))
+
+
 def add(model: Model) -> None:
     """A stand for each call, and one for all trains that turn into each other."""
     limits = _binding_limits(model)
-    places = {key: place for place, key in enumerate(limits)}
-    model.builder.capacity = list(limits.values())
+    stands: dict[str, list[_Stand]] = {key: [] for key in limits}
     turns = {key: Turns(model, key) for key in limits}
     for run in model.on_rails:
         ends = {0: End(run.id, False), len(run.run.stops) - 1: End(run.id, True)}
         for index, stop in enumerate(run.run.stops):
-            is_call = stop.at in places and not stop.passes
+            is_call = stop.at in limits and not stop.passes
             if is_call and ends.get(index) not in turns[stop.at].circle_of:
                 arrival, departure = run.events_at(index)
                 for offset in run.offsets:
-                    _occupy(model, places[stop.at], (arrival, offset), (departure, offset), ())
+                    moments = (arrival, offset), (departure, offset)
+                    stands[stop.at] += _stands(model, *moments, (), run.run.days)
     for key, own in turns.items():
         for visit in chain.from_iterable(map(own.visits, chain(*own.circles))):
             for holding in own.holdings(visit):
                 if visit == min(holding.visits):  # each holding once
                     for first, last, guard in _extremes(model, holding):
-                        _occupy(model, places[key], first, last, guard)
+                        found = _stands(model, first, last, guard, holding.days)
+                        lag = min(each.lag for each in holding.visits)
+                        stands[key] += (stand.later(model, -lag) for stand in found)
+    for key, own_stands in stands.items():
+        for together in _on_one_date(model, own_stands):
+            _add_place(model, limits[key], together)
+
+
+def _on_one_date(model: Model, stands: list[_Stand]) -> Iterator[list[_Stand]]:
+    """With those of later dates that reach in. A date that has less than another is left out."""
+    dates, end = model.dates, max((each.hours.most for each in stands), default=0)
+    stands = [
+        stand.later(model, lag) if lag else stand
+        for stand in stands
+        for lag in dates.within(Span(0, end - stand.hours.least))
+    ]
+    sets = {each.days for each in stands}
+    kinds = dates.calendar.kinds(sets)
+    present = {kind: {days for days in sets if days & kind} for kind in kinds}
+    for kind in kinds:
+        if not any(present[kind] < others for others in present.values()):
+            yield [each for each in stands if each.days & kind]
+
+
+def _add_place(model: Model, platforms: int, stands: list[_Stand]) -> None:
+    builder = model.builder
+    builder.occupations += (
+        each.occupation._replace(place=len(builder.capacity)) for each in stands
+    )
+    builder.capacity.append(platforms)
+    what = "calls at stations with `platforms`"
+    refuse_beyond(MOST_OCCUPATIONS, len(builder.occupations), what, model.scenario)
 
 
 def _binding_limits(model: Model) -> dict[str, int]:
@@ -107,7 +153,9 @@ def _extremes(model: Model, holding: Holding) -> Iterator[tuple[Moment, Moment, 
             yield first.moment(model), last.moment(model), guard
 
 
-def _occupy(model: Model, place: int, first: Moment, last: Moment, guard: Guard) -> None:
+def _stands(
+    model: Model, first: Moment, last: Moment, guard: Guard, days: Days
+) -> Iterator[_Stand]:
     (tail, tail_offset), (head, head_offset) = first, last
     start = tail_offset - tail.base
     end = head_offset - head.base
@@ -122,10 +170,9 @@ def _occupy(model: Model, place: int, first: Moment, last: Moment, guard: Guard)
         else:
             others.append(condition)
     guard_id = model.guard(tuple(others), tail, head)
-    occupations = model.builder.occupations
+    hours = Span(tail.window.least + tail_offset, head.window.most + head_offset)
     # One that may have no length is kept apart, as it then covers a step all the same.
     for shortest, longest in (max(least, 0), min(most, 0)), (max(least, 1), most):
         if shortest <= longest:
-            occupations.append(Occupation(place, *ends, start, end, shortest, longest, guard_id))
-    what = "calls at stations with `platforms`"
-    refuse_beyond(MOST_OCCUPATIONS, len(occupations), what, model.scenario)
+            occupation = Occupation(NONE, *ends, start, end, shortest, longest, guard_id)
+            yield _Stand(occupation, hours, days)

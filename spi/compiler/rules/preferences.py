@@ -13,7 +13,7 @@ Aims = Mapping[str | TrainKey, Sequence[Seconds]]  # times of recurrence 0, by r
 
 def add(model: Model) -> None:
     for run in model.real:
-        weight = model.weight(run.run.preference) * len(run.recurrences)
+        weight = model.weight(run.run.preference, run.run.days) * len(run.recurrences)
         for index in range(len(run.windows)):
             if (aim := preferred_time(run.run, index)) is not None:
                 model.pay_distance(ZERO, run.event(index), model.steps(aim), weight)
@@ -23,6 +23,7 @@ def add_nearness(model: Model, near: Aims, weight: float) -> None:
     """An earlier timetable's times of recurrence 0, preferred at every event of every train."""
     for run in model.real:
         own = near.get((run.id, run.recurrences[0])) if run.exception else None
+        trains = len(run.recurrences) * model.dates.calendar.share(run.run.days)
         for index, time in enumerate(own or near.get(run.id, ())):
             aim = round(time / model.resolution)
-            model.pay_distance(ZERO, run.event(index), aim, weight * len(run.recurrences))
+            model.pay_distance(ZERO, run.event(index), aim, weight * trains)

@@ -159,7 +159,7 @@ def _add_classes(model: Model, run: GridRun) -> None:
     for each in run.classes:
         for window in run.windows:
             builder.add_event(*window.shifted(each.shift), priority, group)
-        weight = model.weight(run.run.weight) * len(each.recurrences)
+        weight = model.weight(run.run.weight, run.run.days) * len(each.recurrences)
         for event, step in enumerate(run.steps, each.first_event):
             builder.add_plain(Activity(event, event + 1, *step, weight))
         model.dearest += weight * sum(step.most - step.least for step in run.steps)

@@ -108,7 +108,7 @@ def _home(run: Run, resolution: Seconds) -> Times | None:
 
 def _bonds(scenario: Scenario, homes: Mapping[str, Times]) -> Iterator[tuple[Sequence[str], bool]]:
     """The runs of each item that binds patterns, and whether the published ones are as good."""
-    for link in scenario.links:
+    for link in filter(scenario.days_of, scenario.links):
         if holds_place(scenario, link):
             yield link.runs, False  # the pattern also decides which other trains turn
         elif link.recurrences != 0 or link.through:

@@ -9,12 +9,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from spi.compiler.classes import Span, Steps
+from spi.compiler.classes import GridRun, Span, Steps
 from spi.compiler.model import FAR, Guard, Model
 from spi.compiler.requirements import Description, Requirement, Spoken
-from spi.compiler.stays import Stay, close_leads, keep_apart, near_pairs, stay_of
+from spi.compiler.stays import Stay, close_leads, keep_apart, leads_by_lag, near_pairs, stay_of
 from spi.compiler.track_choices import StopKey, add_choices, same_track, stop_of
-from spi.compiler.turns import End, Turn, Turnaround, Turns, Visit
+from spi.compiler.turns import End, Holding, Turn, Turnaround, Turns, Visit
 from spi.scenario.model import Scenario, Station
 from spi.scenario.times import format_duration
 
@@ -74,7 +74,7 @@ class _StationTracks:
     def add(self, stops: Sequence[StopKey]) -> None:
         uses = [each for stop in stops for each in self._calls(stop)]
         uses += (each for own in self._turns.turnarounds for each in self._waits(own))
-        for i, j in near_pairs([each.stay for each in uses], self._gap):
+        for i, j in near_pairs(self._model, [each.stay for each in uses], self._gap):
             self._separate(uses[i], uses[j])
         for circle in self._turns.circles:
             self._separate_within(circle)
@@ -94,7 +94,7 @@ class _StationTracks:
         for turn, cases in turnaround.turns():
             guard = turnaround.needs + turnaround.condition(self._model, cases)
             for stay in self._turn_stays(turn, guard):
-                alike[stay._replace(offsets=())] += stay.offsets
+                alike[stay._replace(offsets=(), days=turnaround.placed.days)] += stay.offsets
         arrival, _ = turnaround.ends
         stop = stop_of(self._model, arrival)
         circle = self._turns.circle_of[arrival]
@@ -107,7 +107,7 @@ class _StationTracks:
         (arrival, offset), (departure, later) = (visit.moment(model) for visit in turn.visits)
         lag = later - offset
         if turn.is_regular(model):
-            shortest = model.steps(placed.link.time.least)
+            shortest = model.steps(placed.link.stated_time.least)
             yield Stay(arrival, departure, (offset,), shortest, lag, guard)
         elif placed.link.through or turn.arrival.recurrence in placed.owed:
             yield Stay(arrival, departure, (offset,), 0, lag, guard)
@@ -124,9 +124,9 @@ class _StationTracks:
             return
         shares_track = same_track(self._model, one.stop, other.stop)
         if shares_track is not None:
-            leads = close_leads(one.stay, other.stay, self._gap)
-            if one is other:
-                leads.discard(0)
+            leads = close_leads(
+                self._model, one.stay, other.stay, self._gap, are_one_run=one is other
+            )
             keep_apart(self._model, one.stay, other.stay, self._gap, shares_track, leads)
 
     def _separate_within(self, circle: Sequence[End]) -> None:
@@ -149,14 +149,21 @@ class _StationTracks:
                     for stay in stays:
                         for number, (end, run, other) in enumerate(ends):
                             if own or not end.is_arrival:
-                                leads[stay._replace(offsets=()), number].update(
-                                    lead
-                                    for lead in close_leads(stay, other, self._gap)
-                                    if Visit(end, (stay.offsets[0] - lead) // run.periodicity)
-                                    not in holding.visits
-                                )
+                                found = self._leads_of_strangers(holding, stay, end, run, other)
+                                leads[stay._replace(offsets=()), number].update(found)
             for (stay, number), own_leads in leads.items():
                 end, _, other = ends[number]
                 shares_track = same_track(model, stop_of(model, arrival), stop_of(model, end))
                 if shares_track is not None:
                     keep_apart(model, stay, other, self._gap, shares_track, own_leads)
+
+    def _leads_of_strangers(
+        self, holding: Holding, stay: Stay, end: End, run: GridRun, other: Stay
+    ) -> Iterator[Steps]:
+        """Those at which the other is the stay of a train that is not of this holding."""
+        model, dated = self._model, stay._replace(days=holding.days)
+        for lag, leads in leads_by_lag(model, dated, other, self._gap):
+            for lead in leads:
+                offset = stay.offsets[0] - lead - lag * model.dates.day
+                if Visit(end, offset // run.periodicity, lag) not in holding.visits:
+                    yield lead

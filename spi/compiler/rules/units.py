@@ -2,7 +2,8 @@
 
 pesp/handovers.py counts the hand-overs. Where no two turnarounds compete for a unit or a train,
 each is one queue, and the network has its exact savings. Otherwise the network only estimates the
-units, and `handovers` describes the whole flow for a second, exact solve.
+units, and `fleets` describes the whole flow for a second, exact solve. Under a calendar the
+network has the units of the busiest date, and that solve takes the most of any date.
 """
 
 from collections import defaultdict
@@ -11,15 +12,15 @@ from dataclasses import replace
 
 from spi.compiler.classes import GridRun, Span, stretches
 from spi.compiler.model import Model, PlacedLink
-from spi.pesp.handovers import Giver, Offer, Queue, handed_to_queue
+from spi.pesp.handovers import Fleet, Giver, Offer, Queue, handed_to_queue
 from spi.pesp.network import Disjunct
-from spi.scenario.model import Link, Run, Scenario
+from spi.scenario.model import EVERY_DAY, Days, Link, Run, Scenario
 from spi.scenario.windows import steps
 
 
 def unit_price(model: Model, scenario: Scenario) -> float:
     """In the network's terms."""
-    return model.weight(scenario.unit_cost) * 60 / scenario.resolution
+    return model.weight(scenario.unit_cost, EVERY_DAY) * 60 / scenario.resolution
 
 
 def add(model: Model) -> None:
@@ -29,8 +30,20 @@ def add(model: Model) -> None:
         return
     for run in model.real:
         cost = model.unit_cost * run.run.units * len(run.recurrences)
-        model.builder.add_constant(cost, run.event(0).number)
+        if _is_paid(model.stated, run.run.days):
+            model.builder.add_constant(cost, run.event(0).number)
         model.dearest += cost
+
+
+def _is_paid(scenario: Scenario, days: Days) -> bool:
+    return bool(days >> scenario.busiest_date & 1)
+
+
+def saves_units(model: Model, placed: PlacedLink) -> bool:
+    link = placed.link
+    if link.kind != "turnaround" or link.next_day or not model.unit_cost:
+        return False
+    return model.counts_handovers and _is_paid(model.stated, placed.days)
 
 
 def _charge_unlike_pairs(model: Model) -> None:
@@ -43,9 +56,14 @@ def _charge_unlike_pairs(model: Model) -> None:
         model.dearest += cost
 
 
-def turnarounds_compete(scenario: Scenario) -> bool:
+def needs_flow(scenario: Scenario) -> bool:
+    """Whether a network can only estimate the units."""
+    return _turnarounds_compete(scenario) or len(scenario.kinds_for_units) > 1
+
+
+def _turnarounds_compete(scenario: Scenario) -> bool:
     """Whether one difference of pattern times cannot tell what each turnaround saves."""
-    turnarounds = scenario.possible_turnarounds
+    turnarounds = [link for link in scenario.possible_turnarounds if not link.next_day]
     sources = {link.source.run for link in turnarounds}
     targets = {link.target.run for link in turnarounds}
     return (
@@ -86,7 +104,7 @@ def with_units_as_time(scenario: Scenario) -> Scenario:
         return round(scenario.unit_cost * units * 60 / run.periodicity / trains, 3)
 
     def priced_link(link: Link) -> Link:
-        if link.kind != "turnaround":
+        if link.kind != "turnaround" or link.next_day:
             return link
         source, target = (scenario.runs[key] for key in link.runs)
         trains = min(len(source.running), len(target.running))
@@ -102,13 +120,26 @@ def with_units_as_time(scenario: Scenario) -> Scenario:
     return replace(scenario, runs=runs, links=links, shared=shared, unit_cost=0.0)
 
 
-def handovers(scenario: Scenario, real: Sequence[GridRun]) -> list[Giver]:
+def fleets(scenario: Scenario, real: Sequence[GridRun]) -> list[Fleet]:
+    """One for each kind of day, with the units that it needs beyond those paid in the network."""
+    found = []
+    for days in scenario.kinds_for_units:
+        more = [
+            (run.event(0).number, sign * run.run.units * len(run.recurrences))
+            for run in real
+            if (sign := bool(run.run.days & days) - _is_paid(scenario, run.run.days))
+        ]
+        found.append(Fleet(_handovers(scenario, real, days), more))
+    return found
+
+
+def _handovers(scenario: Scenario, real: Sequence[GridRun], days: Days) -> list[Giver]:
     """Every way in which a unit can go on, whichever pairs are chosen and trains are owed."""
     by_run = defaultdict(list)
     for run in real:
         by_run[run.id].append(run)
     givers: dict[tuple[str, int], Giver] = {}
-    for link in scenario.listed_turnarounds:
+    for link in scenario.turnarounds_on(days):
         queues = [_queue(run, run.recurrences) for run in by_run[link.target.run]]
         least = link.time.least // scenario.resolution
         for source in by_run[link.source.run]:

@@ -9,9 +9,17 @@ from typing import NamedTuple
 from spi.compiler.classes import Steps
 from spi.compiler.meetings import Leg, legs_of
 from spi.explain.owing import Owing
-from spi.scenario.model import Scenario, Seconds
+from spi.scenario.model import Days, Scenario, Seconds
 
-Approach = tuple[int, str | None]  # a section, and the end entered from; None is either end
+_BUSIEST_KINDS = 3  # of day, for each track; the solver finds what is overfull on the others
+
+
+class Approach(NamedTuple):
+    """A way into a section, on one kind of day."""
+
+    section: int
+    start: str | None  # the end entered from; None is either end
+    days: Days
 
 
 class Entrance(NamedTuple):
@@ -42,7 +50,7 @@ def entries_by_track(
     scenario: Scenario, owing: Owing, margin: Seconds
 ) -> dict[Approach, list[Entrance]]:
     """Of the trains that must run. One that an exception frees may enter earlier or later."""
-    tracks: dict[Approach, list[Entrance]] = defaultdict(list)
+    tracks: dict[tuple[int, str | None], list[Entrance]] = defaultdict(list)
     for key, run in scenario.runs.items():
         if run.optional or not owing.windows(key):
             continue
@@ -70,7 +78,22 @@ def entries_by_track(
                     Entrance(least + shift - leeway, most + shift + leeway, *rest, every)
                     for shift, leeway, every in trains
                 ]
-    return tracks
+    return {
+        Approach(*track, days): own
+        for track, entries in tracks.items()
+        for days, own in _on_busiest_days(scenario, entries)
+    }
+
+
+def _on_busiest_days(
+    scenario: Scenario, entries: list[Entrance]
+) -> Iterator[tuple[Days, list[Entrance]]]:
+    runs = scenario.runs
+    trains = Counter(runs[entry.run].days for entry in entries)
+    kinds = scenario.calendar.kinds(trains)
+    kinds.sort(key=lambda kind: -sum(count for days, count in trains.items() if days & kind))
+    for kind in kinds[:_BUSIEST_KINDS]:
+        yield kind, [entry for entry in entries if runs[entry.run].days & kind]
 
 
 def crowd_of(entries: Sequence[Entrance]) -> Crowd | None:

@@ -31,7 +31,7 @@ def overloads(scenario: Scenario, owing: Owing) -> Iterator[ProvenCause]:
             alike[frozenset(entry.run for entry in entries)].append((track, crowd))
     for tracks in sorted(alike.values(), key=len, reverse=True):
         track, crowd = tracks[0]
-        others = dict.fromkeys(section for (section, _), _ in tracks if section != track[0])
+        others = dict.fromkeys(each.section for each, _ in tracks if each.section != track.section)
         yield _describe(scenario, track, smallest_crowd(crowd), others)
 
 

@@ -110,6 +110,20 @@ class Scenario:
         listed = *self.possible_turnarounds, *(link for each in self.shared for link in each.unowed)
         return [link for link in listed if not link.next_day]
 
+    def turnarounds_on(self, kind: Days) -> list[Link]:
+        """Those listed ones that hold on one of `kinds_for_units`."""
+        return [link for link, days in self._dated_turnarounds if days & kind]
+
+    @cached_property
+    def kinds_for_units(self) -> list[Days]:
+        """Groups the dates with the same runs and turnarounds."""
+        runs = (run.days for run in self.runs.values())
+        return self.calendar.kinds([*runs, *(days for _, days in self._dated_turnarounds)])
+
+    @cached_property
+    def _dated_turnarounds(self) -> list[tuple[Link, Days]]:
+        return [(link, self.days_of(link)) for link in self.listed_turnarounds]
+
     @property
     def binding_ties(self) -> list[Tie]:
         """Trains with slack keep their own slots, which edits have moved, and follow no pattern."""

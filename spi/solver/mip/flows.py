@@ -7,13 +7,36 @@ from typing import Any
 
 import pyscipopt as scip
 
-from spi.pesp.handovers import SINK, SOURCE, FlowArc, Giver, fixed_arcs, greatest_flow
+from spi.pesp.handovers import SINK, SOURCE, Fleet, FlowArc, Giver, fixed_arcs, greatest_flow
 from spi.solver.mip.logic import Literal, Logic, Read
 from spi.solver.mip.model import Mip
 
 
-def reward_handovers(mip: Mip, givers: Sequence[Giver], reward: float) -> None:
+def reward_handovers(mip: Mip, fleets: Sequence[Fleet], reward: float) -> None:
     """Takes the reward off `mip.cost` and the objective."""
+    savings = [_saved(mip, fleet) for fleet in fleets]
+    least = savings[0]
+    if len(savings) > 1:
+        most = sum(giver.size for giver in fleets[0].givers) + _all_needs(fleets)
+        least = mip.logic.variable(
+            "C", lambda read: min(map(read, savings)), -_all_needs(fleets), most
+        )
+        for saved in savings:
+            mip.model.addCons(least <= saved)
+    mip.cost = mip.cost - reward * least
+    mip.model.setObjective(mip.cost)
+
+
+def _all_needs(fleets: Sequence[Fleet]) -> int:
+    return max(sum(abs(size) for _, size in fleet.needs) for fleet in fleets)
+
+
+def _saved(mip: Mip, fleet: Fleet) -> Any:
+    needed = scip.quicksum(size * (1 - mip.logic.lapse([event])) for event, size in fleet.needs)
+    return _handed(mip, fleet.givers) - needed
+
+
+def _handed(mip: Mip, givers: Sequence[Giver]) -> Any:
     model, logic = mip.model, mip.logic
     needs: dict[FlowArc, list[Literal]] = {arc: [] for arc in fixed_arcs(givers)}
     for number, giver in enumerate(givers):
@@ -36,8 +59,7 @@ def reward_handovers(mip: Mip, givers: Sequence[Giver], reward: float) -> None:
     for node, flows in balance.items():
         if node not in (SOURCE, SINK):
             model.addCons(scip.quicksum(flows) == 0)
-    mip.cost = mip.cost - reward * scip.quicksum(balance[SINK])
-    model.setObjective(mip.cost)
+    return scip.quicksum(balance[SINK])
 
 
 def _offers(logic: Logic, number: int, giver: Giver) -> Iterator[tuple[FlowArc, list[Literal]]]:

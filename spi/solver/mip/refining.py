@@ -8,7 +8,7 @@ import pyscipopt as scip
 
 from spi.pesp.evaluate import evaluate
 from spi.pesp.extras import is_present
-from spi.pesp.handovers import Giver, most_handed
+from spi.pesp.handovers import Fleet, least_saved
 from spi.pesp.network import Ints, Network
 from spi.solver.mip.flows import reward_handovers
 from spi.solver.mip.limits import Found, Limit
@@ -41,10 +41,10 @@ class Refinement:
     def cost(self) -> Any:
         return self.mip.cost
 
-    def reward(self, givers: Sequence[Giver], reward: float) -> None:
+    def reward(self, fleets: Sequence[Fleet], reward: float) -> None:
         """Each hand-over lowers the cost."""
-        reward_handovers(self.mip, givers, reward)
-        self.cost_now -= reward * most_handed(givers, self.times)
+        reward_handovers(self.mip, fleets, reward)
+        self.cost_now -= reward * least_saved(fleets, self.times)
 
     def lower_cost(self, amount: float) -> None:
         self.mip.cost = self.mip.cost - amount

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from spi.scenario.times import format_clock, format_duration
 from spi.timetable.check.headways import with_times
-from spi.timetable.check.violation import Violation, by_trains
+from spi.timetable.check.violation import Violation, by_trains, dated
 from spi.timetable.day import Day
 from spi.timetable.occupation.passages import during_closures, too_close
 
@@ -21,7 +21,8 @@ def violations(day: Day) -> Iterator[Violation]:
         if not closure.single_track:
             for each in passages:
                 message = f"{with_times(scenario, each)} is on {place}, which is closed {hours}"
-                yield by_trains("closure", message, stated, [each.train], place)
+                found = by_trains("closure", message, stated, [each.train], place)
+                yield dated(scenario, found, each.days)
         elif section.tracks > 1:
             for one, other in too_close(scenario, passages):
                 if one.start != other.start:
@@ -30,4 +31,7 @@ def violations(day: Day) -> Iterator[Violation]:
                         f"is single track {hours} and needs a clearance of "
                         f"{format_duration(section.clearance)}"
                     )
-                    yield by_trains("single_line", message, stated, [one.train, other.train], place)
+                    found = by_trains(
+                        "single_line", message, stated, [one.train, other.train], place
+                    )
+                    yield dated(scenario, found, one.days & other.days)

@@ -32,7 +32,8 @@ def violations(day: Day) -> Iterator[Violation]:
 
 
 def minutes(day: Day) -> float:
-    return sum(entry.weight * (offsets[0] + offsets[-1]) for _, entry, offsets in _moved(day)) / 60
+    own = ((run, entry.weight * (off[0] + off[-1])) for (run, _), entry, off in _moved(day))
+    return sum(day.share(run) * seconds for run, seconds in own) / 60
 
 
 def _moved(day: Day) -> Iterator[tuple[TrainKey, ExceptionEntry, list[Seconds]]]:

@@ -3,42 +3,59 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
-from spi.scenario.model import Scenario
+from spi.scenario.model import Calendar, Days, Scenario
 from spi.scenario.times import format_clock, format_duration
-from spi.timetable.check.violation import Violation, by_trains, name_of
+from spi.timetable.check.violation import Violation, by_trains, dated, name_of
 from spi.timetable.day import Day
+from spi.timetable.occupation.dates import with_later_dates
 from spi.timetable.occupation.passages import (
     Passage,
     buffer,
     by_track,
+    days_on_one_track,
     passages_by_train,
-    share_a_track,
     too_close,
 )
 
-Through = tuple[Passage, Passage]
+
+class Through(NamedTuple):
+    """A train's passages to a station and on from it."""
+
+    before: Passage
+    after: Passage
+
+    @property
+    def days(self) -> Days:
+        return self.before.days
+
+    def seen_from(self, calendar: Calendar, lag: int) -> "Through":
+        return Through(*(each.seen_from(calendar, lag) for each in self))
 
 
 def violations(day: Day) -> Iterator[Violation]:
     scenario = day.scenario
     for track in by_track(day):
         for one, other in too_close(scenario, track):
-            yield _describe(scenario, one, other)
+            if not (one.lag and other.lag):  # or else they meet on a later date's clock too
+                yield dated(scenario, _describe(scenario, one, other), one.days & other.days)
     through = defaultdict(list)
     for journey in passages_by_train(day):
         for before, after in pairwise(journey):
             if before.section != after.section and not scenario.stations[after.start].passing:
                 sections = frozenset((before.section, after.section))
-                through[after.start, sections].append((before, after))
+                through[after.start, sections].append(Through(before, after))
     for (station, _), visits in through.items():
-        yield from _at_halt(scenario, station, sorted(visits))
+        until = max(each.after.exit for each in visits)
+        visits = with_later_dates(
+            scenario.calendar, sorted(visits), lambda v: v.before.entry, until
+        )
+        yield from _at_halt(scenario, station, visits)
 
 
 def _leaders(scenario: Scenario, one: Passage, other: Passage) -> tuple[bool, bool]:
-    """Whether each may count as the first. Where no rule orders the two, both may."""
-    if not share_a_track(scenario, one, other):
-        return True, True
+    """Whether each may count as the first."""
     return buffer(scenario, one, other) >= 0, buffer(scenario, other, one) >= 0
 
 
@@ -49,23 +66,28 @@ def _at_halt(scenario: Scenario, station: str, visits: list[Through]) -> Iterato
             if other[0].entry > one[1].exit:
                 break
             if other[0].section != one[0].section:
-                other = other[1], other[0]
+                other = Through(other[1], other[0])
+            days = days_on_one_track(scenario, one[0], other[0])
+            days &= days_on_one_track(scenario, one[1], other[1])
+            if not days or (one[0].lag and other[0].lag) or one[0].is_same_train(other[0]):
+                continue
             before, after = (_leaders(scenario, one[side], other[side]) for side in (0, 1))
             agree = (before[0] and after[0]) or (before[1] and after[1])
             trains = one[0].train, other[0].train
-            if any(before) and any(after) and not agree and trains[0] != trains[1]:
-                both = " and ".join(name_of(scenario, train) for train in trains)
+            if any(before) and any(after) and not agree:
+                both = " and ".join(name_of(scenario, p.train, p.lag) for p in (one[0], other[0]))
                 message = (
                     f"{both} pass each other at {station} about {format_clock(one[0].exit)}, "
                     "where no train can"
                 )
                 stated = scenario.stations[station].origin.place("passing")
-                yield by_trains("passing", message, stated, trains, station)
+                yield dated(scenario, by_trains("passing", message, stated, trains, station), days)
 
 
 def with_times(scenario: Scenario, *passages: Passage) -> str:
     return " and ".join(
-        f"{name_of(scenario, each.train)} ({format_clock(each.entry)} to {format_clock(each.exit)})"
+        f"{name_of(scenario, each.train, each.lag)} "
+        f"({format_clock(each.entry)} to {format_clock(each.exit)})"
         for each in passages
     )
 

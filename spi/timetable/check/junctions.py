@@ -6,7 +6,7 @@ from operator import attrgetter
 
 from spi.scenario.model import Scenario
 from spi.scenario.times import format_clock, format_duration
-from spi.timetable.check.violation import Violation, by_trains, name_of
+from spi.timetable.check.violation import Violation, by_trains, dated, name_of
 from spi.timetable.day import Day
 from spi.timetable.occupation.junction_moves import MoveMade, crossings
 
@@ -19,7 +19,7 @@ def violations(day: Day) -> Iterator[Violation]:
         for one in ones:
             first = bisect_right(others, one.time - conflict.time, key=_TIME)
             end = bisect_left(others, one.time + conflict.time, key=_TIME)
-            near = (other for other in others[first:end] if other.train != one.train)
+            near = (other for other in others[first:end] if _are_two(one, other))
             clashes |= {(min(one, other), max(one, other)) for other in near}
         for pair in sorted(clashes):
             both = " and ".join(_describe(day.scenario, made) for made in pair)
@@ -28,10 +28,17 @@ def violations(day: Day) -> Iterator[Violation]:
                 f"{format_duration(conflict.time)} apart"
             )
             trains = [made.train for made in pair]
-            yield by_trains("junction", message, conflict.origin.place(), trains, station.id)
+            found = by_trains("junction", message, conflict.origin.place(), trains, station.id)
+            yield dated(day.scenario, found, pair[0].days & pair[1].days)
+
+
+def _are_two(one: MoveMade, other: MoveMade) -> bool:
+    """Whether two trains make them, on the clock of the earlier one's date."""
+    is_one = (one.train, one.lag) == (other.train, other.lag)
+    return bool(one.days & other.days) and not is_one and not (one.lag and other.lag)
 
 
 def _describe(scenario: Scenario, made: MoveMade) -> str:
     way = "from" if made.move.kind == "arrival" else "to"
-    name = name_of(scenario, made.train)
+    name = name_of(scenario, made.train, made.lag)
     return f"{name} ({way} {made.move.neighbour}, {format_clock(made.time)})"

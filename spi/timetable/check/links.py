@@ -6,11 +6,11 @@ Moved trains also keep each `through` turn of their patterns that is not owed.
 from collections.abc import Iterator
 from itertools import chain
 
-from spi.scenario.model import Link
+from spi.scenario.model import DAY, Link
 from spi.scenario.times import format_clock, format_duration
-from spi.timetable.check.violation import Violation, name_of
+from spi.timetable.check.violation import Violation, dated, name_of
 from spi.timetable.day import Day
-from spi.timetable.linking.links import planned_services, real_services
+from spi.timetable.linking.links import mean_wait, planned_services, real_services
 from spi.timetable.linking.transfers import LinkService, Transfer, planned_transfer, real_transfer
 from spi.timetable.linking.turns import turns
 
@@ -46,11 +46,11 @@ def _pattern_faults(service: LinkService) -> Iterator[tuple[Transfer, str]]:
         if transfer.partner_time is None:
             yield transfer, f"no train of {target} comes late enough"
         elif transfer.partner_time - transfer.time < link.time.least:
-            least = format_duration(link.time.least)
+            least = format_duration(link.stated_time.least)
             yield transfer, f"its partner of {target} no longer comes at least {least} later"
         elif not transfer.holds:
-            gap = format_duration(transfer.partner_time - transfer.time)
-            most = format_duration(link.time.most)
+            gap = format_duration(transfer.partner_time - transfer.time + DAY * link.next_day)
+            most = format_duration(link.stated_time.most)
             yield transfer, f"{target} comes {gap} later, and at most {most} is allowed"
         elif link.kind == "turnaround" and transfer.partner in taken:
             yield transfer, f"another train already turns into that train of {target}"
@@ -63,12 +63,12 @@ def _real_faults(day: Day, link: Link, transfers: list[Transfer]) -> Iterator[tu
         if transfer.holds or transfer.partner is None or transfer.partner_time is None:
             continue
         pair = (link.source.run, transfer.recurrence), (link.target.run, transfer.partner)
-        gap = transfer.partner_time - transfer.time
-        most = link.time.most + max(map(day.allowed_move, pair))
+        gap = transfer.partner_time - transfer.time + DAY * link.next_day
+        most = link.stated_time.most + max(map(day.allowed_move, pair))
         fault = (
             f"{name_of(day.scenario, pair[1])} comes {format_duration(abs(gap))} "
             f"{'later' if gap >= 0 else 'earlier'}, and should come "
-            f"{format_duration(link.time.least)} to {format_duration(most)} later"
+            f"{format_duration(link.stated_time.least)} to {format_duration(most)} later"
         )
         yield transfer, fault
 
@@ -82,8 +82,9 @@ def _describe(day: Day, link: Link, transfer: Transfer, fault: str) -> Violation
         f"the {link.kind} from {name_of(day.scenario, trains[0])} at {at} "
         f"({format_clock(transfer.time)}) fails: {fault}"
     )
-    return Violation("link", message, stated.line, link.runs, at, stated.file, tuple(trains))
+    found = Violation("link", message, stated.line, link.runs, at, stated.file, tuple(trains))
+    return dated(day.scenario, found, day.scenario.days_of(link))
 
 
 def minutes(day: Day) -> float:
-    return sum(service.link.weight * sum(service.waits) for service in real_services(day)) / 60
+    return sum(service.link.weight * mean_wait(day, service) for service in real_services(day)) / 60

@@ -52,7 +52,8 @@ def cancellation_violations(day: Day, stated: Sequence[Cancelled]) -> Iterator[V
 
 
 def value_placed(day: Day) -> float:
-    return round(sum(run.value * len(day.by_run[key]) for key, run in day.runs.items()), 9)
+    values = (run.value * len(day.by_run[key]) * day.share(key) for key, run in day.runs.items())
+    return round(sum(values), 9)
 
 
 def _describe_stranger(train: Train) -> str:

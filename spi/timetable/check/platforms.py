@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from spi.scenario.times import format_clock
-from spi.timetable.check.violation import Violation, by_trains, name_of
+from spi.timetable.check.violation import Violation, by_trains, dated, name_of
 from spi.timetable.day import Day
 from spi.timetable.occupation.holdings import Holding, holdings
 
@@ -18,11 +18,21 @@ def violations(day: Day) -> Iterator[Violation]:
             standing = [each for each in standing if max(each.end, each.start + 1) > stand.start]
             standing.append(stand)
             if len(standing) > limits[at]:
-                names = ", ".join(name_of(day.scenario, each.trains[0]) for each in standing)
-                message = (
-                    f"{len(standing)} trains stand at {at} at {format_clock(stand.start)} "
-                    f"({names}), which has room for {limits[at]}"
-                )
-                trains = [train for each in standing for train in each.trains]
-                stated = stations[at].origin.place("platforms")
-                yield by_trains("platforms", message, stated, trains, at)
+                yield from _crowds(day, standing, limits[at])
+
+
+def _crowds(day: Day, standing: list[Holding], room: int) -> Iterator[Violation]:
+    """On each kind of day on which the last of these finds no room."""
+    scenario, last = day.scenario, standing[-1]
+    for days in scenario.calendar.kinds((each.days for each in standing), last.days):
+        there = [each for each in standing if each.days & days]
+        if len(there) > room and not all(each.lag for each in there):
+            firsts = (each.visits[0] for each in there)
+            names = ", ".join(name_of(scenario, visit.train, visit.lag) for visit in firsts)
+            message = (
+                f"{len(there)} trains stand at {last.at} at {format_clock(last.start)} "
+                f"({names}), which has room for {room}"
+            )
+            trains = [train for each in there for train in each.trains]
+            stated = scenario.stations[last.at].origin.place("platforms")
+            yield dated(scenario, by_trains("platforms", message, stated, trains, last.at), days)

@@ -11,5 +11,5 @@ def minutes(day: Day) -> float:
         for train in day.by_run[run.id] if preferred else ():
             times, shift = day.times[train.key], train.recurrence * run.periodicity
             missed = sum(abs(times[event] - shift - time) for event, time in preferred.items())
-            total += run.preference * missed
+            total += day.share(run.id) * run.preference * missed
     return total / 60

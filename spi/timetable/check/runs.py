@@ -126,5 +126,7 @@ def minutes(day: Day) -> float:
         trips = sum(stop.trip.least for stop in run.stops if stop.trip)
         least = trips + sum(stop.dwell.least for stop in run.stops[1:-1])
         travels = (day.times[train.key] for train in day.by_run[run.id])
-        total += run.weight * sum(times[-1] - times[0] - least for times in travels)
+        total += (
+            day.share(run.id) * run.weight * sum(times[-1] - times[0] - least for times in travels)
+        )
     return total / 60

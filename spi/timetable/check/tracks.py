@@ -7,7 +7,7 @@ from networkx.utils import UnionFind
 
 from spi.scenario.model import Run, Scenario, Station
 from spi.scenario.times import format_clock, format_duration
-from spi.timetable.check.violation import Violation, by_runs, by_trains, name_of
+from spi.timetable.check.violation import Violation, by_runs, by_trains, dated, name_of
 from spi.timetable.day import Day
 from spi.timetable.grouping import grouped
 from spi.timetable.linking.links import links_in_force
@@ -25,7 +25,7 @@ def violations(day: Day) -> Iterator[Violation]:
     for at, own in holdings(day, with_tracks).items():
         for on_track in by_station_track(own):
             yield from _overlaps(scenario, with_tracks[at], on_track)
-        for holding in own:
+        for holding in (each for each in own if not each.lag):
             yield from _portions(scenario, with_tracks[at], holding)
 
 
@@ -74,6 +74,8 @@ def _overlaps(scenario: Scenario, station: Station, on_track: list[Holding]) -> 
     for holding in on_track:
         holders = [each for each in holders if each.end + station.reoccupation > holding.start]
         for earlier in holders:
+            if not (days := earlier.days & holding.days) or (earlier.lag and holding.lag):
+                continue
             message = (
                 f"{_with_times(scenario, earlier)} and {_with_times(scenario, holding)} both hold "
                 f"track {holding.track} at {station.id}, which needs "
@@ -81,7 +83,8 @@ def _overlaps(scenario: Scenario, station: Station, on_track: list[Holding]) -> 
             )
             trains = earlier.trains + holding.trains
             stated = station.origin.place("reoccupation")
-            yield by_trains("reoccupation", message, stated, trains, station.id)
+            found = by_trains("reoccupation", message, stated, trains, station.id)
+            yield dated(scenario, found, days)
         holders.append(holding)
 
 
@@ -101,11 +104,12 @@ def _portions(scenario: Scenario, station: Station, holding: Holding) -> Iterato
                     f"{format_duration(station.reoccupation)} apart"
                 )
                 stated = station.origin.place("reoccupation")
-                yield by_trains("reoccupation", message, stated, [one, other], station.id)
+                found = by_trains("reoccupation", message, stated, [one, other], station.id)
+                yield dated(scenario, found, holding.days)
 
 
 def _with_times(scenario: Scenario, holding: Holding) -> str:
-    names = " with ".join(name_of(scenario, train) for train in holding.trains)
+    names = " with ".join(name_of(scenario, each.train, each.lag) for each in holding.visits)
     if holding.start == holding.end:
         return f"{names} ({format_clock(holding.start)})"
     return f"{names} ({format_clock(holding.start)} to {format_clock(holding.end)})"

@@ -23,6 +23,7 @@ from spi.timetable.check import (
     ties,
     tracks,
     units,
+    variants,
 )
 from spi.timetable.check.optional import cancellation_violations, roster_violations, value_placed
 from spi.timetable.check.violation import Violation
@@ -37,6 +38,7 @@ RULES = (
     exceptions,
     slack,
     ties,
+    variants,
     headways,
     closures,
     links,

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from spi.scenario.model import Place, Run, Scenario
+from spi.scenario.dates.words import date_name
+from spi.scenario.model import EVERY_DAY, Days, Place, Run, Scenario
 from spi.scenario.times import format_clock
 from spi.timetable.model import TrainKey
+from spi.timetable.words import counted
 
 
 class Violation(NamedTuple):
@@ -18,6 +20,7 @@ class Violation(NamedTuple):
     place: str | None = None
     file: str | None = None  # an included file; None for the scenario's own
     trains: tuple[TrainKey, ...] = ()  # empty where it is the fault of whole runs
+    days: Days = EVERY_DAY  # from whose midnight the message's times count
 
     def __str__(self) -> str:
         if not self.line:
@@ -40,9 +43,24 @@ def by_runs(
     return Violation(kind, message, stated.line, tuple(runs), at, stated.file)
 
 
+def dated(scenario: Scenario, violation: Violation, days: Days) -> Violation:
+    """Under a calendar, with the first of the dates on which it occurs."""
+    calendar = scenario.calendar
+    if not calendar.is_stated:
+        return violation
+    when = date_name(calendar, calendar.earliest(days))
+    if others := calendar.count(days) - 1:
+        when += f" (and {counted(others, 'other day')})"
+    return violation._replace(message=f"on {when}, {violation.message}", days=days)
+
+
 def train_name(run: Run, recurrence: int) -> str:
-    return f"{run.id} of {format_clock(run.nominal(recurrence))}"
+    return f"{run.name} of {format_clock(run.nominal(recurrence))}"
 
 
-def name_of(scenario: Scenario, train: TrainKey) -> str:
-    return train_name(scenario.runs[train[0]], train[1])
+def name_of(scenario: Scenario, train: TrainKey, lag: int = 0) -> str:
+    """`lag`: its date is so many days after the one that is spoken of."""
+    name = train_name(scenario.runs[train[0]], train[1])
+    if abs(lag) > 1:
+        return f"{name}, {abs(lag)} days {'later' if lag > 0 else 'before'}"
+    return name + {0: "", 1: " of the next day", -1: " of the day before"}[lag]

@@ -6,12 +6,13 @@ units follow from a maximum flow: from the arrivals, along each run's departures
 """
 
 from bisect import bisect_left
+from collections.abc import Iterable
 from itertools import pairwise
 
 import networkx as nx
 from networkx.utils import UnionFind
 
-from spi.scenario.model import Link, Scenario, Seconds
+from spi.scenario.model import Days, Link, Scenario, Seconds
 from spi.timetable.day import Day, once_a_day
 from spi.timetable.grouping import grouped
 from spi.timetable.model import TrainKey
@@ -19,30 +20,45 @@ from spi.timetable.model import TrainKey
 ARRIVALS, DEPARTURES = "arrivals", "departures"
 
 
-@once_a_day
 def fewest_units(day: Day) -> int:
     """The one count of a timetable's units: the objective, the file and the report all use it."""
-    saved = sum(nx.maximum_flow_value(pool, ARRIVALS, DEPARTURES) for pool in pools(day))
-    return int(sum(day.runs[train.run].units for train in day.trains) - saved)
+    return max(units_by_kind(day).values())
 
 
 @once_a_day
-def pools(day: Day) -> list[nx.DiGraph]:
-    """One network for each set of runs that compete for units.
+def units_by_kind(day: Day) -> dict[Days, int]:
+    """Most runs compete with the same others on many kinds of day, and are counted once."""
+    saved: dict[tuple[int, ...], int] = {}
+    counts = {}
+    for kind in day.scenario.kinds_for_units:
+        running = (run for run in day.runs.values() if run.days & kind)
+        counts[kind] = sum(run.units * len(day.by_run[run.id]) for run in running)
+        for links in _competing(day.scenario, kind):
+            if (key := tuple(map(id, links))) not in saved:
+                saved[key] = int(nx.maximum_flow_value(_pool(day, links), ARRIVALS, DEPARTURES))
+            counts[kind] -= saved[key]
+    return counts
+
+
+def pools(day: Day, kind: Days) -> list[nx.DiGraph]:
+    """One network for each set of runs that compete for units on this kind of day.
 
     A train has the nodes ("arrives", key), and ("waits", key) for the units ready to leave on it.
     """
-    pairs = quickest_turnarounds(day.scenario)
+    return [_pool(day, links) for links in _competing(day.scenario, kind)]
+
+
+def _competing(scenario: Scenario, kind: Days) -> Iterable[list[Link]]:
+    pairs = quickest_turnarounds(scenario, kind)
     competing: UnionFind = UnionFind()
     for source, target in pairs:
         competing.union(("from", source), ("to", target))
-    by_pool = grouped(pairs.values(), lambda link: competing["to", link.target.run])
-    return [_pool(day, links) for links in by_pool.values()]
+    return grouped(pairs.values(), lambda link: competing["to", link.target.run]).values()
 
 
-def quickest_turnarounds(scenario: Scenario) -> dict[tuple[str, str], Link]:
+def quickest_turnarounds(scenario: Scenario, kind: Days) -> dict[tuple[str, str], Link]:
     """For each two runs along which units move, the turnaround with the least time."""
-    by_runs = grouped(scenario.listed_turnarounds, lambda link: link.runs)
+    by_runs = grouped(scenario.turnarounds_on(kind), lambda link: link.runs)
     return {pair: min(own, key=lambda link: link.time.least) for pair, own in by_runs.items()}
 
 

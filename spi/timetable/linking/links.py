@@ -12,7 +12,12 @@ def links_in_force(day: Day) -> list[Link]:
     for shared, pairs in zip(day.scenario.shared, chosen_pairs(day), strict=True):
         chosen = {link.runs for link in pairs}
         links += (*pairs, *(link for pair, link in shared.followers if pair in chosen))
-    return [link for link in links if day.is_in_force(link)]
+    return [link for link in links if day.is_in_force(link) and day.scenario.days_of(link)]
+
+
+def mean_wait(day: Day, service: LinkService) -> float:
+    """Of all its owed trains together, in seconds, as a mean over the calendar's dates."""
+    return day.scenario.calendar.share(day.scenario.days_of(service.link)) * sum(service.waits)
 
 
 @once_a_day

@@ -87,6 +87,7 @@ def _owed_pairs(day: Day, shared: SharedTurnaround) -> set[Link]:
         link
         for link, stated in zip(shared.pairs, links, strict=True)
         if day.is_in_force(link)
+        and scenario.days_of(stated)
         and (stated.recurrences == 0 or any(owing(as_stated, stated).values()))
     }
 
@@ -96,7 +97,7 @@ def _merit(day: Day, pair: Pair, stated: dict[str, str]) -> int:
     for link in pair.links:
         if link.source.run in stated:
             merit += _STATED
-        elif not day.is_in_force(link):
+        elif not day.is_in_force(link) or not day.scenario.days_of(link):
             merit += _SOUND
         else:
             planned = planned_service(day, link)

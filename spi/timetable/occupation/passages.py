@@ -7,10 +7,11 @@ from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
 
-from spi.scenario.model import Closure, Run, Scenario, Seconds
+from spi.scenario.model import DAY, EVERY_DAY, Calendar, Closure, Days, Run, Scenario, Seconds
 from spi.timetable.day import Day, once_a_day
 from spi.timetable.grouping import grouped
 from spi.timetable.model import TrainKey
+from spi.timetable.occupation.dates import with_later_dates
 
 
 class Passage(NamedTuple):
@@ -24,10 +25,19 @@ class Passage(NamedTuple):
     section: int
     start: str  # the station entered from
     headway: Seconds  # owed by a train that follows
+    days: Days = EVERY_DAY
+    lag: int = 0
 
     @property
     def train(self) -> TrainKey:
         return self.run, self.recurrence
+
+    def is_same_train(self, other: "Passage") -> bool:
+        return self.train == other.train and self.lag == other.lag
+
+    def seen_from(self, calendar: Calendar, lag: int) -> "Passage":
+        entry, exit, days = self.entry + lag * DAY, self.exit + lag * DAY, self.days
+        return self._replace(entry=entry, exit=exit, days=calendar.later(days, -lag), lag=lag)
 
 
 def headway_behind(scenario: Scenario, run: Run, section: int) -> Seconds:
@@ -38,19 +48,25 @@ def headway_behind(scenario: Scenario, run: Run, section: int) -> Seconds:
 @once_a_day
 def passages_by_train(day: Day) -> list[list[Passage]]:
     @cache
-    def legs(key: str) -> list[tuple[int, int, str, Seconds]]:
+    def legs(key: str) -> list[tuple[int, int, str, Seconds, Days]]:
         """The last fields of a passage, which all of a run's trains share."""
         stops = (run := day.runs[key]).stops
         return [
-            (leg, stop.section, stops[leg].at, headway_behind(day.scenario, run, stop.section))
+            (
+                leg,
+                stop.section,
+                stops[leg].at,
+                headway_behind(day.scenario, run, stop.section),
+                run.days,
+            )
             for leg, stop in enumerate(stops[1:])
             if stop.section is not None
         ]
 
     return [
         [
-            Passage(times[2 * leg], times[2 * leg + 1], run, k, leg, section, start, headway)
-            for leg, section, start, headway in legs(run)
+            Passage(times[2 * leg], times[2 * leg + 1], run, k, leg, section, start, headway, days)
+            for leg, section, start, headway, days in legs(run)
         ]
         for (run, k), times in day.times.items()
     ]
@@ -63,11 +79,25 @@ def passages_by_section(day: Day) -> dict[int, list[Passage]]:
 
 @once_a_day
 def during_closures(day: Day) -> list[tuple[Closure, list[Passage]]]:
-    """Each closure, with the passages that are on its section meanwhile, in time order."""
-    return [
-        (each, sorted(p for p in passages_by_section(day)[each.section] if is_during(p, each)))
-        for each in day.scenario.closures
-    ]
+    """Each closure, with the passages that are on its section meanwhile, on its own clock."""
+    calendar, found = day.scenario.calendar, []
+    for closure in day.scenario.closures:
+        own = passages_by_section(day)[closure.section]
+        found.append((closure, sorted(p for each in own for p in _during(calendar, each, closure))))
+    return found
+
+
+def _during(calendar: Calendar, passage: Passage, closure: Closure) -> Iterator[Passage]:
+    for lag in _lags_during(passage, closure):
+        seen = passage.seen_from(calendar, lag) if lag else passage
+        if days := seen.days & closure.days:
+            yield seen._replace(days=days)
+
+
+def _lags_during(passage: Passage, closure: Closure) -> range:
+    """By how many days the passage's date can be later than the closure's, if they overlap."""
+    first = (closure.start - passage.exit) // DAY + 1
+    return range(first, (closure.end - passage.entry - 1) // DAY + 1)
 
 
 def is_during(passage: Passage, closure: Closure) -> bool:
@@ -75,14 +105,16 @@ def is_during(passage: Passage, closure: Closure) -> bool:
     return is_there and passage.entry < closure.end and passage.exit > closure.start
 
 
-def share_a_track(scenario: Scenario, one: Passage, other: Passage) -> bool:
-    """Of two passages over one section: whether one has to wait for the other."""
+def days_on_one_track(scenario: Scenario, one: Passage, other: Passage) -> Days:
+    """Of two passages over one section: the dates on which one has to wait for the other."""
     if one.start == other.start or scenario.sections[one.section].tracks == 1:
-        return True
-    return any(
-        closure.single_track and is_during(one, closure) and is_during(other, closure)
-        for closure in scenario.closures
-    )
+        return one.days & other.days
+    single_line = 0
+    for closure in scenario.closures:
+        if closure.single_track and closure.section == one.section:
+            for lag in set(_lags_during(one, closure)).intersection(_lags_during(other, closure)):
+                single_line |= scenario.calendar.later(closure.days, lag)
+    return one.days & other.days & single_line
 
 
 def by_track(day: Day) -> list[list[Passage]]:
@@ -91,7 +123,19 @@ def by_track(day: Day) -> list[list[Passage]]:
     for passage in chain.from_iterable(passages_by_train(day)):
         is_single = day.scenario.sections[passage.section].tracks == 1
         tracks[passage.section, None if is_single else passage.start].append(passage)
-    return [sorted(track) for track in tracks.values()]
+    return [_through_the_night(day.scenario, sorted(track)) for track in tracks.values()]
+
+
+def _through_the_night(scenario: Scenario, track: list[Passage]) -> list[Passage]:
+    if not scenario.calendar.is_stated:
+        return track
+    until = max(clear_from(scenario, each) for each in track)
+    return with_later_dates(scenario.calendar, track, attrgetter("entry"), until)
+
+
+def clear_from(scenario: Scenario, passage: Passage) -> Seconds:
+    """It is in the way of no train that enters its track from then on."""
+    return passage.exit + max(passage.headway, scenario.sections[passage.section].clearance)
 
 
 def buffer(scenario: Scenario, leader: Passage, follower: Passage) -> Seconds:
@@ -104,15 +148,17 @@ def buffer(scenario: Scenario, leader: Passage, follower: Passage) -> Seconds:
 def too_close(scenario: Scenario, track: list[Passage]) -> Iterator[tuple[Passage, Passage]]:
     """Of the passages over one track, in time order: the pairs in which neither may lead."""
     for index, one in enumerate(track):
-        clear_from = one.exit + max(one.headway, scenario.sections[one.section].clearance)
+        clear = clear_from(scenario, one)
         for later in range(index + 1, len(track)):
             other = track[later]
-            if other.entry >= clear_from:
+            if other.entry >= clear:
                 break
+            if not one.days & other.days:
+                continue
             if other.start == one.start and (
                 other.entry - one.entry >= one.headway <= other.exit - one.exit
             ):
                 continue  # nearly all pairs, so this saves the calls below
             is_clash = buffer(scenario, one, other) < 0 and buffer(scenario, other, one) < 0
-            if is_clash and one.train != other.train:
+            if is_clash and not one.is_same_train(other):
                 yield one, other

@@ -1,0 +1,30 @@
+"""A run has one pattern and one choice of tracks on all its dates, and is placed on all or none."""
+
+from collections.abc import Iterator
+
+from spi.scenario.dates.words import in_words
+from spi.scenario.model import Run
+from spi.timetable.check.violation import Violation, by_runs
+from spi.timetable.day import Day
+from spi.timetable.grouping import grouped
+
+
+def violations(day: Day) -> Iterator[Violation]:
+    if not day.scenario.undivided:
+        return
+    for first, *others in grouped(day.runs.values(), lambda run: run.name).values():
+        for other in others:
+            if (first.id in day.patterns) != (other.id in day.patterns):
+                yield _describe(day, first, other, "is placed on only one of")
+            elif first.slack is None and day.patterns.get(first.id) != day.patterns.get(other.id):
+                yield _describe(day, first, other, "must have one pattern on")
+        running = [run for run in (first, *others) if day.by_run[run.id]]
+        for other in running[1:]:
+            if day.by_run[running[0].id][0].tracks != day.by_run[other.id][0].tracks:
+                yield _describe(day, running[0], other, "must use the same tracks on")
+
+
+def _describe(day: Day, one: Run, other: Run, fault: str) -> Violation:
+    dates = "; and ".join(in_words(day.scenario.calendar, run.days) for run in (one, other))
+    message = f"{one.name} {fault} these two sets of dates: {dates}"
+    return by_runs("variant", message, one.origin.place(), (one.id, other.id))
