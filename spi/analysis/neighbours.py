@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from operator import itemgetter
 
-from spi.scenario.model import Link, Seconds
+from spi.scenario.model import DAY, Link, Seconds
 from spi.timetable.day import Day
 from spi.timetable.linking.links import links_in_force
 from spi.timetable.model import Train, TrainKey, event_times
@@ -34,6 +34,9 @@ class Neighbourhoods:
         for at, spells in self._near.items():
             spells.sort()
             self._longest[at] = max(end - start for start, end, _ in spells)
+        latest = max((times[-1] for times in day.times.values()), default=0)
+        farthest = latest + max(self._reach.values(), default=0)
+        self._most_lag = farthest // DAY if day.scenario.calendar.is_stated else 0
 
     def around(self, run: str, trains: Sequence[Train], pattern: Sequence[Seconds]) -> Day:
         """A day in which the run has these trains, among all others that a rule ties them to."""
@@ -67,12 +70,20 @@ class Neighbourhoods:
         return part
 
     def _meeting(self, train: Train) -> Iterator[TrainKey]:
-        for at, start, end in _spells(train):
-            spells, reach = self._near.get(at, []), self._reach[at]
-            earliest = start - reach - self._longest.get(at, 0)
-            first = bisect_left(spells, earliest, key=itemgetter(0))
-            last = bisect_right(spells, end + reach, key=itemgetter(0))
-            yield from (other for _, until, other in spells[first:last] if until + reach >= start)
+        """On any of its dates, with the trains of the dates before and after."""
+        runs, calendar = self._day.runs, self._day.scenario.calendar
+        for lag in range(-self._most_lag, self._most_lag + 1):
+            dates = calendar.later(runs[train.run].days, lag)
+            for at, start, end in _spells(train):
+                near = self._near_at(at, start - lag * DAY, end - lag * DAY)
+                yield from (other for other in near if runs[other[0]].days & dates)
+
+    def _near_at(self, at: str, start: Seconds, end: Seconds) -> Iterator[TrainKey]:
+        spells, reach = self._near.get(at, []), self._reach[at]
+        earliest = start - reach - self._longest.get(at, 0)
+        first = bisect_left(spells, earliest, key=itemgetter(0))
+        last = bisect_right(spells, end + reach, key=itemgetter(0))
+        return (other for _, until, other in spells[first:last] if until + reach >= start)
 
     def _reaches(self) -> dict[str, Seconds]:
         """By station: the longest time over which one train there can hinder another."""
@@ -80,7 +91,7 @@ class Neighbourhoods:
         moves = 2 * max((entry.move for entry in scenario.exceptions), default=0)
         times: dict[str, list[Seconds]] = {}
         for at, station in scenario.stations.items():
-            turning = (link.time.most + moves for link in self._turnarounds_at.get(at, ()))
+            turning = (link.stated_time.most + moves for link in self._turnarounds_at.get(at, ()))
             times[at] = [station.reoccupation + max(turning, default=0)]
             times[at] += (conflict.time for conflict in station.conflicts)
         for section in scenario.sections:

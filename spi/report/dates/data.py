@@ -14,7 +14,7 @@ from spi.timetable.day import Day
 def calendar_data(day: Day, numbers: Numbers, opens: int | None) -> Data:
     """Call it last: it lists every set of dates that `numbers` has been asked for."""
     scenario, calendar = day.scenario, day.scenario.calendar
-    kinds = labelled_kinds(scenario)
+    kinds = labelled_kinds(day)
     place = {date: n for n, kind in enumerate(kinds) for date in calendar.indices(kind.days)}
     trains = Counter(day.runs[train.run].days for train in day.trains)
     counts = [sum(n for days, n in trains.items() if days & kind.days) for kind in kinds]

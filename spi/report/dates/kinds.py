@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from spi.scenario.model import Days, Scenario
+from spi.scenario.model import Days
+from spi.timetable.day import Day
 from spi.timetable.dated import kinds_of_day
 
 _MOST_FAMILIES = 8  # the colours in calendar.css
@@ -23,10 +24,10 @@ class Kind(NamedTuple):
     removed: int = 0
 
 
-def labelled_kinds(scenario: Scenario) -> list[Kind]:
+def labelled_kinds(day: Day) -> list[Kind]:
     """Family by family; the commonest come first, and the dates with no train last."""
-    every = sorted(kinds_of_day(scenario), key=lambda days: -days.bit_count())
-    trains = dict(zip(every, _trains_as_bits(scenario, every), strict=True))
+    every = sorted(kinds_of_day(day.scenario), key=lambda days: -days.bit_count())
+    trains = dict(zip(every, _trains_as_bits(day, every), strict=True))
     served = [days for days in every if trains[days]]
     kinds: list[Kind] = []
     for number, (head, *others) in enumerate(_families(served, trains)):
@@ -42,12 +43,12 @@ def labelled_kinds(scenario: Scenario) -> list[Kind]:
     return [*kinds, Kind(idle, "–")] if idle else kinds
 
 
-def _trains_as_bits(scenario: Scenario, kinds: Iterable[Days]) -> list[int]:
-    """A bit for each train that runs on a kind of day. Works leave a train the same train."""
+def _trains_as_bits(day: Day, kinds: Iterable[Days]) -> list[int]:
+    """A bit for each train that runs on a kind of day. One that is moved or edited is still itself."""
     dates: dict[tuple[str, int], Days] = Counter()
-    for run in scenario.runs.values():
-        for recurrence in run.running:
-            dates[run.stated_id, recurrence] |= run.days
+    for train in day.trains:
+        run = day.runs[train.run]
+        dates[run.stated_id, train.recurrence] |= run.days
     blocks = [(days, "1" * count, "0" * count) for days, count in Counter(dates.values()).items()]
     return [
         int("0" + "".join([on if days & kind else off for days, on, off in blocks]), 2)

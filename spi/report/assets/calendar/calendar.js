@@ -109,7 +109,7 @@ function chosenDatePanel() {
 
 function kindDifference({ like, added, removed }) {
   const { label } = calendar.kinds[like];
-  if (!added && !removed) return `the trains of ${label}, with other works or links`;
+  if (!added && !removed) return `the trains of ${label}, with other times, works or links`;
   const parts = [added && `${added} added`, removed && `${removed} taken out`].filter(Boolean);
   return `the trains of ${label}, with ${parts.join(" and ")}`;
 }

@@ -86,11 +86,17 @@ function diagramFrame(layout, x, from, to) {
   return [shades, times, rows, marks.length > 0 && ending("axis unit", left - 6, top - 14, "km")];
 }
 
-function closureSpan(closure) {
+// On this date's clock. A closure that begins on another date has that weekday before its start.
+function closureTimes(closure) {
   const { start, end, shift = 0 } = closure;
-  const span = `${clock(start - shift * DAY)}–${clock(end - shift * DAY)}`;
-  return shift ? `${otherWeekday(closure)} ${span}` : span;
+  if (shift > 0)
+    return [`${otherWeekday(closure)} ${clock(start - shift * DAY)}`, clock(end - shift * DAY)];
+  return [
+    start < 0 ? `${otherWeekday(closure)} ${clock(start - shift * DAY)}` : clock(start),
+    clock(end),
+  ];
 }
+const closureSpan = (closure) => closureTimes(closure).join("–");
 const closureKind = ({ single }) => (single ? "Single line" : "Closed");
 
 // Hatched both ways where the section is shut, and one way where one track stays open.

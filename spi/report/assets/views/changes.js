@@ -124,11 +124,7 @@ function closureCells(closure) {
   return [
     planned.length ? html("a", { href: link }, sectionName(section)) : sectionName(section),
     closureKind(closure),
-    [
-      closure.shift ? `${otherWeekday(closure)} ` : "",
-      clock(closure.start - DAY * (closure.shift ?? 0)),
-    ],
-    clock(closure.shift > 0 ? closure.end - DAY : closure.end),
+    ...closureTimes(closure),
     section.length ? kilometres(section.length) : "",
     closure.where,
   ];

@@ -1,0 +1,73 @@
+"""How long a report takes to write, to open, and to change its view and its date.
+
+python -m benchmarks.report SCENARIO TIMETABLE
+
+For a feed, import it with `--dates all --slack 0` and compile it first. This needs Chromium.
+"""
+
+import argparse
+import tempfile
+import time
+from pathlib import Path
+
+import spi
+from spi.files.collector import without_garbage_collection
+from spi.planning.given.saved import fitted, projection_of
+from spi.report.render import render_report
+from spi.timetable.day import Day
+from tests.browser import headless
+
+_PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
+
+
+def write(scenario_file: Path, timetable_file: Path, path: Path) -> None:
+    scenario, result = fitted(spi.load(scenario_file), spi.load_timetable(timetable_file))
+    projection = projection_of(scenario, result)
+    day = Day(scenario, result.trains, result.patterns)
+    start = time.process_time()
+    path.write_text(without_garbage_collection()(render_report)(day, result, projection), "utf-8")
+    seconds, megabytes = time.process_time() - start, path.stat().st_size / 1e6
+    print(f"{len(scenario.runs):,} runs, {scenario.calendar.length} dates: ", end="")
+    print(f"{megabytes:.1f} MB written in {seconds:.1f} s of CPU")
+
+
+def browse(path: Path) -> None:
+    """Until the page is painted. The CPU time is that of the page's own thread."""
+    with headless() as browser:
+        page = browser.new_page(viewport={"width": 1300, "height": 900})
+        page.set_default_timeout(600_000)
+        page.on("pageerror", lambda error: print(error.stack))
+        session = page.context.new_cdp_session(page)
+        session.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+        def worked() -> float:
+            metrics = session.send("Performance.getMetrics")["metrics"]
+            return next(each["value"] for each in metrics if each["name"] == "ThreadTime")
+
+        def timed(action, *arguments) -> str:
+            start, before = time.perf_counter(), worked()
+            action(*arguments)
+            page.evaluate(_PAINTED)
+            return f"{time.perf_counter() - start:5.2f} s ({worked() - before:.2f} s of CPU)"
+
+        print(f"{'opens':14}{timed(page.goto, path.as_uri())}")
+        for view in page.locator("nav a").evaluate_all("(tabs) => tabs.map((tab) => tab.hash)")[1:]:
+            row = f"{view:14}{timed(page.goto, path.as_uri() + view)}"
+            if page.locator("#date-bar").count():
+                row += f", next date {timed(page.keyboard.press, 'n')}"
+            print(row)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenario", type=Path)
+    parser.add_argument("timetable", type=Path)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "index.html")
+        write(arguments.scenario, arguments.timetable, path)
+        browse(path)
+
+
+if __name__ == "__main__":
+    main()
