@@ -1,9 +1,9 @@
 """spi import gtfs, netzgrafik and lintim"""
 
+import datetime
 import os
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime
 from enum import StrEnum
 from itertools import count
 from pathlib import Path
@@ -20,6 +20,7 @@ from spi.scenario.times import parse_clock, parse_duration
 from spi.timetable.words import counted
 
 if TYPE_CHECKING:
+    from spi.exchange.gtfs.selection import Period
     from spi.exchange.published import Imported
 
 app = typer.Typer(
@@ -59,10 +60,14 @@ def _filter(what: str) -> object:
 @app.command()
 def gtfs(
     feed: Annotated[Path, typer.Argument(metavar="FEED", help="A zip or a folder.")],
-    date: Annotated[
-        datetime, typer.Option(formats=common.DATES, metavar="YYYY-MM-DD", help="The service day.")
-    ],
     output: Output,
+    date: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="One service day, with no calendar.")
+    ] = None,
+    dates: Annotated[
+        str | None,
+        typer.Option(metavar="all|FIRST..LAST", help="A period, as one scenario with a calendar."),
+    ] = None,
     slack: Slack = "0",
     headway: Annotated[
         str, typer.Option(metavar="MINUTES", help="Assumed wherever the published times keep it.")
@@ -83,11 +88,12 @@ def gtfs(
         DemandModel | None, typer.Option(help="Make up passengers, in a file beside the scenario.")
     ] = None,
 ) -> None:
-    """Recover a day's runs from a GTFS feed."""
+    """Recover the runs of a day or of a period from a GTFS feed."""
     from spi.exchange.gtfs.feed import Feed
     from spi.exchange.gtfs.read.scenario import import_gtfs
     from spi.exchange.gtfs.selection import Filters
 
+    chosen = _chosen_dates(date, dates)
     play = _seconds(parse_duration, slack, "--slack")
     apart = _seconds(parse_duration, headway, "--headway")
     common.protect_inputs(output, feed, *(feed.glob("*.txt") if feed.is_dir() else ()))
@@ -95,7 +101,7 @@ def gtfs(
     track = _read_track(infrastructure, output) if infrastructure else None
     source = Feed(feed, lambda name, rows: say(f"{name}: {rows:,} rows read", error=True))
     filters = Filters(route or (), agency or (), mode or ())
-    imported = import_gtfs(source, date.date(), filters, play, apart, track, _runs_in(output))
+    imported = import_gtfs(source, chosen, filters, play, apart, track, _runs_in(output))
     header = ""
     if demand:
         from spi.exchange.gravity import DESCRIPTION, gravity_demand
@@ -104,6 +110,27 @@ def gtfs(
         imported.notes.append("the demand: made up by a gravity model, from calls and riding times")
         header = DESCRIPTION
     _write(imported, output, infrastructure, track, demand_header=header)
+
+
+def _chosen_dates(date: str | None, dates: str | None) -> "datetime.date | Period":
+    from spi.exchange.gtfs.selection import Period
+    from spi.scenario.dates.typed import DateError, parse_span
+
+    if (date is None) == (dates is None):
+        raise typer.BadParameter("give either --date for one day, or --dates for a period")
+    typed, option = (dates or "", "--dates") if date is None else (date, "--date")
+    if dates and dates.strip().lower() == "all":
+        return Period()
+    try:
+        span = parse_span(typed)
+    except DateError as error:
+        raise typer.BadParameter(f"{error.message}. {error.mend}", param_hint=option) from None
+    if span is None or (date and span[0] != span[1]):
+        mend = "Write one date, such as 2028-03-04. For a period, use --dates."
+        if date is None:
+            mend = "Write all, or a range such as 2028-03-04..2028-06-10."
+        raise typer.BadParameter(f"{typed!r} cannot be read. {mend}", param_hint=option)
+    return span[0] if date else Period(*span)
 
 
 def _runs_in(file: Path) -> list[Run]:
@@ -116,6 +143,7 @@ def _runs_in(file: Path) -> list[Run]:
         scenario = load_scenario(file)
     except InputError:
         return []
+    scenario = scenario.undivided or scenario
     return list((scenario.history.stated if scenario.history else scenario).runs.values())
 
 
@@ -218,9 +246,14 @@ def _write(
     if imported.notes:
         say("\n  ".join(["Guessed:", *imported.notes]))
     common.list_losses(imported.losses)
+    scenario = scenario.undivided or scenario
     trains = sum(len(run.running) for run in scenario.runs.values())
     runs, stations = counted(len(scenario.runs), "run"), counted(len(scenario.stations), "station")
     say(f"Imported   {counted(trains, 'train')} in {runs}, at {stations}")
+    if (calendar := scenario.calendar).is_stated:
+        kinds = len(calendar.kinds(run.days for run in scenario.runs.values()))
+        span = f"{calendar.first} to {calendar.last}: {counted(calendar.length, 'date')}"
+        say(f"Calendar   {span}, with {counted(kinds, 'kind')} of day")
     if new_track:
         say(f"Track      {track_file}; correct it there, as it is never rewritten")
     elif track:

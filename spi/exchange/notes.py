@@ -1,6 +1,6 @@
 """Counts what an import or export must tell of."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from spi.scenario.text.source import listing
 
@@ -10,6 +10,15 @@ class Notes(defaultdict[str, list[str]]):
 
     def __init__(self) -> None:
         super().__init__(list)
+
+    def include(self, other: "Notes") -> None:
+        """Those of another date. What both have is counted once."""
+        for what, names in other.items():
+            known = Counter(self[what])
+            for name in names:
+                known[name] -= 1
+                if known[name] < 0:
+                    self[what].append(name)
 
     def lines(self) -> list[str]:
         return [

@@ -9,11 +9,12 @@ from math import gcd
 from typing import NamedTuple
 
 from spi.exchange.folding import Recurrence
-from spi.scenario.model import Range, RoutedTrip, Run, Scenario, Seconds, Stop
+from spi.scenario.model import DAY, EVERY_DAY, Days, Range, RoutedTrip, Run, Scenario, Seconds, Stop
 from spi.scenario.slack import with_slack
 from spi.scenario.write import CommentKey, Opening, dump_infrastructure, dump_scenario
 
 DOUBTFUL = "doubtful"  # opens a note of a single guess
+_NEAR_MIDNIGHT = 3600  # seconds; no headway reaches further into the next date
 
 
 class Timing(NamedTuple):
@@ -40,6 +41,19 @@ class AlikeTrains(NamedTuple):
     network: str = ""  # services of different networks share no track
     colour: str = ""
     is_rough: bool = False  # only the spacing of its trains is published
+    days: Days = EVERY_DAY
+
+    @property
+    def departures(self) -> list[tuple[Seconds, Days]]:
+        """A train that runs into later dates has a departure on their clocks too, before 0:00."""
+        starts, reach = self.recurrence.starts, self.timings[-1].arrival + _NEAR_MIDNIGHT
+        if self.days == EVERY_DAY:
+            return [(start, self.days) for start in starts]
+        return [
+            (start - later * DAY, self.days << later)
+            for start in starts
+            for later in range((start + reach) // DAY + 1)
+        ]
 
 
 @dataclass
@@ -144,6 +158,7 @@ def run_of(service: AlikeTrains, sections: Sequence[int], headway: Seconds, slac
             if end > start + 1
         ),
         slack=slack,
+        days=service.days,
     )
     return with_slack(run)
 

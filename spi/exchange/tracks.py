@@ -4,12 +4,12 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 from typing import NamedTuple
 
 from spi.exchange.notes import Notes
 from spi.exchange.published import AlikeTrains, run_of
-from spi.scenario.model import Run, Seconds, Section
+from spi.scenario.model import Days, Run, Seconds, Section
 from spi.scenario.times import format_duration
 from spi.scenario.write import CommentKey
 
@@ -25,6 +25,7 @@ class _PublishedLeg(NamedTuple):
     service: int
     leg: int
     is_rough: bool
+    days: Days
 
     @property
     def of(self) -> tuple[int, int]:
@@ -115,13 +116,13 @@ def _lines(services: Sequence[AlikeTrains], known: Sequence[Section]) -> list[li
         lines[frozenset(section.between)].append(_Draft(section.between, None, known=index))
     passes = [sum(timing.passes for timing in service.timings) for service in services]
     for index in sorted(range(len(services)), key=passes.__getitem__):
-        service = services[index]
+        service, departures = services[index], services[index].departures
         for leg, (start, end) in enumerate(pairwise(service.timings)):
             own = [
                 _PublishedLeg(
-                    time + start.departure, time + end.arrival, index, leg, service.is_rough
+                    time + start.departure, time + end.arrival, index, leg, service.is_rough, days
                 )
-                for time in service.recurrence.starts
+                for time, days in departures
             ]
             parallel = lines[frozenset((start.at, end.at))]
             usable = [each for each in parallel if each.network in (None, service.network)]
@@ -170,12 +171,24 @@ def _is_crowded(
     passage: _PublishedLeg, others: list[_PublishedLeg], least: Seconds = CLOSEST
 ) -> bool:
     place = bisect_left(others, passage)
-    near = *others[max(place - 1, 0) : place], passage, *others[place : place + 1]
+    leaders = _nearest(others, range(place - 1, -1, -1), passage.days)
+    followers = _nearest(others, range(place, len(others)), passage.days)
+    pairs = chain(zip(leaders, repeat(passage)), zip(repeat(passage), followers))
     # A rough time shows nothing of how close two trains are.
     return any(
-        _gap(one, other) < (0 if one.is_rough or other.is_rough else least)
-        for one, other in pairwise(near)
+        _gap(one, other) < (0 if one.is_rough or other.is_rough else least) for one, other in pairs
     )
+
+
+def _nearest(
+    passages: Sequence[_PublishedLeg], order: range, days: Days
+) -> Iterator[_PublishedLeg]:
+    """For each of these dates, the first in this order that runs on it."""
+    for index in order:
+        if passages[index].days & days:
+            yield passages[index]
+            if not (days := days & ~passages[index].days):
+                return
 
 
 def _gap(leader: _PublishedLeg, follower: _PublishedLeg) -> Seconds:
@@ -184,7 +197,9 @@ def _gap(leader: _PublishedLeg, follower: _PublishedLeg) -> Seconds:
 
 def _gaps(line: _Draft) -> Iterator[tuple[int, Seconds]]:
     for passages in line.passages.values():
-        yield from ((pair[0].service, _gap(*pair)) for pair in pairwise(passages))
+        for place, leader in enumerate(passages, 1):
+            for follower in _nearest(passages, range(place, len(passages)), leader.days):
+                yield leader.service, _gap(leader, follower)
 
 
 def _is_broken(line: _Draft, section: Section) -> bool:
@@ -194,8 +209,16 @@ def _is_broken(line: _Draft, section: Section) -> bool:
 
 
 def _seems_single(line: _Draft) -> bool:
-    fewest = min(len(line.passages[end]) for end in line.between)
+    fewest = min(_most_on_a_date(line.passages[end]) for end in line.between)
     return fewest >= _TELLING and not _meet(line, 0)
+
+
+def _most_on_a_date(passages: Sequence[_PublishedLeg]) -> int:
+    """Up to as many as are telling."""
+    reached = [0] * _TELLING  # the dates with one train or more, with two or more, and so on
+    for days in (each.days for each in passages):
+        reached = [own | fewer & days for fewer, own in pairwise((days, *reached))]
+    return sum(map(bool, reached))
 
 
 def _meet(line: _Draft, clearance: Seconds) -> bool:
@@ -203,6 +226,7 @@ def _meet(line: _Draft, clearance: Seconds) -> bool:
     for passage in one:
         # Where no train overtakes, the last to enter is also the last to leave.
         entered = bisect_left(other, passage.exit + clearance, key=lambda each: each.entry)
-        if entered and other[entered - 1].exit + clearance > passage.entry:
+        last = _nearest(other, range(entered - 1, -1, -1), passage.days)
+        if any(each.exit + clearance > passage.entry for each in last):
             return True
     return False

@@ -1,14 +1,14 @@
 """The departures that frequencies.txt stands for."""
 
-from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from spi.exchange.gtfs.feed import Feed
 from spi.exchange.notes import Notes
 from spi.scenario.limits import MOST_TRAIN_STOPS
-from spi.scenario.model import Row, Seconds
+from spi.scenario.model import Days, Row, Seconds
+from spi.timetable.grouping import grouped
 
 MOST_STOP_TIMES = MOST_TRAIN_STOPS // 4
 _MOST_TRIPS = 1_000_000
@@ -28,13 +28,12 @@ class _Band(NamedTuple):
 
 
 def read_frequencies(
-    feed: Feed, ways: Ways, headway: Seconds, notes: Notes
+    feed: Feed, ways: Ways, days: Mapping[str, Days], headway: Seconds, notes: Notes
 ) -> dict[str, dict[Seconds, Row]]:
     """Each trip's starts, each with what an export needs of its window."""
     bands = list(_bands(feed, ways)) if "frequencies.txt" in feed.tables else []
-    beginnings: dict[tuple[str, ...], list[Seconds]] = defaultdict(list)
-    for band in sorted(bands, key=lambda each: each.starts.start):
-        beginnings[ways[band.trip][:2]] += band.starts[:1]
+    in_order = sorted((band for band in bands if band.starts), key=lambda each: each.starts.start)
+    by_way = grouped(in_order, lambda band: ways[band.trip][:2])
     starts: dict[str, dict[Seconds, Row]] = defaultdict(dict)
     for trip, times, is_exact in bands:
         own = list(times)
@@ -43,7 +42,8 @@ def read_frequencies(
             notes[f"frequencies left out, as {reason}"].append(trip)
         elif not is_exact:
             notes["rough frequencies, which are taken as exact"].append(trip)
-            own[-1] = _last_start(times, beginnings[ways[trip][:2]], headway)
+            beside = (band for band in by_way[ways[trip][:2]] if days[band.trip] & days[trip])
+            own[-1] = _last_start(times, (band.starts.start for band in beside), headway)
             if own[-1] != times[-1]:
                 notes["rough departures put a headway before the next frequency"].append(trip)
         repeated = [trip for time in own if time in starts[trip]]
@@ -69,17 +69,16 @@ def _bands(feed: Feed, ways: Ways) -> Iterator[_Band]:
         seen.add(trip)
         if trips > _MOST_TRIPS or stop_times > MOST_STOP_TIMES:
             feed.refuse(
-                f"with these, the day is above the limit of {_MOST_TRIPS:,} trips or "
+                f"with these, the import is above the limit of {_MOST_TRIPS:,} trips or "
                 f"{MOST_STOP_TIMES:,} stop times",
                 "Check headway_secs, or filter with --route, --agency or --mode.",
             )
         yield _Band(trip, starts, bool(exact) and feed.whole(exact, "exact_times", 1) == 1)
 
 
-def _last_start(starts: range, beginnings: Sequence[Seconds], headway: Seconds) -> Seconds:
+def _last_start(starts: range, beginnings: Iterable[Seconds], headway: Seconds) -> Seconds:
     """A rough frequency does not mean its last train to leave just before the next one's first."""
-    place = bisect_left(beginnings, starts.stop)
-    if place == len(beginnings) or len(starts) < 2:
+    following = next((time for time in beginnings if time >= starts.stop), None)
+    if following is None or len(starts) < 2:
         return starts[-1]
-    room = min(headway, (beginnings[place] - starts[-2]) // 2)
-    return min(starts[-1], beginnings[place] - room)
+    return min(starts[-1], following - min(headway, (following - starts[-2]) // 2))

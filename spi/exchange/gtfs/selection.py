@@ -1,18 +1,19 @@
-"""Which trips of a feed run on a day, and pass the filters."""
+"""Which trips of a feed run within a period, and pass the filters."""
 
 import re
-from collections.abc import Mapping, Sequence
-from datetime import date
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from spi.exchange.gtfs.feed import Feed
 from spi.exchange.gtfs.modes import mode_name
+from spi.exchange.gtfs.services import Service, read_services
 from spi.exchange.notes import Notes
 from spi.exchange.published import plain_text
-from spi.scenario.model import Row
+from spi.scenario.limits import MOST_DATES
+from spi.scenario.model import Calendar, Days, Row
 from spi.scenario.text.source import did_you_mean, listing
 
-WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _AGENCY = (
     "agency_id agency_url agency_timezone agency_lang agency_phone agency_fare_url agency_email"
 )
@@ -32,6 +33,13 @@ class Filters(NamedTuple):
     routes: Sequence[str] = ()
     agencies: Sequence[str] = ()
     modes: Sequence[str] = ()
+
+
+class Period(NamedTuple):
+    """Both dates are included. An import takes no more of it than has trips."""
+
+    first: date = date.min
+    last: date = date.max
 
 
 class Route(NamedTuple):
@@ -54,14 +62,22 @@ class Listed(NamedTuple):
 
     route: Route
     row: Row
+    days: Days
 
 
-def select_trips(feed: Feed, day: date, filters: Filters, notes: Notes) -> dict[str, Listed | None]:
-    """Every trip of the feed, with its details if it is selected."""
+class Selection(NamedTuple):
+    """What an import is to take over."""
+
+    calendar: Calendar  # with dates, even where it is one day
+    trips: dict[str, Listed | None]  # every trip of the feed, with its details if it is selected
+
+
+def select_trips(feed: Feed, period: Period, filters: Filters, notes: Notes) -> Selection:
     routes = _routes(feed)
     wanted = _filtered(feed, routes, filters, notes)
-    services, hint = _services(feed, day)
+    services = read_services(feed)
     trips: dict[str, Listed | None] = {}
+    rows: dict[str, Row] = {}
     for row in feed.records("trips.txt", "trip_id route_id service_id", _TRIP):
         trip, route, service = (row.get(f"{key}_id", "") for key in ("trip", "route", "service"))
         if trip in trips:
@@ -69,12 +85,41 @@ def select_trips(feed: Feed, day: date, filters: Filters, notes: Notes) -> dict[
         trips[trip] = None
         if not trip or route not in routes or service not in services:
             notes["trips left out, as their id, route or service is unknown"].append(trip)
-        elif services[service] and route in wanted:
-            trips[trip] = Listed(routes[route], row)
-    if not any(trips.values()):
+        elif route in wanted:
+            rows[trip] = row
+    used = {row["service_id"]: services[row["service_id"]] for row in rows.values()}
+    ends = [day for service in used.values() for day in service.ends(*period)]
+    if not ends:
         subject = "no trip of those routes" if any(filters) else "no trip"
-        feed.refuse(f"{subject} runs on {day}", hint)
-    return trips
+        feed.refuse(f"{subject} runs {_in_words(period)}", _extent(services.values()))
+    calendar = _calendar(feed, min(ends), max(ends))
+    days = {key: service.days(calendar) for key, service in used.items()}
+    for trip, row in rows.items():
+        if own := days[row["service_id"]]:
+            trips[trip] = Listed(routes[row["route_id"]], row, own)
+    return Selection(calendar, trips)
+
+
+def _calendar(feed: Feed, first: date, last: date) -> Calendar:
+    length = (last - first).days + 1
+    if length > MOST_DATES:
+        feed.refuse(
+            f"its trips run from {first} to {last}, above the limit of {MOST_DATES:,} dates",
+            f"Choose a period, such as --dates {first}..{first + timedelta(363)}.",
+        )
+    return Calendar(first, length)
+
+
+def _in_words(period: Period) -> str:
+    if period == Period():
+        return "on any date"
+    first, last = period
+    return f"on {first}" if first == last else f"from {first} to {last}"
+
+
+def _extent(services: Iterable[Service]) -> str:
+    ends = [day for service in services for day in service.ends()]
+    return f"The feed covers {min(ends)} to {max(ends)}." if ends else "Its calendar is empty."
 
 
 def _routes(feed: Feed) -> dict[str, Route]:
@@ -123,27 +168,3 @@ def _names(route: Route, what: str) -> list[str]:
         "mode": (route.mode, route.row["route_type"]),
     }
     return [name for name in names[what] if name]
-
-
-def _services(feed: Feed, day: date) -> tuple[dict[str, bool], str]:
-    """Whether each runs on the day, and a hint at the days that the feed covers."""
-    services: dict[str, bool] = {}
-    days = set()
-    if "calendar.txt" in feed.tables or "calendar_dates.txt" not in feed.tables:
-        columns = f"service_id {WEEKDAYS} start_date end_date"
-        for service, *cells in feed.rows("calendar.txt", columns):
-            start, end = map(feed.day, cells[-2:])
-            days |= {start, end}
-            is_its_weekday = feed.whole(cells[day.weekday()], "a weekday", 1) == 1
-            services[service] = services.get(service) or (is_its_weekday and start <= day <= end)
-    if "calendar_dates.txt" in feed.tables:
-        columns = "service_id date exception_type"
-        for service, text, kind in feed.rows("calendar_dates.txt", columns):
-            days.add(own := feed.day(text))
-            services.setdefault(service, False)
-            if own == day:
-                if kind not in ("1", "2", "1.0", "2.0"):
-                    feed.refuse(f"exception_type is {kind[:40]!r}", "Write 1 to add, 2 to remove.")
-                services[service] = kind.startswith("1")
-    hint = f"The feed covers {min(days)} to {max(days)}." if days else "Its calendar is empty."
-    return services, hint

@@ -60,6 +60,12 @@ def read_transfers(
     return rows
 
 
+def rows_of(rows: Sequence[Row], trips: Sequence[Trip]) -> list[Row]:
+    """Without those that name a trip of another date."""
+    running = {"", *(trip.id for trip in trips)}
+    return [row for row in rows if running.issuperset(trips_named(row))]
+
+
 def least_times(rows: Sequence[Row], station_of: Mapping[str, Station]) -> dict[str, Seconds]:
     """By station: what the feed states for all of it, or else the least between its platforms."""
     stated: dict[str, list[tuple[bool, Seconds]]] = defaultdict(list)

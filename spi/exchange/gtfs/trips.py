@@ -1,4 +1,4 @@
-"""A day's trips with their calls, from stop_times.txt and frequencies.txt."""
+"""The trips with their calls, from stop_times.txt and frequencies.txt."""
 
 from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
@@ -13,7 +13,7 @@ from spi.exchange.gtfs.selection import Listed, Route
 from spi.exchange.gtfs.stations import metres
 from spi.exchange.notes import Notes
 from spi.exchange.published import Timing, between
-from spi.scenario.model import GtfsCall, Range, Row, Seconds, Station
+from spi.scenario.model import Days, GtfsCall, Range, Row, Seconds, Station
 
 _OPTIONAL = (
     "stop_id arrival_time departure_time pickup_type drop_off_type stop_headsign timepoint "
@@ -42,6 +42,7 @@ class Trip:
     start: Seconds
     timings: tuple[Timing, ...]
     calls: tuple[Calls, ...]  # for each of the timings
+    days: Days
 
     @property
     def end(self) -> Seconds:
@@ -94,9 +95,8 @@ def read_stop_times(
             StopTime(feed.whole(sequence, "stop_sequence"), times[0], times[1], call)
         )
         if (count := count + 1) > MOST_STOP_TIMES:
-            feed.refuse(
-                "the day has too many stop times", "Filter with --route, --agency or --mode."
-            )
+            mend = "Take fewer dates, or filter with --route, --agency or --mode."
+            feed.refuse("the chosen trips have too many stop times", mend)
     return {trip: sorted(rows, key=lambda row: row.sequence) for trip, rows in found.items()}
 
 
@@ -116,8 +116,9 @@ def day_trips(
         key: tuple(station_of[row.call.stop_id].id for row in stop_times.get(key, ()))
         for key in selected
     }
-    frequencies = read_frequencies(feed, ways, headway, notes)
-    for key, (route, row) in selected.items():
+    dates = {key: listed.days for key, listed in selected.items()}
+    frequencies = read_frequencies(feed, ways, dates, headway, notes)
+    for key, (route, row, days) in selected.items():
         rows = stop_times.get(key, [])
         try:
             times = _times(rows, [station_of[each.call.stop_id] for each in rows])
@@ -131,11 +132,11 @@ def day_trips(
         if any(time.least < time.most for time in outer):
             notes["trips with two rows at an end station, one of which loses a time"].append(key)
         if key not in frequencies:
-            yield Trip(key, route, row, start, timings, calls)
+            yield Trip(key, route, row, start, timings, calls, days)
         # Frequencies count from the first row, though the first station may have a second.
         lead = start - times[0].most
         for leaves, window in sorted(frequencies.get(key, {}).items()):
-            yield Trip(key, route, {**row, **window}, leaves + lead, timings, calls)
+            yield Trip(key, route, {**row, **window}, leaves + lead, timings, calls, days)
 
 
 def _times(rows: Sequence[StopTime], stations: Sequence[Station]) -> list[Range]:

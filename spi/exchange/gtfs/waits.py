@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from spi.exchange.gtfs.transfers import least_of
@@ -29,6 +29,12 @@ class _CallTime(NamedTuple):
     stop: str
 
 
+def best_of(waits: Sequence[Seconds], row: Row) -> Seconds | None:
+    """The shortest that has the row's least time, or else the longest. It may be below 0."""
+    least = least_of(row)
+    return min((wait for wait in waits if wait >= least), default=max(waits, default=None))
+
+
 class Waits:
     """Finds among some calls the wait that a row of transfers.txt gives."""
 
@@ -47,9 +53,7 @@ class Waits:
                         )
 
     def best(self, row: Row) -> Seconds | None:
-        """The shortest that has the row's least time, or else the longest. It may be below 0."""
-        least, waits = least_of(row), list(self._waits(row))
-        return min((wait for wait in waits if wait >= least), default=max(waits, default=None))
+        return best_of(list(self._waits(row)), row)
 
     def _waits(self, row: Row) -> Iterator[Seconds]:
         """From each arrival to the other trips that leave just in time, and just too soon."""

@@ -31,4 +31,4 @@ from spi.scenario.model.runs import (
     Run,
     Stop,
 )
-from spi.scenario.model.scenario import Gtfs, Row, Scenario
+from spi.scenario.model.scenario import DatedTrip, Gtfs, Row, Scenario

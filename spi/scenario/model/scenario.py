@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from spi.scenario.model.basics import Item, Seconds
 from spi.scenario.model.calendar import ONE_DAY, Calendar, Days
@@ -21,6 +21,14 @@ Row = Mapping[str, str]  # of a GTFS table, by column
 _BY_SLACK = ExceptionEntry(0, 0)
 
 
+class DatedTrip(NamedTuple):
+    """On some dates, these columns replace those of each train with a trip's id."""
+
+    trip_id: str
+    days: Days
+    columns: Row
+
+
 @dataclass(frozen=True)
 class Gtfs(Item):
     """What a GTFS export needs beyond the timetable. None marks a key that is not stated."""
@@ -31,6 +39,14 @@ class Gtfs(Item):
     start_date: date | None = None
     end_date: date | None = None
     tables: Mapping[str, tuple[Row, ...]] = field(default_factory=dict, hash=False)
+    trips: tuple[DatedTrip, ...] = field(default=(), hash=False)
+
+    @cached_property
+    def trips_by_id(self) -> Mapping[str, list[DatedTrip]]:
+        found: dict[str, list[DatedTrip]] = {}
+        for dated in self.trips:
+            found.setdefault(dated.trip_id, []).append(dated)
+        return found
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,12 @@
 """Reads the `gtfs` keys: what an export needs, and the ids of an imported feed."""
 
 from spi.scenario.limits import MOST_SECONDS
-from spi.scenario.model import Gtfs, GtfsCall, GtfsTrip, Row
+from spi.scenario.model import DatedTrip, Gtfs, GtfsCall, GtfsTrip, Row
+from spi.scenario.read.calendar import read_days
 from spi.scenario.read.parsing import Fields, read_label
 from spi.scenario.text import ListNode, MapNode, Node, Reading, Scalar, quote
 
-TABLES = ("agency", "routes", "stops", "transfers")
+TABLES = ("agency", "routes", "stops", "transfers", "left_out")
 
 
 def read_gtfs(top: Fields) -> Gtfs:
@@ -26,8 +27,15 @@ def read_gtfs(top: Fields) -> Gtfs:
             for name in TABLES
             if (nodes := fields.items(name))
         },
+        trips=tuple(_dated_trip(top.reading, node) for node in fields.items("trips")),
         origin=fields.origin,
     )
+
+
+def _dated_trip(reading: Reading, node: Node) -> DatedTrip:
+    fields = Fields(reading, node, "dated_trip")
+    columns = _row(reading, fields.values["as"]) if "as" in fields.values else {}
+    return DatedTrip(fields.text("for") or "", read_days(fields), columns)
 
 
 def read_trips(run: Fields) -> tuple[GtfsTrip, ...]:

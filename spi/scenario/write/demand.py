@@ -4,7 +4,8 @@ import csv
 import io
 import os
 
-from spi.scenario.model import Scenario, Seconds, TravelDemand
+from spi.scenario.dates.words import WEEKDAYS
+from spi.scenario.model import Calendar, Scenario, Seconds, TravelDemand
 from spi.scenario.text.values import Entries, Times, flag, number, text
 from spi.scenario.times import format_clock
 
@@ -30,6 +31,7 @@ def demand_entries(scenario: Scenario) -> Entries:
     return {
         "file": text(os.path.relpath(demand_file(scenario), folder).replace(os.sep, "/")),
         "assumed": flag(demand.assumed),
+        "date": None if demand.date is None else _date(scenario.calendar, demand.date),
         "from": Times().clock(demand.start),
         "until": Times().clock(demand.end),
         "origin_wait": number(demand.origin_wait, default=_USUAL.origin_wait),
@@ -38,6 +40,10 @@ def demand_entries(scenario: Scenario) -> Entries:
         "no_journey": duration(demand.no_journey, _USUAL.no_journey),
         "weight": number(demand.weight, default=_USUAL.weight),
     }
+
+
+def _date(calendar: Calendar, index: int) -> str:
+    return str(calendar.date(index)) if calendar.first else WEEKDAYS[index]
 
 
 def dump_demand(demand: TravelDemand, *, header: str = "") -> str:

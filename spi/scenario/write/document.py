@@ -21,6 +21,7 @@ from spi.scenario.text.values import (
     with_note,
 )
 from spi.scenario.write import links, network
+from spi.scenario.write.days import DaysWriter
 from spi.scenario.write.demand import demand_entries
 from spi.scenario.write.network import Opening
 from spi.scenario.write.runs import RunWriter
@@ -67,13 +68,15 @@ class _ScenarioWriter:
     def __init__(
         self, scenario: Scenario, comments: Comments, include: tuple[str, Scenario] | None
     ) -> None:
+        scenario = scenario.undivided or scenario
         self.scenario, self.comments = scenario, comments
         self.included_file, self.known = include or ("", _NOTHING)
         self.times, self.routes = Times(), WayFinder(scenario.sections)
+        self.days = DaysWriter(scenario.calendar)
 
     def scenario_lines(self, opened: Sequence[Opening], *, compact: bool) -> list[str]:
         scenario, gtfs = self.scenario, self.scenario.gtfs
-        runs = RunWriter(scenario, self.routes, self.times, self.comments)
+        runs = RunWriter(scenario, self.routes, self.times, self.days, self.comments)
         edits = (network.opening_entries(each, scenario, self.times) for each in opened)
         # The body comes first, as it finds the resolution that the times imply.
         body = [
@@ -97,9 +100,9 @@ class _ScenarioWriter:
             "unit_cost": number(scenario.unit_cost, default=0),
         }
         demand = [f"  {pair}" for pair in pairs(demand_entries(scenario))]
-        body = [*_block("demand", demand), *body]
-        feed = _block("gtfs", _gtfs_lines(gtfs))
-        if gtfs.tables:  # they are long, and seldom edited
+        body = [*self.days.calendar_lines(), *_block("demand", demand), *body]
+        feed = _block("gtfs", _gtfs_lines(gtfs, self.days))
+        if gtfs.tables or gtfs.trips:  # they are long, and seldom edited
             return [*pairs(head), *body, *feed]
         return [*pairs(head), *feed[1:], *body]
 
@@ -137,10 +140,10 @@ class _ScenarioWriter:
             for index, link in enumerate(scenario.links):
                 if link.kind == kind:
                     lines += comment(self.comments.get(("link", index), ""), "  ")
-                    lines += _items([links.link_entries(scenario, link, self.times)])
+                    lines += _items([links.link_entries(scenario, link, self.times, self.days)])
             if kind == "turnaround":
                 lines += _items(
-                    links.shared_entries(scenario, index, self.times)
+                    links.shared_entries(scenario, index, self.times, self.days)
                     for index, shared in enumerate(scenario.shared)
                     if shared.reverses is None
                 )
@@ -149,14 +152,18 @@ class _ScenarioWriter:
 
     def _works_lines(self) -> Iterator[str]:
         closures = self.scenario.closures[len(self.known.closures) :]
-        entries = (network.closure_entries(each, self.routes, self.times) for each in closures)
+        entries = (
+            network.closure_entries(each, self.routes, self.times)
+            | {"days": self.days.value(each.days)}
+            for each in closures
+        )
         yield from _block("closures", _items(entries))
         exceptions = self.scenario.exceptions[len(self.known.exceptions) :]
-        entries = (links.exception_entries(entry, self.times) for entry in exceptions)
+        entries = (links.exception_entries(entry, self.times, self.days) for entry in exceptions)
         yield from _block("exceptions", _items(entries))
 
 
-def _gtfs_lines(gtfs: Gtfs) -> Iterator[str]:
+def _gtfs_lines(gtfs: Gtfs, days: DaysWriter) -> Iterator[str]:
     for key in ("agency_name", "agency_url", "timezone", "start_date", "end_date"):
         if (value := getattr(gtfs, key)) is not None:
             yield f"  {key}: {text(str(value))}"
@@ -164,6 +171,10 @@ def _gtfs_lines(gtfs: Gtfs) -> Iterator[str]:
         if rows:
             yield f"  {name}:"
             yield from (f"    - {row(cells)}" for cells in rows)
+    if gtfs.trips:
+        yield "  trips:"
+    for key, own, columns in gtfs.trips:
+        yield f"    - {flow({'for': text(key), 'days': days.value(own), 'as': row(columns)})}"
 
 
 def _items(items: Iterable[Entries]) -> list[str]:

@@ -2,11 +2,13 @@
 
 from spi.scenario.model import ExceptionEntry, Link, RunEvent, Scenario, SharedTurnaround, Symmetry
 from spi.scenario.text.values import Entries, Times, flag, flow, number, overriding, text, texts
+from spi.scenario.write.days import DaysWriter
 
-_DEFAULTS = {"weight": "0", "through": "false", "assumed": "false"}  # of a turnaround
+# Of a turnaround.
+_DEFAULTS = {"weight": "0", "through": "false", "assumed": "false", "days": "daily"}
 
 
-def link_entries(scenario: Scenario, link: Link, times: Times) -> Entries:
+def link_entries(scenario: Scenario, link: Link, times: Times, days: DaysWriter) -> Entries:
     entries: Entries = {"from": text(link.source.run), "to": text(link.target.run)}
     if link.kind != "turnaround":
         at, to_at = map(scenario.station_of, link.events)
@@ -17,23 +19,24 @@ def link_entries(scenario: Scenario, link: Link, times: Times) -> Entries:
             "from_visit": _visit(scenario, link.source),
             "to_visit": _visit(scenario, link.target),
         }
-    return entries | _terms(link, times) | _owed(link, times)
+    return entries | _terms(link, times, days) | _owed(link, times)
 
 
-def shared_entries(scenario: Scenario, index: int, times: Times) -> Entries:
+def shared_entries(scenario: Scenario, index: int, times: Times, days: DaysWriter) -> Entries:
     """With its return, if it has one."""
     shared = scenario.shared[index]
-    terms = _terms(shared.pairs[0], times)
+    terms = _terms(shared.pairs[0], times, days)
     entries = _lists(shared) | terms | _owed(shared.pairs[0], times)
     for back in scenario.shared:
         if back.reverses == index:
-            own_terms = overriding(_in_full(_terms(back.pairs[0], times)), _in_full(terms))
+            own_terms = overriding(_in_full(_terms(back.pairs[0], times, days)), _in_full(terms))
             entries["return"] = flow(_lists(back) | own_terms | _owed(back.pairs[0], times))
     return entries
 
 
-def exception_entries(entry: ExceptionEntry, times: Times) -> Entries:
+def exception_entries(entry: ExceptionEntry, times: Times, days: DaysWriter) -> Entries:
     return {
+        "days": days.value(entry.days),
         "from": times.clock(entry.start),
         "until": times.clock(entry.end),
         "runs": None if entry.runs is None else texts(sorted(entry.runs)),
@@ -56,17 +59,19 @@ def _lists(shared: SharedTurnaround) -> Entries:
     return {"from": texts(shared.sources), "to": texts(shared.targets)}
 
 
-def _terms(link: Link, times: Times) -> Entries:
+def _terms(link: Link, times: Times, days: DaysWriter) -> Entries:
     return {
-        "time": times.range(link.time),
+        "time": times.range(link.stated_time),
         "weight": number(link.weight, default=1 if link.kind == "connection" else 0),
         "through": flag(link.through),
         "assumed": flag(link.assumed),
+        "days": days.value(link.days),
     }
 
 
 def _owed(link: Link, times: Times) -> Entries:
     return {
+        "next_day": flag(link.next_day),
         "first_recurrence": times.clock(link.first_recurrence),
         "periodicity": times.duration(link.periodicity),
         "recurrences": number(link.recurrences),

@@ -6,6 +6,7 @@ from fractions import Fraction
 from spi.scenario.model import Scenario
 from spi.scenario.routes import WayFinder
 from spi.scenario.text.values import Comments, Times, comment, flow, pairs, text, with_note
+from spi.scenario.write.days import DaysWriter
 from spi.scenario.write.stated import StatedRun, listed_stops, stated_run
 
 _WIDTH = 120  # at which a run's keys go on in the next line
@@ -16,13 +17,20 @@ class RunWriter:
     """Writes the `runs` block. A supplement that all share is left to the scenario."""
 
     def __init__(
-        self, scenario: Scenario, routes: WayFinder, times: Times, comments: Comments
+        self,
+        scenario: Scenario,
+        routes: WayFinder,
+        times: Times,
+        days: DaysWriter,
+        comments: Comments,
     ) -> None:
         self.routes, self.times, self.comments = routes, times, comments
         runs = scenario.runs.values()
         shares = {run.supplement for run in runs if not run.road}
         self.common_supplement = shares.pop() if len(shares) == 1 else Fraction(0)
-        self._stated = [stated_run(scenario, run, self.common_supplement, times) for run in runs]
+        self._stated = [
+            stated_run(scenario, run, self.common_supplement, times, days) for run in runs
+        ]
 
     def in_full(self) -> Iterator[str]:
         for index, stated in enumerate(self._stated):

@@ -22,6 +22,7 @@ from spi.scenario.text.values import (
     text,
 )
 from spi.scenario.tracks import fitting_tracks
+from spi.scenario.write.days import DaysWriter
 from spi.scenario.write.network import needed_id
 
 _PREFERRED = ("preferred_arrival", "preferred_departure")
@@ -36,10 +37,14 @@ class StatedRun(NamedTuple):
     stops: list[Entries]  # for each of Run.stops; without `at`, `via`, `trip` and times
 
 
-def stated_run(scenario: Scenario, run: Run, supplement: Fraction, times: Times) -> StatedRun:
+def stated_run(
+    scenario: Scenario, run: Run, supplement: Fraction, times: Times, days: DaysWriter
+) -> StatedRun:
     """`supplement` is the one that the scenario states."""
     run = without_slack(run)
-    keys = _run_entries(run, Fraction(0) if run.road else supplement, times)
+    keys = {"days": days.value(run.days)} | _run_entries(
+        run, Fraction(0) if run.road else supplement, times
+    )
     run = with_supplement(run, Fraction(0), scenario.resolution)
     written = [0, *(last for _, last in run.whole_trips)]
     keys["published"] = _published(run, written, times)
@@ -107,6 +112,7 @@ def _run_entries(run: Run, supplement: Fraction, times: Times) -> Entries:
         "line": text(run.line),
         "category": text(run.category),
         "headsign": text(run.headsign),
+        "note": text(run.note),
         "colour": text(run.colour),
         "road": flag(run.road),
         "public": flag(run.public, default=True),
@@ -141,6 +147,7 @@ def _stop_entries(scenario: Scenario, run: Run, index: int, times: Times) -> Ent
         "public": flag(stop.public, default=True),
         "boarding": flag(stop.boarding, default=True),
         "alighting": flag(stop.alighting, default=True),
+        "request": flag(stop.on_request),
         "platform": text(stop.platform),
         "gtfs": one_or_list(map(_call, stop.gtfs)),
     }

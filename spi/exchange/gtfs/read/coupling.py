@@ -1,7 +1,7 @@
 """Finds trips that run as one train, and cuts them where they divide or join."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -41,6 +41,7 @@ class Piece:
     portions: tuple[Portion, ...]
     start: Seconds
     timings: tuple[Timing, ...]
+    units: int = 1
 
     @property
     def end(self) -> Seconds:
@@ -54,11 +55,55 @@ class Coupled(NamedTuple):
     riders: set[Trip]  # second entries for a train, or for a part of one, with no unit of their own
 
 
-def couple(trips: Sequence[Trip], linked: Collection[tuple[Trip, int]]) -> Coupled:
-    """`linked` are the ends, as a trip and a call's index, at which the feed has a unit go on."""
+class Coupler:
+    """Couples the trips of one date after another. A train that they share is one object."""
+
+    def __init__(self, trips: Sequence[Trip]) -> None:
+        self._order = {trip: index for index, trip in enumerate(trips)}
+        self._made: dict[tuple[Portion, ...], Piece] = {}
+        self._whole = {t: [self._piece((Portion(t, 0, len(t.timings) - 1),))] for t in trips}
+        # The legs that another trip has too, by their number: few, and all that a date looks at.
+        self._shared: dict[Trip, list[tuple[int, int]]] = defaultdict(list)
+        for number, legs in enumerate(_alike_legs(trips)):
+            seen = twice = 0
+            for trip, _ in legs:
+                seen, twice = seen | trip.days, twice | seen & trip.days
+            for trip, index in legs:
+                if trip.days & twice:
+                    self._shared[trip].append((number, index))
+
+    def couple(self, trips: Sequence[Trip], linked: Collection[tuple[Trip, int]]) -> Coupled:
+        """`linked` are the ends, as a trip and a call's index, at which a unit is to go on."""
+        alike: dict[int, list[_Leg]] = defaultdict(list)
+        for trip in trips:
+            for number, index in self._shared.get(trip, ()):
+                alike[number].append((trip, index))
+        group_of, riders = _groups(alike.values(), linked)
+        pieces = {trip: self._whole[trip] for trip in trips}
+        for trip in {trip for trip, _ in group_of}:
+            pieces[trip] = []
+            for first, last in pairwise(_cuts(trip, group_of)):
+                legs = sorted(
+                    group_of.get((trip, first), [(trip, first)]),
+                    key=lambda leg: (leg[0] in riders, leg[0].route.id, self._order[leg[0]]),
+                )
+                portions = tuple(Portion(each, i, i + last - first) for each, i in legs)
+                pieces[trip].append(self._piece(portions))
+        return Coupled(pieces, riders)
+
+    def _piece(self, portions: tuple[Portion, ...]) -> Piece:
+        if portions not in self._made:
+            self._made[portions] = _piece(portions)
+        return self._made[portions]
+
+
+def _groups(
+    alike: Iterable[Sequence[_Leg]], linked: Collection[tuple[Trip, int]]
+) -> tuple[dict[_Leg, frozenset[_Leg]], set[Trip]]:
+    """For each leg that is run coupled, all that are one train with it; and the riders."""
     together: UnionFind[_Leg] = UnionFind()
     riders: set[Trip] = set()
-    for one, other in _shared_stretches(trips):
+    for one, other in _shared_stretches(alike):
         if not _is_one_train(one, other, linked):
             continue
         for step in range(one.last - one.first):
@@ -67,25 +112,10 @@ def couple(trips: Sequence[Trip], linked: Collection[tuple[Trip, int]]) -> Coupl
             if host.trip not in riders and _is_rider(guest, host, linked):
                 riders.add(guest.trip)
                 break
-    group_of = {leg: own for own in map(frozenset, together.to_sets()) for leg in own}
-    order = {trip: index for index, trip in enumerate(trips)}
-    made: dict[Portion, Piece] = {}
-    pieces: dict[Trip, list[Piece]] = defaultdict(list)
-    for trip in trips:
-        for first, last in pairwise(_cuts(trip, group_of)):
-            if (own := Portion(trip, first, last)) not in made:
-                legs = sorted(
-                    group_of.get((trip, first), [(trip, first)]),
-                    key=lambda leg: (leg[0] in riders, leg[0].route.id, order[leg[0]]),
-                )
-                portions = tuple(Portion(each, i, i + last - first) for each, i in legs)
-                made |= dict.fromkeys(portions, _piece(portions))
-            pieces[trip].append(made[own])
-    return Coupled(pieces, riders)
+    return {leg: own for own in map(frozenset, together.to_sets()) for leg in own}, riders
 
 
-def _shared_stretches(trips: Sequence[Trip]) -> Iterator[tuple[Portion, Portion]]:
-    """Each two trips' longest stretches with the same calls at the same times."""
+def _alike_legs(trips: Sequence[Trip]) -> Iterable[list[_Leg]]:
     alike: dict[tuple[object, ...], list[_Leg]] = defaultdict(list)
     for trip in trips:
         if trip.has_frequencies:
@@ -95,9 +125,14 @@ def _shared_stretches(trips: Sequence[Trip]) -> Iterator[tuple[Portion, Portion]
         for index, (start, end) in enumerate(pairwise(trip.timings)):
             times = trip.start + start.departure, trip.start + end.arrival
             alike[kind, start.at, end.at, times].append((trip, index))
+    return alike.values()
+
+
+def _shared_stretches(alike: Iterable[Sequence[_Leg]]) -> Iterator[tuple[Portion, Portion]]:
+    """Each two trips' longest stretches with the same calls at the same times."""
     pairs = dict.fromkeys(
         (one, other)
-        for legs in alike.values()
+        for legs in alike
         for index, one in enumerate(legs[:_MOST_PORTIONS])
         for other in legs[index + 1 :]
         if one[0] is not other[0]

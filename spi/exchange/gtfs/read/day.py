@@ -1,25 +1,25 @@
-"""Reads what a feed says of one day: its trips, stations and transfers."""
+"""Reads what a feed says of the dates to import: its trips, stations and transfers."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 from functools import cached_property
 
 from spi.exchange.gtfs.feed import Feed
 from spi.exchange.gtfs.read.misplaced import replaced_stations
-from spi.exchange.gtfs.selection import Filters, select_trips
+from spi.exchange.gtfs.selection import Filters, Period, select_trips
 from spi.exchange.gtfs.stations import FeedStop, merge_stops, read_stops, spare_platforms
 from spi.exchange.gtfs.transfers import (
     TimedChange,
     least_times,
     note_unapplied,
     read_transfers,
+    rows_of,
     timed_changes,
 )
 from spi.exchange.gtfs.trips import StopTime, Trip, day_trips, read_stop_times
 from spi.exchange.notes import Notes
-from spi.scenario.model import Row, Seconds, Station
+from spi.scenario.model import Calendar, Days, Row, Seconds, Station
 
 _POINT = {"stop_lat", "stop_lon"}
 
@@ -28,14 +28,16 @@ _POINT = {"stop_lat", "stop_lon"}
 class FeedDay:
     """What the later steps of an import need of the feed."""
 
-    date: date
+    calendar: Calendar
     trips: Sequence[Trip]
+    kinds: Mapping[Days, Sequence[Trip]]  # the dates with just the same trips
+    left_out: Sequence[str]  # the ids of selected trips that cannot be used
     unselected: int  # trips
     stations: Mapping[str, Station]
     stops: Mapping[str, FeedStop]  # those that trips call at, their parents and spare platforms
     station_of: Mapping[str, str]  # by those stops
     transfers: Sequence[Row]
-    changes: Sequence[TimedChange]  # the timed ones
+    changes: Mapping[TimedChange, Days]  # the timed ones
     least_change: Mapping[str, Seconds]  # by station, as the feed has it
     misplaced: Collection[str]  # stations whose coordinates are spi's own
 
@@ -49,14 +51,14 @@ class FeedDay:
 
 def read_day(
     feed: Feed,
-    day: date,
+    period: Period,
     filters: Filters,
     known: Mapping[str, Station],
     headway: Seconds,
     losses: Notes,
 ) -> FeedDay:
     """The `known` stations stay as they are."""
-    every_trip = select_trips(feed, day, filters, losses)
+    calendar, every_trip = select_trips(feed, period, filters, losses)
     selected = {key: listed for key, listed in every_trip.items() if listed}
     stops = read_stops(feed)
     stop_times = read_stop_times(feed, every_trip, stops, losses)
@@ -65,14 +67,19 @@ def read_day(
     losses[what] += misplaced
     trips = list(day_trips(feed, selected, stop_times, merged, headway, losses))
     if not trips:
-        feed.refuse(f"no trip of {day} can be used", "; ".join(losses.lines()))
+        feed.refuse(f"no trip of {dates_of(calendar)} can be used", "; ".join(losses.lines()))
+    kinds = {
+        days: own
+        for days in calendar.kinds(trip.days for trip in trips)
+        if (own := [trip for trip in trips if trip.days & days])
+    }
     served = sorted({call.stop_id for trip in trips for own in trip.calls for call in own})
     station_of = {stops[key].parent: merged[key] for key in served if stops[key].parent}
     station_of |= {key: merged[key] for key in served}
 
     transfers = read_transfers(feed, trips, station_of)
     least = least_times(transfers, station_of)
-    changes = list(timed_changes(transfers, trips, station_of, losses))
+    changes = _timed_changes(transfers, kinds, station_of, losses)
     added = {each.id: each for each in station_of.values() if each.id not in known}
     for key, sibling in spare_platforms(stops, dict.fromkeys(served)).items():
         station = station_of[key] = merged[sibling]
@@ -84,15 +91,17 @@ def read_day(
     too_quick = [each for each in changes if each.wait < stations[each.at].min_transfer]
     what = "timed transfers left out, as they are below the station's min_transfer"
     losses[what] += [each.at for each in too_quick]
-    changes = [each for each in changes if each.wait >= stations[each.at].min_transfer]
+    changes = {c: days for c, days in changes.items() if c.wait >= stations[c.at].min_transfer}
     # The station's own time is listed where it is lowered.
     lowered = (each for each in changes if each.wait < each.least != least.get(each.at))
     what = "least times of timed transfers lowered to the published wait"
     losses[what] += [f"{each.source.id} to {each.target.id}" for each in lowered]
     note_unapplied(transfers, {key: stations[s.id] for key, s in station_of.items()}, losses)
     return FeedDay(
-        day,
+        calendar,
         trips,
+        kinds,
+        sorted(selected.keys() - {trip.id for trip in trips}),
         len(every_trip) - len(selected),
         stations,
         {key: stops[key] for key in station_of},
@@ -102,6 +111,25 @@ def read_day(
         least,
         misplaced,
     )
+
+
+def dates_of(calendar: Calendar) -> str:
+    return " to ".join(map(str, dict.fromkeys((calendar.first, calendar.last))))
+
+
+def _timed_changes(
+    transfers: Sequence[Row],
+    kinds: Mapping[Days, Sequence[Trip]],
+    station_of: Mapping[str, Station],
+    losses: Notes,
+) -> dict[TimedChange, Days]:
+    changes: dict[TimedChange, Days] = defaultdict(int)
+    for days, trips in kinds.items():
+        notes = Notes()
+        for change in timed_changes(rows_of(transfers, trips), trips, station_of, notes):
+            changes[change] |= days
+        losses.include(notes)
+    return changes
 
 
 def _stations(
@@ -123,7 +151,7 @@ def _stations(
 
 
 def _with_min_transfer(
-    station: Station, stated: Seconds, changes: Sequence[TimedChange], losses: Notes
+    station: Station, stated: Seconds, changes: Collection[TimedChange], losses: Notes
 ) -> Station:
     if not stated:
         return station

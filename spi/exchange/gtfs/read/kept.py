@@ -1,22 +1,23 @@
 """The rows of a feed that mean nothing to planning, but that an export writes again."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from spi.exchange.gtfs.marks import NO_CONNECTION, PUBLISHED_WAIT
 from spi.exchange.gtfs.read.day import FeedDay
 from spi.exchange.gtfs.selection import Route
 from spi.exchange.gtfs.stations import metres
-from spi.exchange.gtfs.transfers import IN_SEAT, LEAST_TIME, SAME_UNIT, TIMED, trips_named
-from spi.exchange.gtfs.waits import FeedCall, Waits
+from spi.exchange.gtfs.transfers import IN_SEAT, LEAST_TIME, SAME_UNIT, TIMED, rows_of, trips_named
+from spi.exchange.gtfs.trips import Trip
+from spi.exchange.gtfs.waits import FeedCall, Waits, best_of
 from spi.exchange.published import plain_text
-from spi.scenario.model import Gtfs, Row, Station
+from spi.scenario.model import DatedTrip, Gtfs, Row, Seconds, Station
 
 _AGENCY_KEYS = ("agency_name", "agency_url", "agency_timezone")
 _FAR_OFF = 50_000  # metres from a stop to its own station
 
 
-def kept_details(day: FeedDay) -> Gtfs:
+def kept_details(day: FeedDay, dated: tuple[DatedTrip, ...]) -> Gtfs:
     """The first agency's name, address and time zone have keys of their own."""
     by_id = {trip.route.id: trip.route for trip in day.trips}
     routes = [by_id[key] for key in sorted(by_id)]
@@ -28,9 +29,10 @@ def kept_details(day: FeedDay) -> Gtfs:
         "routes": list(map(_route_row, routes)),
         "stops": list(_stop_rows(day)),
         "transfers": list(_with_waits(list(_transfer_rows(day)), day)),
+        "left_out": [{"trip_id": key} for key in day.left_out],
     }
     kept = {title: tuple(map(_plain, rows)) for title, rows in tables.items() if rows}
-    return Gtfs(name, url, timezone, day.date, day.date, kept)
+    return Gtfs(name, url, timezone, day.calendar.first, day.calendar.last, kept, dated)
 
 
 def _route_row(route: Route) -> Row:
@@ -83,19 +85,25 @@ def _transfer_rows(day: FeedDay) -> Iterator[Row]:
 
 def _with_waits(rows: Sequence[Row], day: FeedDay) -> Iterator[Row]:
     """So that an export can tell a transfer that a change broke from one that never held."""
-    has_timed = any(row["transfer_type"] == TIMED for row in rows)
-    waits = Waits(_calls(day) if has_timed else (), day.station_of)
+    timed = [row for row in rows if row["transfer_type"] == TIMED]
+    offered: dict[int, list[Seconds]] = defaultdict(list)  # by the row's identity
+    for running in day.kinds.values():
+        if own := rows_of(timed, running):
+            waits = Waits(_calls(running), day.station_of)
+            for row in own:
+                if (wait := waits.best(row)) is not None:
+                    offered[id(row)].append(wait)
     trips = {trip.id: trip for trip in day.trips if not trip.has_frequencies}
     for row in rows:
         kind, (one, other) = row["transfer_type"], map(trips.get, trips_named(row))
-        wait = waits.best(row) if kind == TIMED else None
+        wait = best_of(offered[id(row)], row)
         if kind in (IN_SEAT, SAME_UNIT) and one and other and other.start < one.end:
             wait = other.start - one.end
         yield row if wait is None else {**row, PUBLISHED_WAIT: str(wait)}
 
 
-def _calls(day: FeedDay) -> Iterator[FeedCall]:
-    for trip in day.trips:
+def _calls(trips: Sequence[Trip]) -> Iterator[FeedCall]:
+    for trip in trips:
         for timing, rows in zip(trip.timings, trip.calls, strict=True):
             arrival = None if timing is trip.timings[0] else trip.start + timing.arrival
             departure = None if timing is trip.timings[-1] else trip.start + timing.departure

@@ -2,18 +2,18 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from functools import reduce
 from math import gcd
+from operator import or_
 from typing import NamedTuple
 
 from spi.exchange.gtfs.read.coupling import Piece
+from spi.exchange.gtfs.read.dating import PieceCall, Turn
 from spi.exchange.gtfs.read.runs import Placed
-from spi.exchange.gtfs.read.units import Working
 from spi.exchange.gtfs.transfers import TimedChange
-from spi.exchange.gtfs.trips import Trip
-from spi.scenario.model import Link, Range, Run, RunEvent, Seconds
+from spi.scenario.model import Days, Link, Range, Run, RunEvent, Seconds
 from spi.timetable.grouping import grouped
 
 _USUAL_TURNAROUND = 300  # seconds; the least time, unless the feed has less
@@ -28,75 +28,61 @@ class _TrainEvent(NamedTuple):
     nominal: Seconds
 
 
+# By link, the nominal times of a train and its partner, with their dates.
+_Pairs = dict[Link, dict[tuple[Seconds, Seconds], Days]]
+
+
 class LinkBuilder:
-    """Gathers alike pairs of trains into links that are owed to just those trains."""
+    """Gathers alike pairs of trains into links that are owed to just those trains and dates."""
 
     def __init__(
-        self,
-        runs: Mapping[str, Run],
-        pieces: Mapping[Trip, Sequence[Piece]],
-        placed: Mapping[Piece, Placed],
-        slack: Seconds,
+        self, runs: Mapping[str, Run], placed: Mapping[Piece, Placed], slack: Seconds
     ) -> None:
-        self._runs, self._pieces, self._placed, self._slack = runs, pieces, placed, slack
+        self._runs, self._placed, self._slack = runs, placed, slack
 
-    def turnarounds(self, workings: Iterable[Working]) -> list[Link]:
+    def turnarounds(self, turns: Mapping[Turn, Days]) -> list[Link]:
         """Of units from trip to trip, and of each cut trip from piece to piece."""
-        turns = [
-            (one, other, Working(trip, trip, through=True))
-            for trip, own in self._pieces.items()
-            for one, other in pairwise(own)
-        ]
-        turns += [(self._pieces[w.source][-1], self._pieces[w.target][0], w) for w in workings]
         # The portion that stands the least shows how long dividing or joining takes.
-        leaving: dict[Piece, list[Seconds]] = defaultdict(list)
-        joining: dict[Piece, list[Seconds]] = defaultdict(list)
-        for one, other, working in turns:
-            if working.through:
-                leaving[one].append(other.start - one.end)
-                joining[other].append(other.start - one.end)
-        owed: dict[Link, dict[Seconds, Seconds]] = defaultdict(dict)
-        loose: dict[tuple[RunEvent, RunEvent], list[Seconds]] = defaultdict(list)
-        for one, other, working in turns:
-            source = self._end(one, len(one.timings) - 1, arrives=True)
-            target = self._end(other, 0, arrives=False)
-            wait = other.start - one.end
-            if not working.binds:
-                loose[source.event, target.event].append(wait)
+        through = [turn for turn in turns if turn.through]
+        leaving = grouped(through, lambda turn: turn.source)
+        joining = grouped(through, lambda turn: turn.target)
+        owed: _Pairs = defaultdict(lambda: defaultdict(int))
+        loose: dict[tuple[RunEvent, RunEvent], list[tuple[Seconds, Days]]] = defaultdict(list)
+        for turn, days in turns.items():
+            source = self._end(turn.source, len(turn.source.timings) - 1, arrives=True)
+            target = self._end(turn.target, 0, arrives=False)
+            if not turn.binds:
+                loose[source.event, target.event].append((turn.wait, days))
                 continue
-            time = Range(min(wait, _USUAL_TURNAROUND), wait)
-            link = Link("turnaround", source.event, target.event, time, 0, assumed=working.assumed)
-            if working.through:
-                least = min(leaving[one] + joining[other])
-                link = replace(link, time=Range(least, wait), through=True)
-            owed[link][source.nominal] = target.nominal
-        links = [self._owed(link, pairs) for link, pairs in owed.items()]
+            time = Range(min(turn.wait, _USUAL_TURNAROUND), turn.wait)
+            link = Link("turnaround", source.event, target.event, time, 0, assumed=turn.assumed)
+            if turn.through:
+                least = min(each.wait for each in leaving[turn.source] + joining[turn.target])
+                link = replace(link, time=Range(least, turn.wait), through=True)
+            owed[link][source.nominal, target.nominal] |= days
+        links = list(self._links(owed))
         return links + list(_handovers(loose, links))
 
     def connections(
-        self, changes: Iterable[TimedChange], least: Mapping[str, Seconds]
+        self,
+        changes: Mapping[tuple[TimedChange, PieceCall, PieceCall], Days],
+        least: Mapping[str, Seconds],
     ) -> list[Link]:
         """They weigh nothing, as trains would leave their published times to shorten a wait."""
-        owed: dict[Link, dict[Seconds, Seconds]] = defaultdict(dict)
-        for change in changes:
-            one, arrival = self._call(change.source, change.arrival, arrives=True)
-            other, departure = self._call(change.target, change.departure, arrives=False)
-            if one is not other:
-                source = self._end(one, arrival, arrives=True)
-                target = self._end(other, departure, arrives=False)
-                wanted = max(least.get(one.timings[arrival].at, 0), change.least, _USUAL_CHANGE)
-                time = Range(min(change.wait, wanted), change.wait)
-                link = Link("connection", source.event, target.event, time, 0)
-                owed[link][source.nominal] = target.nominal
-        return [self._owed(link, pairs) for link, pairs in owed.items()]
+        owed: _Pairs = defaultdict(lambda: defaultdict(int))
+        for (change, arrival, departure), days in changes.items():
+            source = self._end(*arrival, arrives=True)
+            target = self._end(*departure, arrives=False)
+            wanted = max(least.get(change.at, 0), change.least, _USUAL_CHANGE)
+            time = Range(min(change.wait, wanted), change.wait)
+            link = Link("connection", source.event, target.event, time, 0)
+            owed[link][source.nominal, target.nominal] |= days
+        return list(self._links(owed))
 
-    def _call(self, trip: Trip, call: int, *, arrives: bool) -> tuple[Piece, int]:
-        for piece in self._pieces[trip]:
-            last = len(piece.timings) - 1
-            if call < last or (arrives and call == last):
-                break
-            call -= last
-        return piece, call
+    def _links(self, owed: _Pairs) -> Iterator[Link]:
+        for link, dated in owed.items():
+            for days, pairs in grouped(dated, dated.__getitem__).items():
+                yield self._owed(replace(link, days=days), dict(pairs))
 
     def _end(self, piece: Piece, call: int, *, arrives: bool) -> _TrainEvent:
         run, stops = self._placed[piece]
@@ -131,12 +117,14 @@ class LinkBuilder:
 
 
 def _handovers(
-    waits: Mapping[tuple[RunEvent, RunEvent], Sequence[Seconds]], links: Sequence[Link]
+    waits: Mapping[tuple[RunEvent, RunEvent], Sequence[tuple[Seconds, Days]]],
+    links: Sequence[Link],
 ) -> Iterator[Link]:
     """Turnarounds that are owed to no train, where none of `links` moves the units already."""
     known = grouped(links, lambda link: (link.source, link.target))
     for ends, own in waits.items():
-        wait = min(own)
-        if all(link.time.least > wait for link in known[ends]):
+        wait, days = min(own)[0], reduce(or_, (days for _, days in own))
+        days &= ~reduce(or_, (link.days for link in known[ends] if link.time.least <= wait), 0)
+        if days:
             time = Range(min(wait, _USUAL_TURNAROUND), min(wait, _LONGEST_STAND))
-            yield Link("turnaround", *ends, time, 0, recurrences=0, assumed=True)
+            yield Link("turnaround", *ends, time, 0, recurrences=0, assumed=True, days=days)

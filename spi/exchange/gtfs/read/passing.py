@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from spi.exchange.published import AlikeTrains, Timing
 from spi.exchange.tracks import CLOSEST
-from spi.scenario.model import Seconds, Section
+from spi.scenario.model import Days, Seconds, Section
 from spi.timetable.grouping import grouped
 
 _QUICKEST = 0.6  # of a leg's share of the trip, or of the quickest published time there
@@ -25,6 +25,7 @@ _NEW_TRACK = 1e12
 _SHORT_HEADWAY = 1e9
 
 Times = NDArray[np.int64]
+_Passage = tuple[Seconds, Seconds, int, Days]  # entry, exit, service and dates
 
 
 class _Stretch(NamedTuple):
@@ -76,8 +77,9 @@ class _Traffic:
         self.timings = [list(service.timings) for service in services]
         self._known = grouped(known, lambda section: frozenset(section.between))
         self.parallel = {ends for ends, own in self._known.items() if len(own) > 1}
-        # Entry, exit and service, by network and the stations from and to, in time order.
-        self._passages: dict[tuple[str, str, str], list[tuple[int, int, int]]] = defaultdict(list)
+        self._departures = [service.departures for service in services]
+        # By network and the stations from and to, in time order.
+        self._passages: dict[tuple[str, str, str], list[_Passage]] = defaultdict(list)
         self._quickest: dict[frozenset[str], Seconds] = {}
         self._slowest: dict[frozenset[str], Seconds] = defaultdict(int)
 
@@ -120,13 +122,11 @@ class _Traffic:
     def _legs(self, stretch: _Stretch) -> Iterator[tuple[Timing, Timing]]:
         return pairwise(self.timings[stretch.service][stretch.first : stretch.last + 1])
 
-    def _passages_of(
-        self, stretch: _Stretch
-    ) -> Iterator[tuple[tuple[str, str, str], tuple[int, int, int]]]:
+    def _passages_of(self, stretch: _Stretch) -> Iterator[tuple[tuple[str, str, str], _Passage]]:
         service = self._services[stretch.service]
         for start, end in self._legs(stretch):
-            for time in service.recurrence.starts:
-                passage = time + start.departure, time + end.arrival, stretch.service
+            for time, days in self._departures[stretch.service]:
+                passage = time + start.departure, time + end.arrival, stretch.service, days
                 yield (service.network, start.at, end.at), passage
 
     def _leg_costs(self, stretch: _Stretch) -> Iterator[tuple[frozenset[str], float]]:
@@ -204,11 +204,11 @@ class _Traffic:
         passages = self._passages[service.network, start, end]
         near = {
             (entry - time, exit - time)
-            for time in service.recurrence.starts
-            for entry, exit, other in passages[
+            for time, days in self._departures[index]
+            for entry, exit, other, dates in passages[
                 bisect_left(passages, (time + span[0],)) : bisect_left(passages, (time + span[1],))
             ]
-            if other != index
+            if other != index and dates & days
         }
         return np.array(list(near), dtype=np.int64).reshape(-1, 2).T
 

@@ -1,6 +1,5 @@
 """Folds alike trains into runs, and gives those what the feed says of their trips."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,12 +10,14 @@ from spi.exchange.gtfs.read.coupling import Piece
 from spi.exchange.gtfs.read.day import FeedDay
 from spi.exchange.gtfs.read.laying import WayLayer
 from spi.exchange.gtfs.read.naming import run_ids
+from spi.exchange.gtfs.read.twins import SHARED_COLUMNS, DatedTrain
 from spi.exchange.gtfs.stations import usual_stop_id
 from spi.exchange.gtfs.trips import Calls, Trip, is_public
 from spi.exchange.published import AlikeTrains, plain_text
 from spi.scenario.model import GtfsCall, GtfsTrip, Row, Run, Seconds, Stop
+from spi.timetable.grouping import grouped
 
-_SHARED_COLUMNS = ("direction_id", "wheelchair_accessible", "bikes_allowed", "exact_times")
+_ON_REQUEST = "3"  # as a pickup_type or drop_off_type
 
 
 class Placed(NamedTuple):
@@ -30,38 +31,20 @@ class Series(NamedTuple):
     """The trains of one run."""
 
     service: AlikeTrains
-    pieces: tuple[Piece, ...]
+    trains: tuple[DatedTrain, ...]
     stops: tuple[int, ...]  # the service's timing for each of a piece's calls
-    units: int
+
+    @property
+    def pieces(self) -> list[Piece]:
+        """One for each train."""
+        return [train.main for train in self.trains]
 
 
-def fold_pieces(
-    pieces: Iterable[Piece],
-    units: Mapping[Trip, int],
-    layer: WayLayer,
-    headway: Seconds,
-    earlier: Iterable[Run],
+def fold_trains(
+    trains: Iterable[DatedTrain], layer: WayLayer, headway: Seconds, earlier: Iterable[Run]
 ) -> list[Series]:
-    alike: dict[tuple[int, object], dict[Seconds, list[Piece]]] = defaultdict(dict)
-    for piece in pieces:
-        portions = tuple(
-            (trip.route.id, trip.calls[first : last + 1], _headsign(trip), trip.has_frequencies)
-            for trip, first, last in piece.portions
-        )
-        count = max(sum(units[portion.trip] for portion in piece.portions), 1)
-        alike[count, (piece.timings, portions)].setdefault(piece.start, []).append(piece)
-    found = []
-    for (count, _), by_start in alike.items():
-        sample = next(iter(by_start.values()))[0]
-        route = sample.portions[0].trip.route
-        timings, stops = layer.lay(route.mode, sample.timings)
-        for recurrence in fold(piece.start for own in by_start.values() for piece in own):
-            service = AlikeTrains(
-                "", route.line, route.mode, timings, recurrence, headway, route.mode, route.colour
-            )
-            own = tuple(by_start[start].pop(0) for start in recurrence.starts)
-            service = service._replace(is_rough=any(p.portions[0].trip.is_rough for p in own))
-            found.append(Series(service, own, stops, count))
+    alike = grouped(trains, _likeness).values()
+    found = [series for own in alike for series in _folded(own, layer, headway)]
     found.sort(key=lambda series: _order(series, layer))
     # Trains that chance has spaced evenly are named last, so that they take no id from a pattern.
     parts = [list(_without_chance(series)) for series in found]
@@ -75,13 +58,35 @@ def fold_pieces(
     return sorted(named, key=lambda series: _order(series, layer))
 
 
+def _likeness(train: DatedTrain) -> object:
+    portions = tuple(
+        (trip.route.id, trip.calls[first : last + 1], _headsign(trip), trip.has_frequencies)
+        for trip, first, last in train.main.portions
+    )
+    return train.days, train.main.units, train.main.timings, portions
+
+
+def _folded(alike: Sequence[DatedTrain], layer: WayLayer, headway: Seconds) -> Iterator[Series]:
+    by_start = grouped(alike, lambda train: train.main.start)
+    _, days, sample = alike[0]
+    route = sample.portions[0].trip.route
+    timings, stops = layer.lay(route.mode, sample.timings)
+    for recurrence in fold(train.main.start for train in alike):
+        service = AlikeTrains(
+            "", route.line, route.mode, timings, recurrence, headway, route.mode, route.colour
+        )
+        own = tuple(by_start[start].pop(0) for start in recurrence.starts)
+        is_rough = any(train.main.portions[0].trip.is_rough for train in own)
+        yield Series(service._replace(is_rough=is_rough, days=days), own, stops)
+
+
 def _without_chance(series: Series) -> Iterator[Series]:
     if not series.service.recurrence.is_chance:
         yield series
         return
-    for piece in series.pieces:
-        service = series.service._replace(recurrence=once(piece.start))
-        yield series._replace(service=service, pieces=(piece,))
+    for train in series.trains:
+        service = series.service._replace(recurrence=once(train.main.start))
+        yield series._replace(service=service, trains=(train,))
 
 
 def _order(series: Series, layer: WayLayer) -> tuple[object, ...]:
@@ -92,8 +97,18 @@ def _order(series: Series, layer: WayLayer) -> tuple[object, ...]:
         -layer.guessed_sections(service.network, piece.timings),
         -len(series.pieces),
         service.recurrence.starts,
+        -service.days.bit_count(),
         [portion.trip.id for portion in piece.portions],
     )
+
+
+def placed_pieces(series: Iterable[Series]) -> dict[Piece, Placed]:
+    return {
+        piece: Placed(service.id, stops)
+        for service, trains, stops in series
+        for train in trains
+        for piece in train.pieces
+    }
 
 
 def labelled(run: Run, series: Series, day: FeedDay, marks: Mapping[Trip, Row]) -> Run:
@@ -108,7 +123,7 @@ def labelled(run: Run, series: Series, day: FeedDay, marks: Mapping[Trip, Row]) 
     return replace(
         run,
         stops=tuple(stops),
-        units=series.units,
+        units=series.pieces[0].units,
         headsign=headsign or None,
         numbers=_by_recurrence(numbers, recurrence),
         gtfs=tuple(_feed_trips(own, numbers, headsign, recurrence, marks) for own in trips),
@@ -121,6 +136,11 @@ def _labelled_stop(stop: Stop, calls: Sequence[Calls], day: FeedDay) -> Stop:
     public = any(map(is_public, rows))
     boarding = not public or any(row.pickup_type != "1" for row in rows)
     alighting = not public or any(row.drop_off_type != "1" for row in rows)
+    kinds = {kind for row in rows for kind in (row.pickup_type, row.drop_off_type)}
+    on_request = kinds - {"1"} == {_ON_REQUEST}
+
+    def unsaid(kind: str, is_allowed: bool) -> str:
+        return kind if is_allowed and not (on_request and kind == _ON_REQUEST) else ""
 
     station = day.stations[stop.at]
     # Where there is a choice, a call that names no stop is one that was added later.
@@ -129,8 +149,8 @@ def _labelled_stop(stop: Stop, calls: Sequence[Calls], day: FeedDay) -> Stop:
     def brief(row: GtfsCall) -> GtfsCall:
         return row._replace(
             stop_id="" if row.stop_id == implied else row.stop_id,
-            pickup_type=row.pickup_type if boarding else "",
-            drop_off_type=row.drop_off_type if alighting else "",
+            pickup_type=unsaid(row.pickup_type, boarding),
+            drop_off_type=unsaid(row.drop_off_type, alighting),
             stop_headsign=plain_text(row.stop_headsign),
         )
 
@@ -144,6 +164,7 @@ def _labelled_stop(stop: Stop, calls: Sequence[Calls], day: FeedDay) -> Stop:
         public=public or stop.passes,
         boarding=boarding,
         alighting=alighting,
+        on_request=on_request,
         platform=platform if platform and not stop.passes else None,
         gtfs=tuple(row._replace(portion=number) for number, own in stated.items() for row in own),
     )
@@ -169,7 +190,7 @@ def _feed_trips(
         if any(ids := [trip.row.get(title, "") for trip in trips]):
             is_shared = trips[0].has_frequencies
             columns[title] = shared(ids) if is_shared else _by_recurrence(ids, recurrence)
-    for title in _SHARED_COLUMNS:
+    for title in SHARED_COLUMNS:
         unknown = {""} if title in ("direction_id", "exact_times") else {"", "0"}
         if set(column(title)) - unknown:
             columns[title] = shared(column(title))

@@ -1,4 +1,4 @@
-"""Recovers a day's service intention from a feed."""
+"""Recovers from a feed the service intention of one day, or of a period."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -8,38 +8,32 @@ from itertools import chain
 from math import gcd
 
 from spi.exchange.gtfs.feed import Feed
-from spi.exchange.gtfs.marks import marks_of
-from spi.exchange.gtfs.read.coupling import Coupled, couple
-from spi.exchange.gtfs.read.day import FeedDay, read_day
+from spi.exchange.gtfs.read.calendar import as_one_day, with_calendar
+from spi.exchange.gtfs.read.dating import Operation
+from spi.exchange.gtfs.read.day import FeedDay, dates_of, read_day
 from spi.exchange.gtfs.read.kept import kept_details
 from spi.exchange.gtfs.read.laying import WayLayer, describe
 from spi.exchange.gtfs.read.links import LinkBuilder
 from spi.exchange.gtfs.read.passing import fit_passes
-from spi.exchange.gtfs.read.runs import Placed, Series, fold_pieces, labelled
+from spi.exchange.gtfs.read.runs import Series, fold_trains, labelled, placed_pieces
 from spi.exchange.gtfs.read.shapes import hop_of, read_traces
 from spi.exchange.gtfs.read.splitting import split_track
-from spi.exchange.gtfs.read.units import (
-    Pairs,
-    Working,
-    assumed_workings,
-    joint,
-    stated_pairs,
-    stated_workings,
-)
+from spi.exchange.gtfs.read.twins import dated_trains, dated_trips, usual_marks
+from spi.exchange.gtfs.read.units import Pairs, joint, stated_pairs
 from spi.exchange.gtfs.read.ways import FeedWays
-from spi.exchange.gtfs.selection import Filters
+from spi.exchange.gtfs.selection import Filters, Period
 from spi.exchange.gtfs.trips import Trip
 from spi.exchange.notes import Notes
 from spi.exchange.published import AlikeTrains, Imported, Timing
 from spi.exchange.tracks import Laid, lay_tracks
-from spi.scenario.model import Run, Scenario, Seconds
+from spi.scenario.model import Days, Run, Scenario, Seconds
 from spi.scenario.text.source import listing
 from spi.timetable.grouping import grouped
 
 
 def import_gtfs(
     feed: Feed,
-    service_day: date,
+    dates: date | Period,
     filters: Filters,
     slack: Seconds,
     headway: Seconds,
@@ -48,37 +42,34 @@ def import_gtfs(
 ) -> Imported:
     """`track` has the planner's own stations and sections, which stay as they are.
 
-    The runs of an `earlier` import keep their ids.
+    The runs of an `earlier` import keep their ids. Only a period gives a calendar.
     """
     losses = Notes()
-    day = read_day(feed, service_day, filters, track.stations if track else {}, headway, losses)
+    period = dates if isinstance(dates, Period) else Period(dates, dates)
+    day = read_day(feed, period, filters, track.stations if track else {}, headway, losses)
     resolution = gcd(_resolution(day.trips), slack, headway, track.resolution if track else 0)
     day = _on_the_resolution(day, resolution)
 
-    pairs = stated_pairs(day.trips, day.transfers, losses)
-    ways = _ways(feed, day, pairs)
-    linked = {(one, len(one.timings) - 1) for one, _ in pairs} | {(other, 0) for _, other in pairs}
-    coupled = couple(day.trips, linked)
-    workings = list(stated_workings(pairs, ways))
-    units = _units(workings, coupled)
-    workings += assumed_workings(day.trips, workings, coupled.riders)
+    pairs = _stated_pairs(day, losses)
+    ways = _ways(feed, day, dict.fromkeys(chain(*pairs.values())))
+    operation = Operation(day, pairs, ways)
+    trains = dated_trains(operation.pieces, day.trips)
 
     track, opened = split_track(track, day, ways) if track else (None, [])
     layer = WayLayer(ways, day.stations, track, opened, resolution)
-    pieces = dict.fromkeys(chain(*coupled.pieces.values()))
-    series = fold_pieces(pieces, units, layer, headway, earlier)
+    series = fold_trains(trains, layer, headway, earlier)
     known = track.sections if track else ()
     services = fit_passes(_with_changes_fixed(series, day), known, resolution)
     laid = lay_tracks(services, slack, known)
     _comment_on_ways(laid, series, ways)
-    marks = marks_of(day.trips, workings)
+    marks = usual_marks(operation.marks)
     runs = {s.service.id: labelled(laid.runs[s.service.id], s, day, marks) for s in series}
-    placed = {piece: Placed(s.service.id, s.stops) for s in series for piece in s.pieces}
-    linker = LinkBuilder(runs, coupled.pieces, placed, slack)
-    links = *linker.connections(day.changes, day.least_change), *linker.turnarounds(workings)
+    linker = LinkBuilder(runs, placed_pieces(series), slack)
+    connections = linker.connections(operation.changes, day.least_change)
+    links = *connections, *linker.turnarounds(operation.turns)
 
-    details = kept_details(day)
-    name = f"{details.agency_name or 'Timetable'}, {day.date}"
+    details = kept_details(day, dated_trips(trains, operation.marks))
+    name = f"{details.agency_name or 'Timetable'}, {dates_of(day.calendar)}"
     scenario = Scenario(
         name,
         day.stations,
@@ -90,14 +81,18 @@ def import_gtfs(
         closures=track.closures if track else (),
         exceptions=track.exceptions if track else (),
     )
+    if isinstance(dates, Period):
+        scenario = with_calendar(scenario, day.calendar, _service_days(day))
+    else:
+        scenario = as_one_day(scenario)
     for key in day.misplaced:
         laid.comments["station", key] = "Assumed: its place, as the feed's cannot be right."
     return Imported(
         scenario,
-        f"a GTFS feed, for {day.date}",
+        f"a GTFS feed, for {dates_of(day.calendar)}",
         laid.comments,
         [*losses.lines(), *_unread(feed, day)],
-        [*layer.notes(), *laid.changes, *_train_notes(coupled, workings)],
+        [*layer.notes(), *laid.changes, *_train_notes(operation)],
         compact=True,
         track=track,
         opened=opened,
@@ -122,12 +117,25 @@ def _on_the_resolution(day: FeedDay, resolution: Seconds) -> FeedDay:
             key: replace(station, min_transfer=rounded(station.min_transfer))
             for key, station in day.stations.items()
         },
-        changes=[each._replace(least=rounded(each.least)) for each in day.changes],
+        changes={c._replace(least=rounded(c.least)): days for c, days in day.changes.items()},
         least_change={key: rounded(seconds) for key, seconds in day.least_change.items()},
     )
 
 
-def _ways(feed: Feed, day: FeedDay, pairs: Pairs) -> dict[str, FeedWays]:
+def _stated_pairs(day: FeedDay, losses: Notes) -> dict[Days, Pairs]:
+    pairs = {}
+    for days, trips in day.kinds.items():
+        notes = Notes()
+        pairs[days] = stated_pairs(trips, day.transfers, notes)
+        losses.include(notes)
+    return pairs
+
+
+def _service_days(day: FeedDay) -> dict[str, Days]:
+    return {trip.row["service_id"]: trip.days for trip in day.trips}
+
+
+def _ways(feed: Feed, day: FeedDay, pairs: Iterable[tuple[Trip, Trip]]) -> dict[str, FeedWays]:
     """By mode. A unit that goes on as another trip shows a way too."""
     by_mode = grouped(day.trips, lambda trip: trip.route.mode)
     patterns: dict[str, dict[Sequence[Timing], None]] = defaultdict(dict)
@@ -140,16 +148,6 @@ def _ways(feed: Feed, day: FeedDay, pairs: Pairs) -> dict[str, FeedWays]:
     return {mode: FeedWays(own, day.stations, traces[mode]) for mode, own in patterns.items()}
 
 
-def _units(stated: Sequence[Working], coupled: Coupled) -> dict[Trip, int]:
-    """A trip that goes on as two others has the units of both."""
-    giving = Counter(each.source for each in stated)
-    taking = Counter(each.target for each in stated)
-    return {
-        trip: 0 if trip in coupled.riders else max(giving[trip], taking[trip], 1)
-        for trip in coupled.pieces
-    }
-
-
 def _with_changes_fixed(series: Sequence[Series], day: FeedDay) -> list[AlikeTrains]:
     """A connection counts on the estimated times of its calls, so these are guesses no longer."""
     changing: dict[Trip, set[str]] = defaultdict(set)
@@ -157,7 +155,8 @@ def _with_changes_fixed(series: Sequence[Series], day: FeedDay) -> list[AlikeTra
         changing[change.source].add(change.at)
         changing[change.target].add(change.at)
     services = []
-    for service, pieces, _, _ in series:
+    for service, trains, _ in series:
+        pieces = (piece for train in trains for piece in train.pieces)
         fixed = {at for piece in pieces for each in piece.portions for at in changing[each.trip]}
         timings = (
             t._replace(is_guess=False) if t.at in fixed and not t.passes else t
@@ -173,23 +172,21 @@ def _comment_on_ways(laid: Laid, series: Sequence[Series], ways: Mapping[str, Fe
         guess = doubtful.get(hop_of(*section.between))
         if guess and not guess.is_taken and ("section", index) in laid.comments:
             laid.comments["section", index] += f" Doubtful: {describe(guess)}."
-    for service, pieces, stops, _ in series:
+    for service, trains, stops in series:
         if len(stops) < len(service.timings):
-            calls = [timing.at for timing in pieces[0].timings]
+            calls = [timing.at for timing in trains[0].main.timings]
             guesses = filter(None, map(doubtful.get, map(hop_of, calls, calls[1:])))
             doubts = "".join(f" Doubtful: {describe(each)}." for each in guesses if each.is_taken)
             laid.comments["run", service.id] = f"Assumed: the stations that it passes.{doubts}"
 
 
-def _train_notes(coupled: Coupled, workings: Sequence[Working]) -> list[str]:
+def _train_notes(operation: Operation) -> list[str]:
     notes = Notes()
     duplicates = notes["trips that repeat another, or a part of it, and are one train with it"]
-    duplicates += [trip.id for trip in coupled.pieces if trip in coupled.riders]
-    for piece in dict.fromkeys(chain(*coupled.pieces.values())):
-        ids = [each.trip.id for each in piece.portions if each.trip not in coupled.riders]
-        if len(ids) > 1:
-            notes["trains of coupled trips"].append(" + ".join(ids))
-    termini = Counter(each.source.timings[-1].at for each in workings if each.assumed)
+    duplicates += [trip.id for trip in operation.riders]
+    for trips in operation.coupled.values():
+        notes["trains of coupled trips"].append(" + ".join(trip.id for trip in trips))
+    termini = Counter(each.source.timings[-1].at for each in operation.turns if each.assumed)
     notes["turnarounds guessed at termini"] += Counter(dict(termini.most_common())).elements()
     return notes.lines()
 

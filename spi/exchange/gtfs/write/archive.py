@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 from spi.errors import InputError, Problem
 from spi.exchange.gtfs.marks import MARKS
-from spi.exchange.gtfs.selection import WEEKDAYS
+from spi.exchange.gtfs.services import WEEKDAYS
 from spi.exchange.gtfs.write.blocks import cut_broken_blocks
 from spi.exchange.gtfs.write.frequencies import fold_frequencies
 from spi.exchange.gtfs.write.headsigns import mend_headsigns
