@@ -16,9 +16,10 @@ from ortools.sat.python import cp_model
 import spi
 from spi.scenario.model import Scenario
 from spi.scenario.windows import windows
-from spi.timetable.model import ProgressPoint, Result, Status, TrainKey
+from spi.timetable.model import ProgressPoint, Result, Status
 from spi.timetable.stored.write import result_json
 from tests.oracle import trains_of, whole_day
+from tests.whole_day.dates import DatedTrain
 from tests.whole_day.model import SCALE
 
 _STATUSES: dict[Any, Status] = {
@@ -29,7 +30,7 @@ _STATUSES: dict[Any, Status] = {
 _PER_MINUTE = 60 * SCALE  # the model's costs are scaled seconds
 
 
-def _overlap(scenario: Scenario) -> Callable[[TrainKey, TrainKey], bool]:
+def _overlap(scenario: Scenario) -> Callable[[DatedTrain, DatedTrain], bool]:
     margin = max(max(section.headway, section.clearance) for section in scenario.sections)
     starts, ends = {}, {}
     for run in scenario.runs.values():
@@ -37,13 +38,14 @@ def _overlap(scenario: Scenario) -> Callable[[TrainKey, TrainKey], bool]:
         for k in run.running:
             starts[run.id, k] = own[0].least + k * run.periodicity
             ends[run.id, k] = own[-1].most + k * run.periodicity + max(margin, run.headway)
-    return lambda one, other: starts[one] <= ends[other] and starts[other] <= ends[one]
+    return lambda a, b: starts[a[:2]] <= ends[b[:2]] and starts[b[:2]] <= ends[a[:2]]
 
 
 def _is_plain(scenario: Scenario) -> bool:
     """Whether every train runs, by its pattern, and the model has the whole objective."""
     is_free = any(run.optional or scenario.freed_trains(run) for run in scenario.runs.values())
-    return not (is_free or scenario.history or scenario.prices_passengers)
+    is_beyond = scenario.history or scenario.prices_passengers or scenario.calendar.is_stated
+    return not (is_free or is_beyond)
 
 
 def main(file: str, folder: str, seconds: str, workers: str, seed: str) -> None:
@@ -64,7 +66,7 @@ def main(file: str, folder: str, seconds: str, workers: str, seed: str) -> None:
     result = Result(_STATUSES.get(solver.solve(day.model, Listener()), "unknown"))
     if result.status in ("optimal", "feasible"):
         objective = solver.objective_value / _PER_MINUTE
-        bound, trains = solver.best_objective_bound / _PER_MINUTE, trains_of(day, solver)
+        bound, trains = solver.best_objective_bound / _PER_MINUTE, trains_of(day, solver, scenario)
         result = Result(result.status, objective, bound, trains, progress=tuple(points))
     Path(folder, "timetable.json").write_text(result_json(result), "utf-8")
 

@@ -1,15 +1,16 @@
 """The operating rules against the naive whole-day model, alone and in each other's company."""
 
+import json
+
 import pytest
 
-import spi
 from spi.compiler.compile import compile_scenario
 from spi.pesp.evaluate import evaluate
 from spi.pesp.presolve import presolve
 from spi.solver.heuristics.search import Search
 from spi.timetable.check.verdict import check
+from tests.agreement import assert_same_optimum
 from tests.oracle import best_timetable, optimum
-from tests.random_orders import shuffled_scenario
 from tests.random_scenarios import (
     OPERATIONS,
     mixed_features,
@@ -28,23 +29,8 @@ MIXES = [
 ]
 
 
-def figures(scenario, trains, patterns):
-    verdict = check(scenario, trains, patterns)
-    assert not verdict.violations
-    whole = sum(run.value * len(run.running) for run in scenario.runs.values())
-    return pytest.approx((whole - verdict.value, verdict.objective), abs=1e-5)
-
-
 def assert_agrees(seed, features, period):
-    """spi gets the scenario with its lists in another order."""
-    scenario = random_scenario(seed, *features)
-    shuffled = shuffled_scenario(random_text(seed, *features), seed)
-    expected, result = optimum(scenario), spi.compile(shuffled, period=period, workers=1)
-    if expected is None:
-        assert result.status == "infeasible"
-    else:
-        assert (result.status, result.bound) == ("optimal", pytest.approx(expected[1]))
-        assert figures(scenario, result.trains, result.patterns) == expected
+    assert_same_optimum(json.loads(random_text(seed, *features)), [period], seed)
 
 
 @pytest.mark.parametrize("period", [60, 120, "none"])

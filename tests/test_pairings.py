@@ -24,9 +24,9 @@ from spi.timetable.check.verdict import check
 from spi.timetable.day import Day
 from spi.timetable.linking.through import lone_portions
 from spi.timetable.model import Call, Train
+from tests.agreement import checked
 from tests.oracle import best_timetable
 from tests.random_pairings import scenario_of, shared_draft, shuffled, through_draft
-from tests.test_exact_operations import figures
 
 LINE = """spi: 1
 stations: {A: {}, B: {%s}, C: {}}
@@ -62,14 +62,16 @@ def proven(scenario):
     assert outcome.status in ("optimal", "infeasible")
     if outcome.times is None:
         return None
-    return figures(scenario, compiled.roll_out(outcome.times), compiled.patterns(outcome.times))
+    found = checked(scenario, compiled.roll_out(outcome.times), compiled.patterns(outcome.times))
+    assert found
+    return pytest.approx(found, abs=1e-5)
 
 
 def assert_exact(scenario, restated=None):
     best = best_timetable(scenario)
     assert proven(restated or scenario) == (best and best[:2])
     if best:
-        assert figures(scenario, best.trains, best.patterns) == best[:2]
+        assert checked(scenario, best.trains, best.patterns) == pytest.approx(best[:2])
 
 
 @pytest.mark.parametrize("sources", ["day-in, p, q", "day-in, q, p", "q, p, day-in"])

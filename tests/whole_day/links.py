@@ -3,10 +3,9 @@
 from itertools import permutations, product
 from math import gcd
 
-import networkx as nx
-
+from tests.whole_day.bounds import can_hold, window
+from tests.whole_day.dates import DAY, DatedTrain
 from tests.whole_day.model import FAR, scaled
-from tests.whole_day.trains import bound_graph
 
 
 def add_links(day):
@@ -39,7 +38,7 @@ def _forbid_evasion(day, out, back=None):
         pairs = [(a, b), (back.sources[j], back.targets[i])] if back else [(a, b)]
         placed = [day.every([day.placed[run] for run in pair]) for pair in pairs]
         taken[i, j], in_force[i, j] = day.pairs[a, b], ~day.every([~each for each in placed])
-        if all(links[p].recurrences == 0 or _owed(day.scenario, links[p]) for p in pairs):
+        if all(_counts_as_owed(day, links[pair]) for pair in pairs):
             is_owed[i, j] = day.every(placed)
     binding = {cell: day.every([taken[cell], in_force[cell]]) for cell in taken}
     for (i, j), could_bind in in_force.items():
@@ -50,28 +49,26 @@ def _forbid_evasion(day, out, back=None):
         day.model.add(count >= sum(is_owed.get(cell, 0) for cell in enumerate(order)))
 
 
+def _counts_as_owed(day, link):
+    return day.dates.of_link(day.scenario, link) and (link.recurrences == 0 or _owed(day, link))
+
+
 def _event(end):
     return 2 * end.stop - 1 if end.kind == "arrival" else 2 * end.stop
 
 
-def _window(run, event, resolution):
-    graph, length = bound_graph(run, resolution), nx.bellman_ford_path_length
-    return -length(graph, event, "midnight"), length(graph, "midnight", event)
-
-
-def _owed(scenario, link):
+def _owed(day, link):
+    scenario = day.scenario
     source, target = (scenario.runs[end.run] for end in (link.source, link.target))
-    if any(
-        nx.negative_edge_cycle(bound_graph(run, scenario.resolution)) for run in (source, target)
-    ):
+    if not all(can_hold(run, scenario.resolution) for run in (source, target)):
         return []  # that run is never placed
     start = source.first_recurrence if link.first_recurrence is None else link.first_recurrence
     end = FAR if link.last_recurrence is None else link.last_recurrence
     nominal = range(start, end + 1, link.periodicity or source.periodicity)[: link.recurrences]
     owed = named = [k for k in source.running if source.nominal(k) in set(nominal) - link.skip]
-    early, late = _window(source, _event(link.source), scenario.resolution)
-    soonest, latest = _window(target, _event(link.target), scenario.resolution)
-    lead = {k: k * source.periodicity + link.time.least for k in named}
+    early, late = window(source, _event(link.source), scenario.resolution)
+    soonest, latest = window(target, _event(link.target), scenario.resolution)
+    lead = {k: k * source.periodicity + link.stated_time.least - link.next_day * DAY for k in named}
     if link.recurrences is None and link.last_recurrence is None:
         last = soonest + target.running[-1] * target.periodicity
         owed = [k for k in owed if late + lead[k] <= last]
@@ -82,42 +79,60 @@ def _owed(scenario, link):
 
 
 def _add_link(day, link, chosen):
-    source, target = (day.scenario.runs[end.run] for end in (link.source, link.target))
+    if not day.dates.of_link(day.scenario, link):
+        return
+    source, target = (day.scenario.runs[run] for run in link.runs)
     binds = [*chosen, day.placed[source.id], day.placed[target.id]]
-    owed = _owed(day.scenario, link)
+    owed = _owed(day, link)
     partners = {k: _partners(day, link, k) for k in owed}
     for k in owed:
         day.model.add_bool_or(partners[k].values()).only_enforce_if(binds)
         if not chosen and (m := _published_partner(day.scenario, link, k)) is not None:
             day.require(partners[k][m] == 1, binds)
         for m, is_partner in partners[k].items():
-            one, other = (source.id, k), (target.id, m)
-            gap = day.times[other][_event(link.target)] - day.times[one][_event(link.source)]
-            served = [*binds, is_partner, day.runs[one], day.runs[other]]
-            most = link.time.most + max(day.move(one), day.move(other))
-            day.between(gap, link.time.least, most, served)
-            day.pay(link.weight, gap - link.time.least, served)
-    if link.kind != "turnaround":
-        return
-    for m in target.running if owed else ():
-        day.require(sum(partners[k][m] for k in owed) <= 1, binds)
+            for one, other in _on_each_date(day, link, k, m):
+                if one.date in day.dates.own:
+                    served = [*binds, is_partner, day.runs[one], day.runs[other]]
+                    day.pay(link.weight, _wait(day, link, one, other, served), served)
+    if link.kind == "turnaround":
+        for m in target.running if owed else ():
+            day.require(sum(partners[k][m] for k in owed) <= 1, binds)
+        _add_turns(day, link, partners, binds)
+
+
+def _on_each_date(day, link, recurrence, partner):
+    for date in day.dates.of_link(day.scenario, link):
+        other = DatedTrain(link.target.run, partner, date + link.next_day)
+        if other in day.times:
+            yield DatedTrain(link.source.run, recurrence, date), other
+
+
+def _wait(day, link, one, other, conditions):
+    """Holds the real time between two partners to the link's range."""
+    gap = day.times[other][_event(link.target)] - day.times[one][_event(link.source)]
+    least, most = link.stated_time
+    day.between(gap, least, most + max(day.move(one), day.move(other)), conditions)
+    return gap - least
+
+
+def _add_turns(day, link, partners, binds):
+    source, target = (day.scenario.runs[run] for run in link.runs)
     station = day.scenario.stations[target.stops[0].at]
     ends = day.tracks[source.id, link.source.stop], day.tracks[target.id, 0]
     for track in station.tracks:
         day.require(ends[0].get(track.id, 0) == ends[1].get(track.id, 0), binds)
-    if station.tracks or station.platforms or link.through:
-        partners |= {k: _partners(day, link, k) for k in source.running if k not in owed}
-        for m in target.running:
-            not_taken = []
-            for k in partners:  # the owed first, then the earlier
-                one, other = (source.id, k), (target.id, m)
+    if not (station.tracks or station.platforms or link.through):
+        return
+    partners = partners | {k: _partners(day, link, k) for k in source.running if k not in partners}
+    for m in target.running:
+        not_taken = []
+        for k in partners:  # the owed first, then the earlier
+            for one, other in _on_each_date(day, link, k, m):
                 turns = [*binds, partners[k][m], *not_taken, day.runs[one], day.runs[other]]
                 day.turns.append((one, other, day.every(turns)))
                 if link.through:
-                    gap = day.times[other][0] - day.times[one][-1]
-                    most = link.time.most + max(day.move(one), day.move(other))
-                    day.between(gap, link.time.least, most, turns)
-                not_taken.append(~partners[k][m])
+                    _wait(day, link, one, other, turns)
+            not_taken.append(~partners[k][m])
 
 
 def _published_partner(scenario, link, recurrence):
@@ -136,12 +151,15 @@ def _published_partner(scenario, link, recurrence):
 
 def _partners(day, link, recurrence):
     """By the pattern: whether each train of `to` is the first late enough, and comes in time."""
-    time = day.planned[link.source.run, recurrence][_event(link.source)]
+    source, target = (day.scenario.runs[run] for run in link.runs)
+    time = day.patterns[source.id][_event(link.source)] + recurrence * source.periodicity
+    onward = day.patterns[target.id][_event(link.target)] + link.next_day * DAY
+    least, most = link.stated_time
     partners, none_before = {}, []
-    for m in day.scenario.runs[link.target.run].running:
-        gap = day.planned[link.target.run, m][_event(link.target)] - time
-        late_enough = day.truth(gap - link.time.least)
-        partners[m] = day.every([late_enough, day.truth(link.time.most - gap), *none_before])
+    for m in target.running:
+        gap = onward + m * target.periodicity - time
+        late_enough = day.truth(gap - least)
+        partners[m] = day.every([late_enough, day.truth(most - gap), *none_before])
         none_before = [~late_enough]
     return partners
 
@@ -157,14 +175,22 @@ def add_symmetries(day):
 
 
 def add_units(day):
+    """Those of the date that needs most are paid for on every date."""
+    if day.scenario.unit_cost:
+        most = day.model.new_int_var(0, FAR, "")
+        for date in day.dates.own:
+            day.model.add(most >= _new_units(day, date))
+        day.costs.append(60 * len(day.dates.own) * scaled(day.scenario.unit_cost) * most)
+
+
+def _new_units(day, date):
     scenario = day.scenario
-    if not scenario.unit_cost:
-        return
-    units = {train: scenario.runs[train[0]].units * runs for train, runs in day.runs.items()}
+    units = {t: scenario.runs[t.run].units * runs for t, runs in day.runs.items() if t.date == date}
     given, taken = ({train: [] for train in units} for _ in range(2))
-    for link, one, other in product(scenario.listed_turnarounds, units, units):
-        if (one[0], other[0]) == (link.source.run, link.target.run):
-            most = min(scenario.runs[train[0]].units for train in (one, other))
+    links = [k for k in scenario.listed_turnarounds if day.dates.has(k, date) and not k.next_day]
+    for link, one, other in product(links, units, units):
+        if (one.run, other.run) == link.runs:
+            most = min(scenario.runs[run].units for run in link.runs)
             count, can = day.model.new_int_var(0, most, ""), day.flag()
             day.model.add(count <= most * can)
             day.require(day.times[other][0] - day.times[one][-1] >= link.time.least, [can])
@@ -174,4 +200,4 @@ def add_units(day):
     for train, own in units.items():
         day.model.add(sum(given[train]) <= own)
         day.model.add(sum(taken[train]) <= own)
-        day.costs.append(60 * scaled(scenario.unit_cost) * (own - sum(taken[train])))
+    return sum(own - sum(taken[train]) for train, own in units.items())

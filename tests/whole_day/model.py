@@ -2,7 +2,10 @@
 
 from ortools.sat.python import cp_model
 
-FAR = 200 * 3600
+from tests.whole_day.dates import Dates, overlap
+
+FAR = 500 * 3600
+REACH = 3 * 3600  # no test has a headway, a clearance or the like as long as this
 SCALE = 100  # weights and values may have two decimals
 
 
@@ -12,20 +15,28 @@ def scaled(number):
 
 
 class Day:
-    """A train is a run's id and a recurrence."""
+    """A train is a `DatedTrain`. Its times count from the midnight that begins date 0."""
 
     def __init__(self, scenario):
         self.scenario, self.model = scenario, cp_model.CpModel()
+        self.dates = Dates(scenario.calendar)
         self.placed = {}  # by run: whether it is not left out
         self.patterns = {}  # by run: the event times of recurrence 0
         self.tracks = {}  # by run and stop: a flag for each track
         self.pairs = {}  # by two runs of a shared turnaround: whether they are paired
         self.runs = {}  # by train: whether it really runs
-        self.planned = {}  # by train: its event times in the pattern
         self.times = {}  # by train: its real event times
         self.freed = {}  # by train: the exception that frees it, or None for slack alone
+        self.hours = {}  # by train: its earliest departure and its latest arrival
         self.turns = []  # the arriving train, the leaving one, and whether they turn
-        self.losses, self.costs = [], []
+        self.losses, self.costs = [], []  # summed over the dates
+
+    def compares(self, one, other, hours=None):
+        """Spares the solver two trains of different dates that are hours apart at their nearest."""
+        if min(one.date, other.date) not in self.dates.own:
+            return False  # the same two meet a week earlier or later
+        hours = hours or (self.hours[one], self.hours[other])
+        return one.date == other.date or overlap(*hours, REACH)
 
     def move(self, train):
         return self.freed[train].move if self.freed.get(train) else 0
@@ -33,9 +44,9 @@ class Day:
     def flag(self):
         return self.model.new_bool_var("")
 
-    def time(self):
+    def time(self, least=-FAR, most=FAR):
         step = self.scenario.resolution
-        return step * self.model.new_int_var(-FAR // step, FAR // step, "")
+        return step * self.model.new_int_var(least // step, most // step, "")
 
     def require(self, constraint, conditions):
         self.model.add(constraint).only_enforce_if(conditions)

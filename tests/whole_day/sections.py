@@ -2,16 +2,30 @@
 
 from itertools import combinations, product
 
+from tests.whole_day.dates import DAY, overlap
+from tests.whole_day.model import REACH
+
 
 def add_sections(day, only_headways, may_meet):
     for one, other in combinations(day.times, 2):
-        if may_meet(one, other):
+        if day.compares(one, other) and may_meet(one, other):
             _separate(day, one, other, only_headways)
-    for closure, train in product(day.scenario.closures, day.times):
-        for i, stop in enumerate(day.scenario.runs[train[0]].stops):
-            if stop.section == closure.section and not closure.single_track:
+    for train in (each for each in day.times if each.date in day.dates.own):
+        for i, stop in enumerate(day.scenario.runs[train.run].stops):
+            for start, end in _closed_hours(day, train, stop.section, single_track=False):
                 enters, leaves = _span(day, train, i)
-                day.either(leaves <= closure.start, enters >= closure.end, [day.runs[train]])
+                day.either(leaves <= start, enters >= end, [day.runs[train]])
+
+
+def _closed_hours(day, train, section, single_track):
+    """Those of any date that are near the train."""
+    every = (
+        (closure.start + date * DAY, closure.end + date * DAY)
+        for closure in day.scenario.closures
+        if (closure.section, closure.single_track) == (section, single_track)
+        for date in day.dates.of(closure)
+    )
+    return [hours for hours in every if overlap(hours, day.hours[train], REACH)]
 
 
 def _span(day, train, stop):
@@ -21,7 +35,7 @@ def _span(day, train, stop):
 
 def _separate(day, one, other, only_headways):
     scenario = day.scenario
-    runs = [scenario.runs[train[0]] for train in (one, other)]
+    runs = [scenario.runs[train.run] for train in (one, other)]
     orders = {}  # by two stops: whether `one` leads, and the conditions under which a rule says so
     for i, j in product(*(range(1, len(run.stops)) for run in runs)):
         index = runs[0].stops[i].section
@@ -34,10 +48,10 @@ def _separate(day, one, other, only_headways):
         is_following = runs[0].stops[i].at == runs[1].stops[j].at
         binds = [day.runs[one], day.runs[other]]
         if not is_following and section.tracks == 2:
-            works = [c for c in scenario.closures if c.section == index and c.single_track]
+            works = _closed_hours(day, one, index, single_track=True)
             if not works:
                 continue
-            binds.append(~day.every([~_both_during(day, closure, spans) for closure in works]))
+            binds.append(~day.every([~_both_during(day, *hours, spans) for hours in works]))
         leads = day.flag()
         orders[i, j] = leads, binds
         for run, (ahead, behind), case in zip(
@@ -58,10 +72,8 @@ def _separate(day, one, other, only_headways):
                 day.require(before == after, binds + binds_too)
 
 
-def _both_during(day, closure, spans):
+def _both_during(day, start, end, spans):
     margins = [
-        margin
-        for enters, leaves in spans
-        for margin in (closure.end - enters - 1, leaves - closure.start - 1)
+        margin for enters, leaves in spans for margin in (end - enters - 1, leaves - start - 1)
     ]
     return day.every([day.truth(margin) for margin in margins])

@@ -2,16 +2,18 @@
 
 from itertools import combinations, product
 
-from tests.whole_day.model import FAR
+import networkx as nx
+
+from tests.whole_day.dates import DAY
 
 
 class _Visit:
     """A train at a stop, and the holding that it is part of."""
 
     def __init__(self, day, train, index, number):
-        stops, times = day.scenario.runs[train[0]].stops, day.times[train]
+        stops, times = day.scenario.runs[train.run].stops, day.times[train]
         self.train, self.stop, self.runs = train, stops[index], day.runs[train]
-        self.tracks = day.tracks[train[0], index]
+        self.tracks = day.tracks[train.run, index]
         self.events = {}  # by kind: the time, and the neighbour
         if index > 0:
             self.events["arrival"] = times[2 * index - 1], stops[index - 1].at
@@ -19,6 +21,7 @@ class _Visit:
             self.events["departure"] = times[2 * index], stops[index + 1].at
         self.number = self.holding = number  # a holding has the number of its earliest visit
         self.turns = []  # the other visit, and whether the two turn
+        self.hours = day.hours[train]  # that its holding lies within
 
 
 def add_stations(day):
@@ -26,7 +29,7 @@ def add_stations(day):
         places = [
             (train, index)
             for train in day.times
-            for index, stop in enumerate(day.scenario.runs[train[0]].stops)
+            for index, stop in enumerate(day.scenario.runs[train.run].stops)
             if stop.at == station.id
         ]
         visits = {place: _Visit(day, *place, number) for number, place in enumerate(places)}
@@ -36,7 +39,8 @@ def add_stations(day):
             _limit_platforms(day, station, visits.values())
         if station.tracks:
             for one, other in combinations(visits.values(), 2):
-                _share_track(day, station, one, other)
+                if day.compares(one.train, other.train, (one.hours, other.hours)):
+                    _share_track(day, station, one, other)
         for conflict, one, other in product(station.conflicts, visits.values(), visits.values()):
             _keep_moves_apart(day, conflict, one, other)
 
@@ -50,11 +54,17 @@ def _form_holdings(day, visits):
             other = visits[leaving, 0]
             one.turns.append((other, flag))
             other.turns.append((one, flag))
+    chains = nx.Graph([(visit, other) for visit in visits.values() for other, _ in visit.turns])
+    for chain in nx.connected_components(chains):
+        hours = [time for visit in chain for time in visit.hours]
+        for visit in chain:
+            visit.hours = min(hours), max(hours)
     for visit in visits.values():
         times = [time for time, _ in visit.events.values()]
         visit.start, visit.end, visit.is_first = times[0], times[-1], visit.runs
         if visit.turns:
-            visit.start, visit.end, visit.is_first = day.time(), day.time(), day.flag()
+            visit.start, visit.end = day.time(*visit.hours), day.time(*visit.hours)
+            visit.is_first = day.flag()
             visit.holding = model.new_int_var(0, len(visits), "")
             visit.steps = model.new_int_var(0, len(visits), "")  # from the first visit
             model.add(visit.start <= times[0])
@@ -79,12 +89,19 @@ def _limit_platforms(day, station, visits):
         stands_there = [visit.runs, visit.is_first]
         if visit.stop.passes:
             stands_there.append(~day.every([~flag for _, flag in visit.turns]))
-        start, length, end = (day.model.new_int_var(low, FAR, "") for low in (-FAR, 1, -FAR))
+        early, late = visit.hours[0], visit.hours[1] + 1
+        start, end = (day.model.new_int_var(early, late, "") for _ in range(2))
+        length = day.model.new_int_var(1, late - early, "")
         is_present = day.every(stands_there)
         day.require(start == visit.start, [is_present])
         day.require(end >= visit.end, [is_present])
         stands.append(day.model.new_optional_interval_var(start, length, end, is_present, ""))
-    day.model.add_cumulative(stands, [1] * len(stands), station.platforms)
+    needs, spare = [1] * len(stands), 0
+    if day.dates.is_week:  # beyond its ends, trains are missing that would join two stands
+        spare = len(stands)
+        stands.append(day.model.new_fixed_size_interval_var(0, 7 * DAY, ""))
+        needs.append(spare)
+    day.model.add_cumulative(stands, needs, station.platforms + spare)
 
 
 def _share_track(day, station, one, other):
@@ -102,7 +119,7 @@ def _share_track(day, station, one, other):
 
 
 def _keep_moves_apart(day, conflict, one, other):
-    if one.train == other.train:
+    if one.train == other.train or not day.compares(one.train, other.train):
         return
     times, conditions = [], []
     for move, visit in zip(conflict.between, (one, other), strict=True):

@@ -1,0 +1,123 @@
+"""Compares spi with the tests' naive model on more random scenarios than the tests have time for.
+
+python -m benchmarks.fuzz KIND FIRST LAST FOLDER [--features night,tracks] [--only verdicts]
+python -m benchmarks.fuzz FILE.yaml
+
+Each seed from FIRST to LAST on which the two disagree is shrunk, and written into FOLDER. A file
+alone is compared again, at every period. The exit status is 1 after any disagreement.
+"""
+
+import argparse
+import json
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from spi.errors import InputError
+from tests import oracle
+from tests.agreement import assert_same_optimum, assert_same_verdicts
+from tests.random_calendars import dated_draft, mixed_dated_features
+from tests.random_pairings import scenario_of
+from tests.random_scenarios import mixed_features, random_text
+
+Draft = dict[str, Any]
+PERIODS = (60, 120, "none", 50)
+KINDS = {
+    "day": (mixed_features, lambda seed, *features: json.loads(random_text(seed, *features))),
+    "calendar": (mixed_dated_features, dated_draft),
+}
+_SHRINKING_SECONDS = 20
+_ORACLE_WORK = 1  # in CP-SAT's deterministic seconds
+
+
+def compare(draft: Draft, seed: int, periods: tuple[Any, ...], only: str | None) -> str:
+    """Says what was compared."""
+    if only != "optima":
+        assert_same_verdicts(scenario_of(draft), seed, 4)
+    if only == "verdicts":
+        return "verdicts"
+    return "optimal" if assert_same_optimum(draft, periods, seed) else "infeasible"
+
+
+def outcome(draft: Draft, *arguments: Any) -> str:
+    """A disagreement has a colon, and before it the kind of fault."""
+    try:
+        return compare(draft, *arguments)
+    except InputError:
+        return "bad input"
+    except TimeoutError:
+        return "too hard for the oracle"
+    except Exception as error:
+        return f"{type(error).__name__} {error}".splitlines()[0] + ":"
+
+
+def smaller(value: Any) -> Iterator[Any]:
+    """With one part left out, the large parts first."""
+    if isinstance(value, dict):
+        yield from ({k: v for k, v in value.items() if k != key} for key in value)
+        if value.get("recurrences", 0) > 1:
+            yield value | {"recurrences": value["recurrences"] - 1}
+        yield from (value | {key: less} for key in value for less in smaller(value[key]))
+    elif isinstance(value, list):
+        yield from (value[:i] + value[i + 1 :] for i in range(len(value)))
+        for i, item in enumerate(value):
+            yield from ([*value[:i], less, *value[i + 1 :]] for less in smaller(item))
+
+
+def shrunk(draft: Draft, fails: Callable[[Draft], bool]) -> Draft:
+    place, end = 0, time.process_time() + _SHRINKING_SECONDS
+    while place < len(options := list(smaller(draft))) and time.process_time() < end:
+        if fails(options[place]):
+            draft = options[place]
+        else:
+            place += 1
+    return draft
+
+
+def write_shrunk(path: Path, draft: Draft, fault: str, *arguments: Any) -> None:
+    kind = fault.split(":")[0]
+    draft = shrunk(draft, lambda less: outcome(less, *arguments).startswith(kind))
+    text = yaml.safe_dump(draft, sort_keys=False, default_flow_style=None, width=120)
+    path.write_text(f"# {outcome(draft, *arguments)}\n{text}")
+
+
+def fuzz(options: argparse.Namespace) -> bool:
+    (mix, make), counts, seen = KINDS[options.kind], Counter[str](), set()
+    for seed in range(options.first, options.last + 1):
+        features = options.features.split(",") if options.features else mix(seed)
+        draft, arguments = make(seed, *features), (seed, (PERIODS[seed % 4],), options.only)
+        found = outcome(draft, *arguments)
+        counts["disagreements" if ":" in found else found] += 1
+        if ":" in found:
+            print(seed, ",".join(features), found, flush=True)
+            if (kind := found.split(":")[0].split(" at ")[0]) not in seen:
+                seen.add(kind)
+                path = options.folder / f"{options.kind}-{seed}.yaml"
+                write_shrunk(path, draft, found, *arguments)
+    print(dict(counts), f"in {time.process_time():.0f} CPU seconds")
+    return not counts["disagreements"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("kind", help=f"{', '.join(KINDS)}, or a file")
+    for name, kind in (("first", int), ("last", int), ("folder", Path)):
+        parser.add_argument(name, type=kind, nargs="?")
+    parser.add_argument("--features")
+    parser.add_argument("--only", choices=["optima", "verdicts"])
+    options = parser.parse_args()
+    if options.kind in KINDS:
+        oracle.MOST_WORK = _ORACLE_WORK
+        options.folder.mkdir(parents=True, exist_ok=True)
+        raise SystemExit(not fuzz(options))
+    path = Path(options.kind)
+    seed = int("".join(filter(str.isdigit, path.stem)) or 0)
+    print("They agree:", compare(yaml.safe_load(path.read_text()), seed, PERIODS, options.only))
+
+
+if __name__ == "__main__":
+    main()

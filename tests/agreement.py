@@ -1,0 +1,101 @@
+"""Holds spi's optimum and its checker's verdicts against the naive model."""
+
+import json
+import random
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+import spi
+from spi.timetable.check.verdict import check
+from spi.timetable.model import event_times
+from tests.by_hand import retimed
+from tests.oracle import best_timetable, judge, optimum
+from tests.random_orders import shuffled_scenario
+from tests.random_pairings import scenario_of
+
+
+def checked(scenario, trains, patterns):
+    """The checker's verdict in the oracle's terms."""
+    verdict, share = check(scenario, trains, patterns), scenario.calendar.share
+    whole = sum(run.value * len(run.running) * share(run.days) for run in scenario.runs.values())
+    return None if verdict.violations else (whole - verdict.value, verdict.objective)
+
+
+def assert_same(found, expected, what):
+    is_same = found == (expected and pytest.approx(expected, abs=1e-4))
+    assert is_same, f"{what}: spi has {found}, and the oracle {expected}"
+
+
+def assert_same_optimum(draft, periods, seed=0):
+    """spi gets the scenario with its lists in another order. Returns the optimum."""
+    scenario = scenario_of(draft)
+    expected, shuffled = optimum(scenario), shuffled_scenario(json.dumps(draft), seed)
+    for period in periods:
+        result = spi.compile(shuffled, period=period, workers=1)
+        assert_same(result.status, "optimal" if expected else "infeasible", f"status at {period}")
+        if expected:
+            figures = checked(shuffled, result.trains, result.patterns)
+            assert_same(figures, expected, f"optimum at {period}")
+            assert_same((result.objective, result.bound), (expected[1],) * 2, f"bound at {period}")
+    return expected
+
+
+def assert_same_verdicts(scenario, seed, nudges):
+    """Of the best timetable, and of others near it. Counts the kinds of violation."""
+    kinds, best = Counter(), best_timetable(scenario)
+    if not best or not best.trains:
+        return kinds
+    rng, timetable = random.Random(seed), (best.trains, best.patterns)
+    assert_same(checked(scenario, *timetable), best[:2], "verdict on the best")
+    for _ in range(nudges):
+        changed = nudged(rng, scenario, *timetable)
+        found = checked(scenario, *changed)
+        assert_same(found, judge(scenario, *changed), "verdict on a nudged one")
+        kinds.update({each.kind for each in check(scenario, *changed).violations} or ["valid"])
+        if found and changed[0]:
+            timetable = changed
+    return kinds
+
+
+def nudged(rng, scenario, trains, patterns):
+    victim = rng.choice(trains)
+    first = rng.choice([0, 0, rng.randrange(len(event_times(victim)))])
+    step = 60 * rng.choice([-7, -3, -2, -1, -1, 1, 1, 2, 3, 7])
+    name = scenario.runs[victim.run].name
+    variants = {run.id for run in scenario.runs.values() if run.name == name}
+
+    def shifted(times):
+        return tuple(time + step * (event >= first) for event, time in enumerate(times))
+
+    def moved(train):
+        return retimed(train, shifted(event_times(train)))
+
+    def with_runs(runs, change):
+        return [change(train) if train.run in runs else train for train in trains]
+
+    def all_moved(runs):
+        own = {run: shifted(times) if run in runs else times for run, times in patterns.items()}
+        return with_runs(runs, moved), own
+
+    options = [all_moved(variants)] * 3
+    if len(variants) > 1:
+        options.append(all_moved({victim.run}))
+    if victim.run in patterns:
+        options += [([moved(t) if t is victim else t for t in trains], patterns)] * 2
+        options.append(([train for train in trains if train is not victim], patterns))
+    if victim.tracks:
+        stop = rng.choice([i for i, track in enumerate(victim.tracks) if track])
+        other = rng.choice(scenario.stations[victim.stops[stop].at].tracks).id
+        tracks = (*victim.tracks[:stop], other, *victim.tracks[stop + 1 :])
+        options += [
+            (with_runs(runs, lambda train: replace(train, tracks=tracks)), patterns)
+            for runs in (variants, {victim.run})
+        ]
+    for shared in (scenario.undivided or scenario).shared:
+        if name in shared.sources:
+            swap = dict(zip(shared.targets, shared.targets[::-1], strict=True))
+            swapped = [replace(t, turns_into=swap.get(t.turns_into, t.turns_into)) for t in trains]
+            options += [(swapped, patterns)] * 4
+    return rng.choice(options)
