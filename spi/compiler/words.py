@@ -18,8 +18,7 @@ def duration_range(times: Range) -> str:
 
 
 def section_name(scenario: Scenario, index: int) -> str:
-    section = scenario.sections[index]
-    return "-".join(section.between) + (f" ({section.id})" if section.id else "")
+    return scenario.sections[index].name
 
 
 def headways_on(scenario: Scenario, index: int, runs: Iterable[Run]) -> str:

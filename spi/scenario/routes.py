@@ -98,9 +98,10 @@ class WayFinder:
 
 
 def why_barred(section: Section, who: str, category: str | None) -> str:
-    name = "-".join(section.between) + (f" ({section.id})" if section.id else "")
     kind = "has no `category`" if category is None else f"is {category}"
-    return f"{name} is only for {' and '.join(sorted(section.only or ()))}, but {who} {kind}"
+    return (
+        f"{section.name} is only for {' and '.join(sorted(section.only or ()))}, but {who} {kind}"
+    )
 
 
 def part_of(trip: Range, start: Fraction, end: Fraction, resolution: Seconds) -> Range:

@@ -31,6 +31,7 @@ class Explanation:
 
     conflict: tuple[Finding, ...] = ()  # items that cannot hold together
     minimal: bool = False  # proven: without any one of them, the others can hold
+    cures: tuple[Finding, ...] = ()  # upgrades or rotations, with which all of it has a timetable
     repair: tuple[Finding, ...] = ()  # changes under which a timetable was found
     smallest: bool = False  # proven: no widening of ranges by fewer minutes would do
     leftover: tuple[Finding, ...] = ()  # what the best attempt still breaks

@@ -8,6 +8,7 @@ from spi.scenario.model import ONE_DAY, Calendar, Days, Run, Seconds
 from spi.timetable.explanation import Explanation
 from spi.timetable.frozen import FrozenDict
 from spi.timetable.passenger_figures import PassengerFigures
+from spi.timetable.upgrades import BudgetOutcome, Built
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "relaxed"]
 Patterns = Mapping[str, tuple[Seconds, ...]]  # by run: the event times of recurrence 0
@@ -157,6 +158,9 @@ class Result:
     days: Mapping[str, Days] = field(default_factory=FrozenDict)  # by run, under a calendar
     upgrades: tuple[str, ...] | None = None  # the chosen ids, where there were any to choose from
     upgrade_cost: float | None = None
+    upgrade_bound: float | None = None  # no upgrades with as good a timetable cost less
+    built: tuple[Built, ...] = ()  # more about each of `upgrades`
+    budgets: tuple[BudgetOutcome, ...] = ()  # rising; the trains are those of the last
 
     def __post_init__(self) -> None:
         patterns = {run: tuple(times) for run, times in self.patterns.items()}

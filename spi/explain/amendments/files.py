@@ -15,6 +15,7 @@ from spi.scenario.read.document import parse_scenario
 from spi.scenario.text import notation, scalars_of
 from spi.scenario.text.compose import as_yaml
 from spi.scenario.text.editor import Document
+from spi.scenario.upgrades.building import with_same_upgrades
 from spi.scenario.write import demand_file, dump_demand, dump_scenario
 from spi.timetable.explanation import REPAIRED, RepairedFile
 
@@ -33,7 +34,11 @@ def working_texts(scenario: Scenario) -> dict[str, str]:
 def read_again(scenario: Scenario, texts: Mapping[str, str]) -> Scenario:
     own = scenario.files[-1]
     reread = parse_scenario(texts[own], own, texts={**scenario.texts, **texts})
-    return with_same_bridges(reread, scenario)
+    return _on_the_same_terms(reread, scenario)
+
+
+def _on_the_same_terms(reread: Scenario, original: Scenario) -> Scenario:
+    return with_same_upgrades(with_same_bridges(reread, original), original)
 
 
 def with_own_text(scenario: Scenario) -> tuple[Scenario, bool]:
@@ -41,7 +46,8 @@ def with_own_text(scenario: Scenario) -> tuple[Scenario, bool]:
     if scenario.texts and read_again(scenario, scenario.texts) == scenario:
         return scenario, True
     table = {demand_file(scenario): dump_demand(scenario.demand)} if scenario.demand else {}
-    return parse_scenario(dump_scenario(scenario), scenario.file or "<text>", texts=table), False
+    reread = parse_scenario(dump_scenario(scenario), scenario.file or "<text>", texts=table)
+    return with_same_upgrades(reread, scenario), False
 
 
 def output_names(scenario: Scenario) -> dict[str, str]:
@@ -69,7 +75,7 @@ def repaired_files(scenario: Scenario, texts: Mapping[str, str]) -> tuple[Repair
 def read_files(scenario: Scenario, files: tuple[RepairedFile, ...]) -> Scenario:
     """What the output folder will hold, read as a planner's next compile reads it."""
     repaired = parse_scenario(files[0].text, REPAIRED, texts=dict(files))
-    return replace(with_same_bridges(repaired, scenario), name=scenario.name)
+    return replace(_on_the_same_terms(repaired, scenario), name=scenario.name)
 
 
 def _including_copies(file: str, text: str, names: Mapping[str, str]) -> str:

@@ -32,3 +32,4 @@ from spi.scenario.model.runs import (
     Stop,
 )
 from spi.scenario.model.scenario import DatedTrip, Gtfs, Row, Scenario
+from spi.scenario.model.upgrades import Infrastructure, Upgrade, UpgradePrices

@@ -92,6 +92,10 @@ class Section(Item):
     block: bool = False  # one train at a time in each direction
     only: frozenset[str] | None = None  # the categories that may use it; None is all
 
+    @property
+    def name(self) -> str:
+        return "-".join(self.between) + (f" ({self.id})" if self.id else "")
+
     def admits(self, category: str | None) -> bool:
         return self.only is None or category in self.only
 

@@ -46,6 +46,7 @@ class Stop(Item):
     platform: str | None = None  # the published name
     gtfs: tuple[GtfsCall, ...] = ()
     on_request: bool = False
+    named_tracks: frozenset[str] = field(default=frozenset(), compare=False)  # by its `track`
     via: tuple[int, ...] = ()  # where the solver chooses: the sections that `section` is one of
 
     @property

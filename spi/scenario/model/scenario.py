@@ -13,6 +13,7 @@ from spi.scenario.model.demand import TravelDemand
 from spi.scenario.model.links import Link, RunEvent, SharedTurnaround, Symmetry, Tie
 from spi.scenario.model.network import Closure, PairHeadway, Section, Station
 from spi.scenario.model.runs import ExceptionEntry, Run
+from spi.scenario.model.upgrades import Infrastructure, Upgrade, UpgradePrices
 
 if TYPE_CHECKING:
     from spi.scenario.edits.history import History
@@ -77,6 +78,15 @@ class Scenario:
     calendar: Calendar = ONE_DAY
     edited_days: tuple[Days, ...] = ()  # the dates of each edit that has its own
     undivided: "Scenario | None" = field(default=None, compare=False, repr=False)  # with variants
+    upgrades: Mapping[str, Upgrade] = field(default_factory=dict)
+    upgrade_prices: UpgradePrices = field(default_factory=UpgradePrices)
+    built: tuple[str, ...] = ()  # the upgrades that its stations and sections have already
+    existing: Infrastructure | None = field(default=None, compare=False, repr=False)  # before those
+
+    @property
+    def unbuilt(self) -> Infrastructure:
+        """Its stations and sections with no upgrade."""
+        return self.existing or Infrastructure(self.stations, self.sections)
 
     def days_of(self, link: Link) -> Days:
         """The dates of its `from` trains on which it holds."""

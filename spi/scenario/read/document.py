@@ -19,6 +19,7 @@ from spi.scenario.read.doubts import warn_of_doubts
 from spi.scenario.read.feed import read_gtfs
 from spi.scenario.read.infrastructure.network import NetworkReader
 from spi.scenario.read.infrastructure.sections import read_headways
+from spi.scenario.read.infrastructure.upgrades import read_prices, read_upgrades
 from spi.scenario.read.layers.includes import Files
 from spi.scenario.read.layers.overlay import Overlay
 from spi.scenario.read.parsing import Fields
@@ -64,6 +65,7 @@ def _read(text: str | None, file: str, texts: Texts | None, *, needs_runs: bool)
     reading.stated_resolution = top.positive_duration("resolution")
     calendar = read_calendar(top)
     network = NetworkReader(reading, top)
+    headways = read_headways(top)
     demand = read_demand(top, files, network.stations)
     scenario = Scenario(
         name=top.text("name") or PurePath(file).stem,
@@ -76,7 +78,9 @@ def _read(text: str | None, file: str, texts: Texts | None, *, needs_runs: bool)
         files=tuple(files.texts),
         texts=files.texts,
         demand=demand,
-        headways=read_headways(top),
+        headways=headways,
+        upgrades=read_upgrades(top, network, headways),
+        upgrade_prices=read_prices(top),
         calendar=calendar,
     )
     scenario = _with_services(scenario, overlay, Runs(network, overlay))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from spi.scenario.model import Gtfs, Scenario
+from spi.scenario.model import Gtfs, Scenario, Upgrade
 from spi.scenario.read.relations.links import LISTS
 from spi.scenario.routes import WayFinder
 from spi.scenario.text.values import (
@@ -20,11 +20,13 @@ from spi.scenario.text.values import (
     texts,
     with_note,
 )
+from spi.scenario.upgrades.building import with_upgrades
 from spi.scenario.write import links, network
 from spi.scenario.write.days import DaysWriter
 from spi.scenario.write.demand import demand_entries
 from spi.scenario.write.network import Opening
 from spi.scenario.write.runs import RunWriter
+from spi.scenario.write.upgrades import prices_entry, upgrade_lines
 
 _NOTHING = Scenario("", {}, (), {})
 
@@ -45,7 +47,7 @@ def dump_scenario(
     the `opened` stations, which are written as edits. With `compact`, a run's keys share lines. A
     demand's table is only named, relative to the scenario's file: `dump_demand` gives its text.
     """
-    writer = _ScenarioWriter(scenario, comments or {}, include)
+    writer = _ScenarioWriter(with_upgrades(scenario, ()), comments or {}, include)
     return _file(header, writer.scenario_lines(opened, compact=compact))
 
 
@@ -56,6 +58,12 @@ def dump_infrastructure(
     return _file(
         header, ["spi: 1", *_ScenarioWriter(scenario, comments or {}, None).network_lines()]
     )
+
+
+def dump_upgrades(scenario: Scenario, ids: Iterable[str], *, header: str = "") -> str:
+    """These upgrades alone, for a scenario with the same stations and sections to include."""
+    lines = upgrade_lines(scenario, map(scenario.upgrades.__getitem__, ids), Times())
+    return _file(header, ["spi: 1", *(_block("upgrades", lines) or ["upgrades: []"])])
 
 
 def _file(header: str, lines: Iterable[str]) -> str:
@@ -85,6 +93,7 @@ class _ScenarioWriter:
             *_block("runs", runs.compact() if compact else runs.in_full()),
             *self._link_lines(),
             *self._works_lines(),
+            *_block("upgrades", upgrade_lines(scenario, self._own_upgrades(), self.times)),
         ]
         implied = {self.times.implied_resolution}
         if self.included_file:
@@ -98,6 +107,7 @@ class _ScenarioWriter:
             "resolution": None if is_implied else self.times.duration(scenario.resolution),
             "supplement": percent(runs.common_supplement) if runs.common_supplement else None,
             "unit_cost": number(scenario.unit_cost, default=0),
+            "upgrade_prices": prices_entry(scenario.upgrade_prices),
         }
         demand = [f"  {pair}" for pair in pairs(demand_entries(scenario))]
         body = [*self.days.calendar_lines(), *_block("demand", demand), *body]
@@ -149,6 +159,10 @@ class _ScenarioWriter:
                 )
             yield from _block(key, lines)
         yield from _block("symmetries", _items(map(links.symmetry_entries, scenario.symmetries)))
+
+    def _own_upgrades(self) -> list[Upgrade]:
+        stated = (each for each in self.scenario.upgrades.values() if not each.is_suggested)
+        return [each for each in stated if each.id not in self.known.upgrades]
 
     def _works_lines(self) -> Iterator[str]:
         closures = self.scenario.closures[len(self.known.closures) :]

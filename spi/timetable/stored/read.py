@@ -31,6 +31,7 @@ from spi.timetable.model import (
 )
 from spi.timetable.passenger_figures import figures_from_json
 from spi.timetable.stored.calendar import calendar_from_json
+from spi.timetable.stored.upgrades import with_upgrades_read
 from spi.timetable.stored.write import FINDING_KEYS, FORMAT
 
 _MOST_PROBLEMS = 20
@@ -55,7 +56,9 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         ) from None
     try:
         days = {_id(run): own for run, own in days.items()}
-        return replace(_result(document), calendar=calendar, days=days)
+        return replace(
+            with_upgrades_read(_result(document), document), calendar=calendar, days=days
+        )
     except _BadClock as error:
         line = text.count("\n", 0, max(text.find(error.args[0]), 0)) + 1
         raise InputError(Problem(error.args[1], file, line, mend="Write it as HH:MM:SS.")) from None
@@ -191,7 +194,7 @@ def _model(entry: dict[str, Any]) -> ModelSize:
 
 
 def _result(document: dict[str, Any]) -> Result:
-    conflict, repair, leftover, cancellations = (
+    conflict, cures, repair, leftover, cancellations = (
         tuple(map(_finding, document.get(key, ()))) for key in FINDING_KEYS
     )
     vehicles, passengers = document.get("vehicles"), document.get("passengers")
@@ -217,6 +220,7 @@ def _result(document: dict[str, Any]) -> Result:
         explanation=Explanation(
             conflict=conflict,
             minimal=document.get("conflict_is_minimal", False),
+            cures=cures,
             repair=repair,
             smallest=document.get("repair_is_smallest", False),
             leftover=leftover,
@@ -239,6 +243,4 @@ def _result(document: dict[str, Any]) -> Result:
             for k, own in document.get("edited", {}).items()
         },
         bridged=tuple(map(_id, document["bridged"])) if "bridged" in document else None,
-        upgrades=tuple(map(_id, document["upgrades"])) if "upgrades" in document else None,
-        upgrade_cost=document.get("upgrade_cost"),
     )

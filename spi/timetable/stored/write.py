@@ -10,9 +10,10 @@ from spi.scenario.times import format_clock
 from spi.timetable.explanation import Finding
 from spi.timetable.model import Result, Train
 from spi.timetable.stored.calendar import calendar_json
+from spi.timetable.stored.upgrades import upgrades_json
 
 FORMAT = 1
-FINDING_KEYS = ("conflict", "repair", "leftover", "cancellations")
+FINDING_KEYS = ("conflict", "cures", "repair", "leftover", "cancellations")
 
 
 def result_json(result: Result) -> str:
@@ -48,8 +49,7 @@ def result_json(result: Result) -> str:
     head |= {key: value for key, value in optional.items() if value}
     if result.bridged is not None:
         head["bridged"] = result.bridged
-    if result.upgrades is not None:
-        head |= {"upgrades": result.upgrades, "upgrade_cost": result.upgrade_cost}
+    head |= upgrades_json(result)
     if result.calendar.is_stated:
         head["calendar"] = calendar_json(result.calendar, result.days)
     rows = [f' "{key}": {_dump(value)},\n' for key, value in head.items()]

@@ -242,6 +242,8 @@ def restated(stop: Stop, origin: Origin, **keys: Any) -> Stop:
     names = [{"tracks": "track"}.get(key, key) for key in keys]
     lines = {**own.key_lines, **dict.fromkeys(names, origin.line)}
     files = {**own.key_files, **dict.fromkeys(names, origin.file)}
+    if "tracks" in keys:
+        stop = replace(stop, named_tracks=frozenset(keys["tracks"]))
     return replace(stop, origin=replace(own, key_lines=lines, key_files=files), **keys)
 
 

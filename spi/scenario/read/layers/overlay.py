@@ -59,7 +59,7 @@ class Overlay:
 
     def _combined(self, name: str, earlier: Node, later: Node) -> Node:
         if isinstance(earlier, ListNode) and isinstance(later, ListNode):
-            if name == "runs":
+            if name in ("runs", "upgrades"):
                 return replace(later, items=self._runs(earlier.items, later.items))
             if name == "sections":
                 return replace(later, items=self._sections(earlier.items, later.items))
@@ -82,6 +82,7 @@ class Overlay:
         return replace(later, pairs=pairs, merged=())
 
     def _runs(self, earlier: list[Node], later: list[Node]) -> list[Node]:
+        """Or upgrades, which are also known by their ids."""
         runs = list(earlier)
         known = {name: index for index, run in enumerate(runs) if (name := run.text_of("id"))}
         for run in later:

@@ -44,6 +44,7 @@ _MAY_BE_BLANK = {
     "skip",
     "changes",
     "edits",
+    "upgrades",
 }
 _CONTROL = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")

@@ -38,7 +38,8 @@ def finished(draft: DraftRun, network: NetworkReader, supplement: Fraction) -> R
         station = network.stations[each.at]
         if (station.tracks or each.get("track")) and each.at not in network.faulty_stations:
             tracks = _allowed_tracks(network.reading, station, run, index, each)
-            stops[index] = replace(stops[index], tracks=tracks)
+            named = frozenset(node.text for node in each.get("track") or ())
+            stops[index] = replace(stops[index], tracks=tracks, named_tracks=named)
     _check_preferred(draft)
     return with_slack(with_supplement(replace(run, stops=tuple(stops)), supplement, resolution))
 

@@ -1,0 +1,1 @@
+"""Upgrades turn a scenario into another, whose track allows more."""
