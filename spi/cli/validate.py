@@ -3,6 +3,7 @@
 import typer
 
 from spi.cli import common
+from spi.scenario.dates.words import date_name
 from spi.timetable.words import counted
 
 
@@ -12,6 +13,7 @@ def run(scenario_file: common.ScenarioFile) -> None:
 
     from spi.compiler.compile import compile_scenario
     from spi.explain.proofs.causes import cheap_causes, presolve_cause
+    from spi.explain.wording import with_dates
 
     causes = list(cheap_causes(scenario))
     if not causes:
@@ -19,12 +21,15 @@ def run(scenario_file: common.ScenarioFile) -> None:
         causes = [cause] if cause else []
     for cause in causes:
         common.list_findings(
-            f"No timetable exists: {cause.summary}.", cause.findings, scenario.file
+            f"No timetable exists: {with_dates(scenario, cause)}.", cause.findings, scenario.file
         )
     if causes:
         raise typer.Exit(common.Exit.INFEASIBLE)
-    trains = sum(len(run.running) for run in scenario.runs.values())
+    runs, date = scenario.whole_runs.runs.values(), scenario.busiest_date
+    trains = counted(sum(len(run.running) for run in runs if run.days >> date & 1), "train")
+    if scenario.calendar.is_stated:
+        trains += f" on the busiest day, {date_name(scenario.calendar, date)}"
     common.say(
-        f"No fault found in {counted(len(scenario.runs), 'run')} with "
-        f"{counted(trains, 'train')}. Only spi compile can tell whether they all fit."
+        f"No fault found in {counted(len(runs), 'run')} with {trains}. "
+        "Only spi compile can tell whether they all fit."
     )

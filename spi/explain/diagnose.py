@@ -7,12 +7,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from spi.explain.conflicts.culprits import with_culprits_only
+from spi.explain.conflicts.dates import conflict_dates
 from spi.explain.conflicts.minimal import Core, minimal_core
 from spi.explain.proofs.cause import ProvenCause
 from spi.explain.proofs.link_causes import skips_to_blame
 from spi.explain.repairs.repair import Repair, find_repair, has_its_times
 from spi.explain.trial import Subject, Trials
-from spi.explain.wording import describe, in_words
+from spi.explain.wording import describe, in_words, with_dates
 from spi.local.home import Timetable
 from spi.scenario.model import Run, Scenario
 from spi.scenario.times import format_duration
@@ -28,6 +29,7 @@ _MOST_HOTSPOTS = 5  # places that it names
 _SHRINKING_A_DAY = 0.2
 _SHRINKING_A_PATTERN = 0.55
 _FOR_CULPRITS = 0.6  # of that, for finding the trains before the requirements
+_BEFORE_DATING = 0.8  # likewise, under a calendar, for all but finding the dates
 
 
 class Diagnosis(NamedTuple):
@@ -61,7 +63,7 @@ def diagnose(
             own = trials.part(_SHRINKING_A_DAY if has_its_times(scenario) else _SHRINKING_A_PATTERN)
             found = _shrunk(Subject(scenario) if found.is_general else subject, found, trains, own)
         repair = find_repair(subject, found.runs, trials, hint)
-    reason, explanation = found.summary, Explanation(found.findings, found.minimal)
+    reason, explanation = with_dates(scenario, found), Explanation(found.findings, found.minimal)
     if repair:
         explanation = replace(
             explanation,
@@ -78,10 +80,13 @@ def diagnose(
 def _shrunk(
     whole: Subject, cause: ProvenCause, trains: Collection[TrainKey], trials: Trials
 ) -> ProvenCause:
+    dating, trials = trials, trials.part(_BEFORE_DATING if whole.scenario.calendar.is_stated else 1)
     subject = with_culprits_only(whole, cause.runs, trains, trials.part(_FOR_CULPRITS))
     core = minimal_core(
         subject, cause.runs if subject is whole else [*subject.scenario.runs], trials
     )
+    days = conflict_dates(subject, core.runs, set(core.requirements) or None, dating)
+    cause = cause._replace(days=days or cause.days)
     if not core.requirements or (not core.minimal and cause.is_general):
         return cause._replace(runs=tuple(core.runs))
     binding = subject.binding
@@ -100,12 +105,12 @@ def _headline(scenario: Scenario, core: Core) -> str:
         key for each in core.requirements if each.describe(scenario, {}).window for key in each.runs
     }
     names = [
-        f"{run.id} (every {format_duration(run.periodicity)})"
+        f"{run.name} (every {format_duration(run.periodicity)})"
         if len(run.running) > 1 and run.id not in timed
-        else run.id
+        else run.name
         for run in (scenario.runs[key] for key in core.runs)
     ]
-    return f"the demands on {in_words(names)} cannot all hold"
+    return f"the demands on {in_words([*dict.fromkeys(names)])} cannot all hold"
 
 
 def leftovers(violations: Sequence[Violation]) -> Explanation:

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
 from spi.compiler.requirements import Description, Encounter, RangeRequirement, Requirement
-from spi.scenario.model import Place, Range, Run, RunEvent, Scenario, Seconds
+from spi.explain.proofs.cause import ProvenCause
+from spi.scenario.dates.words import date_name
+from spi.scenario.model import DAY, Place, Range, Run, RunEvent, Scenario, Seconds
 from spi.scenario.times import format_clock
 from spi.scenario.windows import event_index, windows
 from spi.timetable.explanation import Finding
@@ -31,6 +33,17 @@ def trains_of(nominals: Sequence[Seconds]) -> str:
     """`trains of 06:00 and 07:00`."""
     noun = "train" if len(nominals) == 1 else "trains"
     return f"{noun} of {in_words([*map(format_clock, nominals)])}"
+
+
+def with_dates(scenario: Scenario, cause: ProvenCause) -> str:
+    """Its summary, and under a calendar the dates on which it occurs."""
+    calendar = scenario.calendar
+    if not (calendar.is_stated and cause.days):
+        return cause.summary
+    dates = [date_name(calendar, date) for date in calendar.indices(cause.days)]
+    if len(dates) == 1:
+        return f"on {dates[0]}, {cause.summary}"
+    return f"with the trains of {in_words(dates)} together, {cause.summary}"
 
 
 def describe(
@@ -111,13 +124,21 @@ def _choose_pair(scenario: Scenario, encounter: Encounter, chosen: dict[str, int
         [chosen[other.id]] if other.id in chosen else other.running[:_MOST_TRAINS],
     )
     _, chosen[other.id], chosen[one.id] = min(
-        (abs(gap + m * other.periodicity - k * one.periodicity), m, k) for k, m in pairs
+        (_distance(scenario, gap + m * other.periodicity - k * one.periodicity), m, k)
+        for k, m in pairs
     )
+
+
+def _distance(scenario: Scenario, difference: Seconds) -> Seconds:
+    """Under a calendar, 25:10 is near the next date's 01:10."""
+    if scenario.calendar.is_stated:
+        return min(difference % DAY, -difference % DAY)
+    return abs(difference)
 
 
 def _nearest(scenario: Scenario, run: Run, moment: Seconds) -> int:
     first = _middle(scenario, run, 0)
-    return min(run.running, key=lambda k: abs(first + k * run.periodicity - moment))
+    return min(run.running, key=lambda k: _distance(scenario, first + k * run.periodicity - moment))
 
 
 def _middle(scenario: Scenario, run: Run, recurrence: int) -> Seconds:

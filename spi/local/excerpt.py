@@ -31,6 +31,7 @@ class Excerpts:
             chosen[key].add(recurrence)
         runs = {key: _with_only(scenario.runs[key], own) for key, own in chosen.items()}
         keys = set(runs)
+        names = keys | {run.name for run in runs.values()}
         listed = {key for each in scenario.shared for key in each.runs}
         excerpt = replace(
             scenario,
@@ -39,7 +40,7 @@ class Excerpts:
             shared=scenario.shared if keys >= listed else (),
             symmetries=tuple(each for each in scenario.symmetries if keys >= {*each.runs}),
             ties=tuple(each for each in scenario.ties if keys >= {*each.runs}),
-            exceptions=tuple(e for e in scenario.exceptions if e.runs is None or e.runs & keys),
+            exceptions=tuple(e for e in scenario.exceptions if e.runs is None or e.runs & names),
             demand=None,
         )
         held = {key: _with_only(self.held[key], chosen[key]) for key in runs if key in self.held}

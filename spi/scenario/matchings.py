@@ -17,7 +17,7 @@ Cell = tuple[int, int]  # places in `from` and `to`
 def before_edits(scenario: Scenario, shared: SharedTurnaround) -> tuple[Scenario, list[Link]]:
     """Its pairs as they were stated, with their scenario. Edits do not change which are owed."""
     if not scenario.history:
-        return scenario.undivided or scenario, list(shared.pairs)
+        return scenario.whole_runs, list(shared.pairs)
     stated = scenario.history.stated
     listed = (link for each in stated.shared for link in (*each.pairs, *each.unowed))
     links = {(link.source.run, link.target.run): link for link in listed}

@@ -9,13 +9,12 @@ from spi.compiler.model import Model
 
 def add(model: Model) -> None:
     """A group for each optional run, and one for each train that may go by itself."""
+    by_name: dict[str, int] = {}  # a run's variants come and go together
     for key, pattern in model.patterns.items():
         if pattern.run.optional:
-            leader = model.leaders[pattern.run.name]
-            is_first = leader is pattern
-            model.groups[pattern] = (
-                model.builder.add_group(0.0) if is_first else model.groups[leader]
-            )
+            if pattern.run.name not in by_name:
+                by_name[pattern.run.name] = model.builder.add_group(0.0)
+            model.groups[pattern] = by_name[pattern.run.name]
         for train in model.freed[key].values():
             if train.exception and train.exception.cancel:
                 model.groups[train] = model.builder.add_group(0.0)

@@ -9,7 +9,19 @@ from spi.compiler.words import clock_range, duration_range
 from spi.explain.amendments.rewrite import AddItems, TextEdit, Widen
 from spi.explain.owing import Owing
 from spi.explain.wording import finding, in_words
-from spi.scenario.model import ExceptionEntry, Link, Place, Range, Run, Scenario, SharedTurnaround
+from spi.scenario.dates import words
+from spi.scenario.dates.typed import as_terms
+from spi.scenario.model import (
+    Calendar,
+    Days,
+    ExceptionEntry,
+    Link,
+    Place,
+    Range,
+    Run,
+    Scenario,
+    SharedTurnaround,
+)
 from spi.scenario.text.notation import ClockValue, DurationValue, Entry
 from spi.scenario.times import format_clock, format_duration
 from spi.timetable.explanation import Finding
@@ -40,7 +52,9 @@ class Amendment:
             if run.optional and not scenario.runs[run.id].optional:
                 self.say(run.origin.place(), f"let {run.id} be left out (optional: true)")
         if entries := needs.draft.exceptions[len(scenario.exceptions) :]:
-            self.edits.append(AddItems("exceptions", [_exception(each) for each in entries]))
+            self.edits.append(
+                AddItems("exceptions", [_exception(scenario, each) for each in entries])
+            )
             for entry in entries:
                 self.say(entry.origin.place(), _freeing(scenario, entry))
         self.before, self.after = Owing(scenario), Owing(replace(scenario, runs=self.runs))
@@ -85,13 +99,20 @@ def _with_range(run: Run, stop: int | None, key: str, wider: Range) -> Run:
     return replace(run, stops=tuple(stops))
 
 
-def _exception(entry: ExceptionEntry) -> Entry:
+def days_value(calendar: Calendar, days: Days) -> list[str] | str | None:
+    """As a value of `days`; None for every date."""
+    terms = as_terms(calendar, days) if ~days & calendar.every else []
+    return terms if len(terms) > 1 else next(iter(terms), None)
+
+
+def _exception(scenario: Scenario, entry: ExceptionEntry) -> Entry:
     return {
         "from": ClockValue(entry.start),
         "until": ClockValue(entry.end),
         "runs": sorted(entry.runs) if entry.runs else None,
         "move": DurationValue(entry.move) if entry.move else None,
         "cancel": entry.cancel or None,
+        "days": days_value(scenario.calendar, entry.days),
     }
 
 
@@ -103,7 +124,10 @@ def _freeing(scenario: Scenario, entry: ExceptionEntry) -> str:
         ways.append(f"move by up to {format_duration(entry.move)}{beyond}")
     if entry.cancel:
         ways.append("be cancelled")
+    calendar = scenario.calendar
+    dates = f" ({words.in_words(calendar, entry.days)})" if ~entry.days & calendar.every else ""
     return (
         f"add an entry to `exceptions`: the trains of {in_words(sorted(entry.runs or ()))} from "
-        f"{format_clock(entry.start)} until {format_clock(entry.end)} may {' or '.join(ways)}"
+        f"{format_clock(entry.start)} until {format_clock(entry.end)}{dates} "
+        f"may {' or '.join(ways)}"
     )

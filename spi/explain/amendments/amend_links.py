@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from spi.compiler.rules.pairings import Paired
 from spi.compiler.words import link_name
-from spi.explain.amendments.amend import Amendment
+from spi.explain.amendments.amend import Amendment, days_value
 from spi.explain.amendments.rewrite import ReplaceItem, SetKeys, Widen
 from spi.explain.owing import Owing, Trains
 from spi.explain.wording import in_words, trains_of
-from spi.scenario.model import Link, Scenario, Seconds
+from spi.scenario.model import DAY, Link, Range, Scenario, Seconds
 from spi.scenario.text.notation import ClockValue, DurationValue, Entry, Value
 from spi.scenario.times import format_clock
 
@@ -23,7 +23,7 @@ def amend_links(amendment: Amendment, *, cautious: bool) -> None:
     for link, restated in zip(scenario.links, draft.links, strict=True):
         if id(link) in remade:
             continue
-        wider = replace(link, time=amendment.times.get(restated, restated.time))
+        wider = _with_time(link, amendment.times.get(restated, restated.stated_time))
         owed = _to_be_owed(amendment, link, restated, wider, cautious)
         _amend_link(amendment, link, amendment.after.pinned(wider, owed))
     returns = {each.reverses: index for index, each in enumerate(scenario.shared)}
@@ -31,6 +31,10 @@ def amend_links(amendment: Amendment, *, cautious: bool) -> None:
         if shared.reverses is None:
             directions = [index, returns[index]] if index in returns else [index]
             _amend_shared(amendment, directions, cautious)
+
+
+def _with_time(link: Link, stated: Range) -> Link:
+    return replace(link, time=stated.later(-DAY * link.next_day))
 
 
 def _remade_links(scenario: Scenario) -> dict[int, list[Link]]:
@@ -104,8 +108,8 @@ def _amend_link(amendment: Amendment, link: Link, final: Link) -> None:
     if _gives_up(amendment, link, final, name):
         return
     if final.time != link.time:
-        amendment.say_widened(link.origin.place("time"), name, link.time, final.time)
-        amendment.edits.append(Widen(link, "time", link.time, final.time))
+        amendment.say_widened(link.origin.place("time"), name, link.stated_time, final.stated_time)
+        amendment.edits.append(Widen(link, "time", link.stated_time, final.stated_time))
     if keys:
         amendment.edits.append(SetKeys(link, keys))
         message = _owing_change(amendment, name, [(link, amendment.after.owed(final))])
@@ -166,7 +170,7 @@ def _amend_shared(amendment: Amendment, directions: Sequence[int], cautious: boo
             amendment.say_widened(shared.origin.place("time"), stated.name, stated.range, wider)
             if not is_split:
                 amendment.edits.append(Widen(shared, "time", stated.range, wider))
-        as_stated = [(replace(link, time=stated.range), owed) for link, owed in chosen[index]]
+        as_stated = [(_with_time(link, stated.range), owed) for link, owed in chosen[index]]
         message = _owing_change(amendment, stated.name, as_stated)
         if is_split:
             pairs = (f"{link.source.run} into {link.target.run}" for link, _ in chosen[index])
@@ -177,7 +181,7 @@ def _amend_shared(amendment: Amendment, directions: Sequence[int], cautious: boo
             amendment.say(shared.origin.place(), f"{message} ({_quoted(pin, keys)})")
     if is_split:
         links = [amendment.after.pinned(*pair) for pairs in chosen.values() for pair in pairs]
-        entries = [_turnaround(link) for link in links]
+        entries = [_turnaround(scenario, link) for link in links]
         amendment.edits.append(ReplaceItem(scenario.shared[directions[0]], entries))
 
 
@@ -187,7 +191,7 @@ def _chosen_pairs(amendment: Amendment, index: int, cautious: bool) -> list[tupl
     chosen = []
     for link, restated in zip(shared.pairs, drafted.pairs, strict=True):
         if link.runs in amendment.needs.pairs:
-            wider = replace(link, time=amendment.times.get(drafted, link.time))
+            wider = _with_time(link, amendment.times.get(drafted, link.stated_time))
             chosen.append((wider, _to_be_owed(amendment, link, restated, wider, cautious)))
     return chosen or [(link, amendment.after.owed(link)) for link in shared.pairs]
 
@@ -204,12 +208,14 @@ def _common_keys(amendment: Amendment, pairs: Sequence[tuple[Link, Trains]]) -> 
     return None
 
 
-def _turnaround(link: Link) -> Entry:
+def _turnaround(scenario: Scenario, link: Link) -> Entry:
     bare = Link(link.kind, link.source, link.target, link.time, link.weight)
     return {
         "from": link.source.run,
         "to": link.target.run,
-        "time": link.time,
+        "time": link.stated_time,
+        "days": days_value(scenario.calendar, link.days),
+        "next_day": link.next_day or None,
         "weight": link.weight or None,
         "through": link.through or None,
         "assumed": link.assumed or None,

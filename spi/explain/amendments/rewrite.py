@@ -72,13 +72,14 @@ def rewrite(
             again = read_again(scenario, texts)
         except InputError:
             return None
-        if again.runs.keys() != runs.keys():
+        stated = again.whole_runs.runs
+        if stated.keys() != runs.keys():
             return None
-        if again.resolution == scenario.resolution and not differing_runs(again.runs, runs):
+        if again.resolution == scenario.resolution and not differing_runs(stated, runs):
             return Rewritten(again, texts)
         documents = {file: Document(text) for file, text in texts.items()}
         if again.resolution == scenario.resolution:
-            edit_runs(list(documents.values()), again.runs, runs)
+            edit_runs(list(documents.values()), stated, runs)
         else:  # the only time that needed it is gone
             own = documents[scenario.files[-1]]
             own.set(

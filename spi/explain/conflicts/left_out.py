@@ -9,6 +9,7 @@ from spi.explain.conflicts.minimal import minimal_core
 from spi.explain.neighbours import neighbours
 from spi.explain.trial import Subject, Trials
 from spi.explain.wording import describe, in_words
+from spi.scenario.dates.variants import variants_of
 from spi.scenario.keep import held_runs, on_tracks
 from spi.scenario.model import Run, Scenario
 from spi.scenario.text import listing
@@ -36,7 +37,8 @@ def explain_left_out(
     scenario: Scenario, trains: Sequence[Train], trials: Trials, patterns: Patterns = NO_PATTERNS
 ) -> tuple[LeftOut, ...]:
     times = patterns_of(scenario, trains, patterns)
-    missing = [run for run in scenario.runs.values() if run.optional and run.id not in times]
+    optional = (run for run in scenario.runs.values() if run.optional and not run.variant_of)
+    missing = [run for run in optional if run.id not in times]
     if not missing:
         return ()
     tracks = {train.run: train.tracks for train in trains}
@@ -47,7 +49,8 @@ def explain_left_out(
     counts = Counter(train.run for train in trains)
     found = []
     for done, run in enumerate(missing):
-        subject = Subject(scenario, {**held, run.id: replace(run, optional=False)})
+        own = (scenario.runs[key] for key in variants_of(scenario, [run.id]))
+        subject = Subject(scenario, held | {each.id: replace(each, optional=False) for each in own})
         blockers, message = _blockers(subject, run, counts, trials.part(1 / (len(missing) - done)))
         found.append(LeftOut(run.id, len(run.running), tuple(blockers), message))
     return tuple(found)
@@ -58,30 +61,33 @@ def _blockers(
 ) -> tuple[list[str], str]:
     """Places the run among the others as they are, at the loss of the fewest of their trains."""
     scenario = subject.scenario
-    near = [key for key in neighbours(scenario, {run.id}) if key in subject.held]
+    own = variants_of(scenario, [run.id])
+    near = [key for key in neighbours(scenario, own) if key in subject.held]
     if trials.time_left:
         settled = frozenset(key for key in near if not scenario.freed_trains(key))
-        compiled = subject.compile([run.id, *near], _Unsettled(settled), costs="value")
+        compiled = subject.compile([*own, *near], _Unsettled(settled), costs="value")
         outcome = trials.solve(compiled, 1.0, by_scip=True)
         if outcome.status == "infeasible":
             return [], _why_not_alone(subject, run, trials)
         if outcome.times is not None:
             staying = Counter(train.run for train in compiled.roll_out(outcome.times))
             if gone := [key for key in near if staying[key] < counts[key]]:
-                names = [f"trains of {key}" if staying[key] else key for key in gone]
-                return gone, f"it would fit without {listing(names, _MOST_NAMES)}"
+                is_left = {scenario.runs[key].name: staying[key] for key in gone}
+                names = [f"trains of {key}" if left else key for key, left in is_left.items()]
+                return list(is_left), f"it would fit without {listing(names, _MOST_NAMES)}"
             if staying[run.id]:
                 return [], "it fits, but the search ended first; try --keep"
     if not near:
         return [], "it finds no room"
+    near = list(dict.fromkeys(scenario.runs[key].name for key in near))
     return near, f"it competes with {listing(near, _MOST_NAMES)}"
 
 
 def _why_not_alone(subject: Subject, run: Run, trials: Trials) -> str:
-    core = minimal_core(subject, [run.id], trials)
+    core = minimal_core(subject, variants_of(subject.scenario, [run.id]), trials)
     if not core.minimal:
         return "it cannot run even alone"
-    findings = describe(subject.scenario, [run.id], core.requirements)
+    findings = describe(subject.scenario, core.runs, core.requirements)
     return f"it cannot run even alone: {in_words([each.message for each in findings])}"
 
 

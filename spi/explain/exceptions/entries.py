@@ -6,7 +6,8 @@ from heapq import heappop, heappush
 from itertools import combinations, count, groupby
 from typing import NamedTuple
 
-from spi.scenario.model import ExceptionEntry, Scenario, Seconds
+from spi.scenario.dates.variants import kinds_of_works
+from spi.scenario.model import Days, ExceptionEntry, Scenario, Seconds
 from spi.timetable.model import TrainKey
 
 _MOST_ENTRIES = 5  # more are merged, whatever that frees
@@ -23,8 +24,19 @@ class Freedom(NamedTuple):
 
 
 def entries_for(scenario: Scenario, needs: Mapping[TrainKey, Freedom]) -> list[ExceptionEntry]:
+    """Under a calendar, each kind of works has entries of its own."""
+    entries: list[ExceptionEntry] = []
+    for days in kinds_of_works(scenario.whole_runs):
+        own = {train: needs[train] for train in needs if scenario.runs[train[0]].days & days}
+        entries += _entries_on(scenario, own, days) if own else ()
+    return entries
+
+
+def _entries_on(
+    scenario: Scenario, needs: Mapping[TrainKey, Freedom], days: Days
+) -> list[ExceptionEntry]:
     """The last entry that covers a train counts, so none takes away what an earlier one gave."""
-    entries = _merged(scenario, list(_by_run(scenario, needs)))
+    entries = _merged(scenario, [replace(each, days=days) for each in _by_run(scenario, needs)])
     entries.sort(key=lambda entry: (entry.cancel, entry.move, entry.start))
     given = {
         (key, recurrence): Freedom(entry.move, entry.cancel)

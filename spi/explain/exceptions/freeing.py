@@ -164,8 +164,9 @@ class _Freeing:
     def _with_each(self, granted: Mapping[TrainKey, Freedom]) -> Scenario:
         def entries() -> Iterator[ExceptionEntry]:
             for (key, recurrence), freedom in granted.items():
-                nominal = self._scenario.runs[key].nominal(recurrence)
-                yield ExceptionEntry(nominal, nominal + 1, frozenset([key]), *freedom)
+                run = self._scenario.runs[key]
+                hours = run.nominal(recurrence), run.nominal(recurrence) + 1
+                yield ExceptionEntry(*hours, frozenset([key]), *freedom, days=run.days)
 
         return replace(self._scenario, exceptions=(*self._scenario.exceptions, *entries()))
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from spi.scenario.model import Days
 from spi.timetable.explanation import Finding
 
 
@@ -14,3 +15,4 @@ class ProvenCause(NamedTuple):
     minimal: bool = False  # proven: without any one of the findings, the others can hold
     is_overload: bool = False
     is_general: bool = True  # or else it may rest on the times of kept runs
+    days: Days = 0  # whose trains together have no timetable, where that is known

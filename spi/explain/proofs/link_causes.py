@@ -26,13 +26,14 @@ def link_causes(scenario: Scenario, owing: Owing) -> Iterator[ProvenCause]:
         return finding(*Linked(link, owing.owed(link)).describe(scenario, {}))
 
     by_runs = defaultdict(list)
-    for link in filter(owing.binds_surely, scenario.links):
+    for link in filter(owing.binds_surely, filter(scenario.days_of, scenario.links)):
         run_ids = tuple(sorted(set(link.runs)))
         if allowed := owing.differences(link, owing.owed(link)):
             by_runs[run_ids].append((link, allowed))
         else:
             summary, findings = _why_not(scenario, owing, link)
-            yield ProvenCause(summary, run_ids, (stated(link), *findings))
+            days = scenario.days_of(link)
+            yield ProvenCause(summary, run_ids, (stated(link), *findings), days=days & -days)
     for run_ids, links in by_runs.items():
         for one, other in combinations(links, 2):
             if len(run_ids) == 2 and not _compatible(owing, *one, *other):

@@ -70,7 +70,10 @@ def _describe(
             for entry in crowd.entries
         ]
         minimal = all(can_enter([e for e in as_stated if e.run != key]) for key in by_run)
-    return ProvenCause(summary, tuple(by_run), tuple(findings), minimal, is_overload=True)
+    first_date = track.days & -track.days
+    return ProvenCause(
+        summary, tuple(by_run), tuple(findings), minimal, is_overload=True, days=first_date
+    )
 
 
 def _excess(scenario: Scenario, track: Approach, crowd: Crowd) -> str:

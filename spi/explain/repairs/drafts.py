@@ -7,12 +7,16 @@ from math import lcm
 
 from spi.explain.owing import Owing
 from spi.explain.trial import Subject
+from spi.scenario.dates.variants import kinds_of_works, variants_of
 from spi.scenario.edits.closures import meets
 from spi.scenario.model import (
+    DAY,
     Closure,
+    Days,
     ExceptionEntry,
     Link,
     Range,
+    Run,
     Scenario,
     Seconds,
     SharedTurnaround,
@@ -109,19 +113,25 @@ def without_links(scenario: Scenario, runs: Collection[str]) -> Iterator[Scenari
 def with_exceptions(subject: Subject, move: Seconds) -> Scenario:
     """An entry for each closure, which frees the trains that it may catch."""
     scenario, owing = subject.scenario, Owing(subject.binding)
-    entries = [_exception_for(scenario, owing, closure, move) for closure in scenario.closures]
+    entries = [
+        _exception_for(scenario, owing, closure, move, days)
+        for days in kinds_of_works(scenario.whole_runs)
+        for closure in scenario.closures
+    ]
     return replace(scenario, exceptions=(*scenario.exceptions, *filter(None, entries)))
 
 
 def _exception_for(
-    scenario: Scenario, owing: Owing, closure: Closure, move: Seconds
+    scenario: Scenario, owing: Owing, closure: Closure, move: Seconds, days: Days
 ) -> ExceptionEntry | None:
     caught, moves = set(), [rounded_up(move, scenario.resolution)]
-    for run in scenario.runs.values():
+    for run in (each for each in scenario.runs.values() if each.days & days):
         own, freed = owing.windows(run.id) or [], scenario.freed_trains(run)
         is_near = own and any(stop.section == closure.section for stop in run.stops)
         for k in run.running if is_near else ():
-            if meets(run, own, k * run.periodicity, [closure]):
+            if _is_caught(
+                scenario, run, [each.later(k * run.periodicity) for each in own], closure
+            ):
                 caught.add((run.nominal(k), run.id))
                 moves.append(freed[k].move if k in freed else 0)
     if not caught:
@@ -129,7 +139,19 @@ def _exception_for(
     step = lcm(_ROUND_TIME, scenario.resolution)
     start, end = min(caught)[0] // step * step, max(caught)[0] // step * step + step
     runs = frozenset(key for _, key in caught)
-    return ExceptionEntry(start, end, runs, max(moves), cancel=True, origin=closure.origin)
+    return ExceptionEntry(
+        start, end, runs, max(moves), cancel=True, days=days, origin=closure.origin
+    )
+
+
+def _is_caught(scenario: Scenario, run: Run, times: list[Range], closure: Closure) -> bool:
+    """By the closure of its own date, or of another."""
+    lags = range((times[0].least - closure.end) // DAY, times[-1].most // DAY + 1)
+    return any(
+        run.days & scenario.calendar.later(closure.days, -lag)
+        and meets(run, times, -lag * DAY, [closure])
+        for lag in lags
+    )
 
 
 def without_unused_freedom(
@@ -155,7 +177,6 @@ def without_unused_freedom(
 
 def with_optional_runs(subject: Subject, runs: Collection[str]) -> Scenario:
     scenario = subject.scenario
-    optional = {
-        key: replace(scenario.runs[key], optional=True) for key in runs if key not in subject.held
-    }
+    able = (key for key in variants_of(scenario, runs) if key not in subject.held)
+    optional = {key: replace(scenario.runs[key], optional=True) for key in able}
     return replace(scenario, runs={**scenario.runs, **optional})

@@ -12,6 +12,7 @@ from spi.explain.proofs.crowds import crowd_of, entries_by_track
 from spi.explain.trial import Subject, Trials
 from spi.pesp.evaluate import events_in_conflict
 from spi.pesp.network import Ints
+from spi.scenario.dates.variants import variants_of
 from spi.scenario.model import Scenario
 from spi.scenario.subset import without_runs
 from spi.solver.settings import Outcome
@@ -38,6 +39,7 @@ def remainder(subject: Subject, conflict: Collection[str], trials: Trials) -> Re
         gone.update(_cheapest_first(scenario, able.intersection(conflict), gone)[:1])
     count = 1
     while trials.time_left and gone:
+        gone = set(variants_of(scenario, gone))
         compiled = Subject(without_runs(scenario, gone), subject.held).compile()
         outcome = trials.solve(compiled, _FOR_A_TRY)
         if outcome.times is not None:
@@ -77,7 +79,8 @@ def _cheapest_first(scenario: Scenario, runs: Iterable[str], gone: Collection[st
 
     def worth(key: str) -> tuple[bool, float, float, str]:
         run = scenario.runs[key]
-        return not lost_turns[key], run.value * len(run.running), -(run.priority or inf), key
+        trains = len(run.running) * scenario.calendar.share(scenario.whole_runs.runs[run.name].days)
+        return not lost_turns[key], run.value * trains, -(run.priority or inf), key
 
     return sorted(runs, key=worth)
 

@@ -8,6 +8,7 @@ from spi.compiler.requirements import Elastic
 from spi.compiler.rollout import Compiled
 from spi.explain.amendments.amend import Needs
 from spi.explain.amendments.files import with_own_text
+from spi.explain.amendments.variants import held_in, timetable_in, wholly_divided
 from spi.explain.exceptions.freeing import freed
 from spi.explain.exceptions.releasing import with_trains_released
 from spi.explain.owing import Owing
@@ -20,6 +21,7 @@ from spi.local.home import Timetable, is_published, is_worth_mending
 from spi.pesp.extras import is_present
 from spi.pesp.network import Ints
 from spi.pesp.wishes import wished_times
+from spi.scenario.dates.variants import variants_of
 from spi.scenario.model import Scenario, Seconds
 from spi.solver.settings import Outcome
 from spi.timetable.patterns import patterns_of
@@ -44,7 +46,7 @@ def has_its_times(scenario: Scenario) -> bool:
     """Whether it is a day that runs already, rather than a pattern in the making."""
     if any(run.slack is not None for run in scenario.runs.values()):
         return True
-    return len(scenario.runs) > FEW_RUNS and is_published(scenario)
+    return len(scenario.whole_runs.runs) > FEW_RUNS and is_published(scenario)
 
 
 def find_repair(
@@ -54,11 +56,20 @@ def find_repair(
     if not trials.time_left:
         return None
     scenario, has_own_text = with_own_text(subject.scenario)
-    repair = _RepairSearch(Subject(scenario, subject.held), suspects, trials).mildest(hint)
+    divided = wholly_divided(scenario)
+    held = held_in(divided, scenario, subject.held)
+    suspects = variants_of(divided, (scenario.runs[key].name for key in suspects))
+    hint = hint and _hint_in(divided, scenario, hint)
+    repair = _RepairSearch(Subject(divided, held), suspects, trials).mildest(hint)
     if repair and not has_own_text:  # its lines are those of no file that the planner has
         changes = tuple(change._replace(line=None) for change in repair.changes)
         return repair._replace(changes=changes)
     return repair
+
+
+def _hint_in(divided: Scenario, scenario: Scenario, hint: Timetable) -> Timetable:
+    trains, patterns = timetable_in(divided, scenario, [*hint.trains.values()], hint.patterns)
+    return Timetable({train.key: train for train in trains}, patterns)
 
 
 class _RepairSearch:
@@ -69,7 +80,7 @@ class _RepairSearch:
         self.owing = Owing(self.scenario)
         self.conflict = suspects
         self.tried: list[Scenario] = []  # drafts, as they are
-        self.is_small = len(self.scenario.runs) <= FEW_RUNS
+        self.is_small = len(self.scenario.whole_runs.runs) <= FEW_RUNS
 
     @cached_property
     def crowd(self) -> set[str]:
@@ -90,7 +101,8 @@ class _RepairSearch:
         repair = next(filter(None, self._repairs()), None)
         if repair and len(repair.changes) > _FEW_CHANGES and not is_local:
             patterns = patterns_of(repair.scenario, repair.trains, repair.patterns)
-            other = self._freeing(self.scenario, Timetable({}, patterns), may_cancel=False)
+            hint = _hint_in(self.scenario, repair.scenario, Timetable({}, patterns))
+            other = self._freeing(self.scenario, hint, may_cancel=False)
             if other and len(other.changes) < len(repair.changes):
                 return other
         return repair
@@ -212,9 +224,10 @@ class _RepairSearch:
         needs = _needs(draft, part, times)._replace(patterns={})
         text, _ = rewritten(self.scenario, needs)
         if text:
-            if is_worth_mending(text.scenario):
-                return self._mended(needs, text.scenario, trials)
-            whole = Subject(text.scenario, self.held).compile()
+            widened = wholly_divided(text.scenario, like=self.scenario)
+            if is_worth_mending(widened):
+                return self._mended(needs, widened, trials)
+            whole = Subject(widened, self.held).compile()
             outcome = trials.solve(whole, 0.5)
             if outcome.times is not None:
                 found = _needs(draft, whole, outcome.times)
@@ -255,7 +268,7 @@ class _RepairSearch:
             added = repair.scenario.exceptions[len(self.scenario.exceptions) :]
             if any(entry.cancel for entry in added):
                 other = self._conceding(drafts.with_exceptions(subject, _LONG_MOVE))
-                if other and len(other.trains) > len(repair.trains):
+                if other and _trains_a_day(other) > _trains_a_day(repair):
                     return other
         return repair
 
@@ -268,7 +281,9 @@ class _RepairSearch:
         repair = self._with_few_concessions(draft, compiled, times)
         if repair and is_lavish and self.trials.time_left:
             whole = Subject(draft, self.held).compile(costs="value")
-            start = whole.times_of(repair.trains, repair.patterns)
+            start = whole.times_of(
+                *timetable_in(draft, repair.scenario, repair.trains, repair.patterns)
+            )
             if (fuller := self.trials.solve(whole, _FOR_RESTORING, start=start).times) is not None:
                 return self._with_few_concessions(draft, whole, fuller) or repair
         return repair
@@ -299,6 +314,11 @@ class _RepairSearch:
             if len(gaps) > 1 or target.skip:
                 return False
         return True
+
+
+def _trains_a_day(repair: Repair) -> float:
+    runs, calendar = repair.scenario.runs, repair.scenario.calendar
+    return sum(calendar.share(runs[train.run].days) for train in repair.trains)
 
 
 def _improved(compiled: Compiled, outcome: Outcome, trials: Trials) -> Outcome:

@@ -8,6 +8,7 @@ from spi.explain.amendments.amend import Amendment, Needs
 from spi.explain.amendments.amend_links import amend_links
 from spi.explain.amendments.files import read_files, repair_diff, repaired_files
 from spi.explain.amendments.rewrite import Rewritten, rewrite
+from spi.explain.amendments.variants import for_whole_runs, timetable_in
 from spi.scenario.model import Scenario
 from spi.timetable.check.verdict import check
 from spi.timetable.explanation import Finding, RepairedFile
@@ -29,6 +30,7 @@ class Repair(NamedTuple):
 def rewritten(
     scenario: Scenario, needs: Needs, *, cautious: bool = False
 ) -> tuple[Rewritten | None, Amendment]:
+    scenario, needs = scenario.whole_runs, for_whole_runs(scenario, needs)
     amendment = Amendment(scenario, needs)
     amend_links(amendment, cautious=cautious)
     return rewrite(scenario, amendment.runs, amendment.edits), amendment
@@ -44,10 +46,9 @@ def verified(scenario: Scenario, needs: Needs, trains: tuple[Train, ...]) -> Rep
             as_written = read_files(scenario, files) if len(files) > 1 else repaired
         except InputError:
             continue
-        patterns = {
-            key: times for key, times in needs.patterns.items() if repaired.freed_trains(key)
-        }
-        own = _with_shared_turns_only(repaired, trains)
+        own, patterns = timetable_in(repaired, scenario, trains, needs.patterns)
+        patterns = {key: times for key, times in patterns.items() if repaired.freed_trains(key)}
+        own = _with_shared_turns_only(repaired, own)
         if (
             as_written == repaired
             and not check(replace(repaired, demand=None), own, patterns).violations

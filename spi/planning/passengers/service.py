@@ -36,8 +36,9 @@ class DayService:
         self.stations = {station: number for number, station in enumerate(scenario.stations)}
         self._ends: dict[tuple[str, int], tuple[int, int]] = {}  # each train's first and last hop
         rows: list[tuple[int, ...]] = []
+        date = 1 << scenario.demand_date
         for pattern in compiled.runs:
-            if pattern.run.public:
+            if pattern.run.public and pattern.run.days & date:
                 self._add_hops(pattern.run.id, rows)
         self.hops = Hops(*np.array(rows, np.int64).reshape(-1, len(Hops._fields)).T.copy())
         runs = {run for run, _ in self._ends}
@@ -45,6 +46,7 @@ class DayService:
             link
             for link in scenario.possible_turnarounds
             if link.through and {link.source.run, link.target.run} <= runs
+            if scenario.days_of(link) & date and not link.next_day
         ]
         self._throughs = list(map(self._through, links))
         self._turning = np.array(list(map(self._events, links)), np.int64).reshape(-1, 3).T

@@ -1,6 +1,8 @@
 """Puts buffers where delays would pass from train to train."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from heapq import nlargest
 
 from spi.analysis.delays import Assumptions
 from spi.analysis.dependences import EventGraph
@@ -11,9 +13,11 @@ from spi.planning.refining import RefiningGround
 from spi.solver.mip.cushions import spread
 from spi.solver.mip.limits import Limit
 from spi.solver.mip.refining import Gap
+from spi.timetable.dated import day_on, kinds_of_day
 from spi.timetable.day import Day
 
 _UPSTREAM_CALLS = 4  # earlier ones count as if they were the last of these
+_MOST_KINDS = 7  # of day, the commonest, whose delays count
 _TRIES = (1.0, 0.6, 0.25)  # parts of the budget
 _SECONDS = 10.0  # where no limit is stated
 
@@ -64,13 +68,24 @@ def _cushions(job: Job, ground: RefiningGround) -> dict[Gap, float]:
 
     With exponential delays, the mean excess falls exponentially with that slack.
     """
-    best = job.gate.best
+    best, calendar = job.gate.best, job.scenario.calendar
     assert best
-    day, times = EventGraph(Day(job.scenario, best.trains, best.patterns)), ground.times()
+    whole, weights = Day(job.scenario, best.trains, best.patterns), defaultdict[Gap, float](float)
+    for kind in nlargest(_MOST_KINDS, kinds_of_day(job.scenario), key=calendar.count):
+        for gap, weight in _cushions_on(job, ground, whole, calendar.earliest(kind)):
+            weights[gap] += weight * calendar.share(kind)
+    return weights
+
+
+def _cushions_on(
+    job: Job, ground: RefiningGround, whole: Day, date: int
+) -> Iterator[tuple[Gap, float]]:
+    day, times = EventGraph(day_on(whole, date)), ground.times()
+    variant = {run.name: key for key, run in whole.runs.items() if run.days >> date & 1}
     events = [
-        ground.compiled.locate(train.run, train.recurrence, event)[0] for train, event in day.owner
+        ground.compiled.locate(variant[train.run], train.recurrence, event)[0]
+        for train, event in day.owner
     ]
-    weights: dict[Gap, float] = defaultdict(float)
     for source, event, slack, _, cause in day.dependences:
         reached = []
         for upstream in range(source, source - day.owner[source][1] - 1, -1):
@@ -81,5 +96,4 @@ def _cushions(job: Job, ground: RefiningGround) -> dict[Gap, float]:
             slack += day.supplement[upstream] or 0
         for place in range(len(reached)):
             # A headway binds at both ends of its section, but passes a delay on only once.
-            weights[reached[min(place, _UPSTREAM_CALLS - 1)]] += 0.5 if cause == "headway" else 1.0
-    return weights
+            yield reached[min(place, _UPSTREAM_CALLS - 1)], 0.5 if cause == "headway" else 1.0

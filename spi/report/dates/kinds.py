@@ -6,8 +6,8 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from spi.scenario.model import Days
-from spi.timetable.day import Day
 from spi.timetable.dated import kinds_of_day
+from spi.timetable.day import Day
 
 _MOST_FAMILIES = 8  # the colours in calendar.css
 _MOST_TRIED = 150  # of the commonest kinds, as a family's head

@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from datetime import date
 
+from spi.scenario.dates.compact import stretches
 from spi.scenario.dates.words import MONTHS, WEEKDAYS, date_name, long_date
 from spi.scenario.model import WEEK, Calendar, Days
 
@@ -94,6 +95,20 @@ def parse_one_day(text: str, calendar: Calendar) -> int:
     first, last = date_name(calendar, 0), date_name(calendar, calendar.length - 1)
     fault = "lies outside the calendar" if days == 0 else "is not one day"
     raise DateError(f"'{text}' {fault}", f"Name one from {first} to {last}.")
+
+
+def as_terms(calendar: Calendar, days: Days) -> list[str]:
+    """The reverse of `parse_term`: a name, or else weekdays, or else dates."""
+    days &= calendar.every
+    if names := [name for name, own in calendar.names.items() if own == days]:
+        return names[:1]
+    weekdays = {calendar.weekday(index) for index in calendar.indices(days)}
+    is_weekly = calendar.first is None or calendar.count(days) > len(weekdays)
+    if is_weekly and calendar.of_weekdays(weekdays) == days:
+        spans = stretches(Calendar(None, WEEK), sum(1 << weekday for weekday in weekdays))
+        return ["-".join(WEEKDAYS[end][:3] for end in dict.fromkeys(span)) for span in spans]
+    spans = stretches(calendar, days)
+    return ["..".join(str(calendar.date(end)) for end in dict.fromkeys(span)) for span in spans]
 
 
 def _weekday(word: str) -> int | None:

@@ -4,7 +4,7 @@ Each variant is a run with some of the dates. All share one pattern and one choi
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -17,12 +17,15 @@ from spi.scenario.windows import windows
 Variants = Mapping[str, Sequence[Run]]  # by the undivided run, whose id the first keeps
 
 
-def with_variants(scenario: Scenario) -> Scenario:
-    """Of a scenario that has none."""
+def with_variants(scenario: Scenario, by: Sequence[Days] = ()) -> Scenario:
+    """Of a scenario that has none. If kinds of day are given, every run is split by those."""
     if not scenario.calendar.is_stated:
         return scenario
-    kinds = kinds_of_works(scenario)
-    dates = {key: _dates_of_variants(scenario, run, kinds) for key, run in scenario.runs.items()}
+    kinds = sorted(by or kinds_of_works(scenario), key=lambda days: -days.bit_count())
+    dates = {
+        key: _parts(run, kinds) if by else _dates_of_variants(scenario, run, kinds)
+        for key, run in scenario.runs.items()
+    }
     if all(len(own) == 1 for own in dates.values()):
         return scenario
     ids, taken = train_ids(scenario), set(scenario.runs)
@@ -40,6 +43,24 @@ def with_variants(scenario: Scenario) -> Scenario:
     return _relinked(divided, variants)
 
 
+def counterparts(scenario: Scenario, other: Scenario) -> dict[str, str]:
+    """For each run, the variant that has its first date in another division of the same runs."""
+    by_name = defaultdict(list)
+    for run in other.runs.values():
+        by_name[run.name].append(run)
+    first_dates = ((key, run.name, run.days & -run.days) for key, run in scenario.runs.items())
+    return {
+        key: next((each.id for each in by_name[name] if each.days & first), name)
+        for key, name, first in first_dates
+    }
+
+
+def variants_of(scenario: Scenario, keys: Iterable[str]) -> list[str]:
+    """These runs, with all that share their patterns."""
+    names = {scenario.runs[key].name for key in keys}
+    return [key for key, run in scenario.runs.items() if run.name in names]
+
+
 def kinds_of_works(scenario: Scenario) -> list[Days]:
     """Groups the dates with the same exceptions and dated changes, and closures at the same hours.
 
@@ -52,9 +73,9 @@ def kinds_of_works(scenario: Scenario) -> list[Days]:
 
 
 def _added_to_published(scenario: Scenario) -> list[Days]:
-    """Trains with slack give way to a run that the top file adds on that run's dates alone."""
+    """Published trains give way to a run that the top file adds on that run's dates alone."""
     runs = scenario.runs.values()
-    if not any(run.is_loose and run.origin.file for run in runs):
+    if not any(run.slack is not None and run.origin.file for run in runs):
         return []
     return [run.days for run in runs if not run.origin.file and not run.lineage]
 
@@ -88,14 +109,17 @@ def _hours_under_way(scenario: Scenario) -> dict[Range, Days]:
     return hours
 
 
+def _parts(run: Run, kinds: Sequence[Days]) -> list[Days]:
+    return [days for kind in kinds if (days := kind & run.days)]
+
+
 def _dates_of_variants(scenario: Scenario, run: Run, kinds: Sequence[Days]) -> list[Days]:
     """The most usual dates come first. Those on which no train is freed are all alike."""
-    own = [days for kind in kinds if (days := kind & run.days)]
+    own = _parts(run, kinds)
     is_freed = run.is_loose or any(each.frees and each.trains(run) for each in scenario.exceptions)
     if len(own) == 1 or not is_freed:
         return [run.days]
     freed = [days for days in own if scenario.freed_trains(replace(run, days=days))]
-    freed.sort(key=lambda days: -days.bit_count())
     plain = sum(own) - sum(freed)
     return [plain, *freed] if plain else freed
 

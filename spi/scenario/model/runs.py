@@ -197,7 +197,8 @@ class ExceptionEntry(Item):
 
     def trains(self, run: Run) -> Sequence[int]:
         """The recurrences of a run that it covers."""
-        if (self.runs is not None and run.name not in self.runs) or not self.days & run.days:
+        is_named = self.runs is None or run.name in self.runs or run.id in self.runs
+        if not is_named or not self.days & run.days:
             return ()
         first = bisect_left(run.running, self.start, key=run.nominal)
         return run.running[first : bisect_left(run.running, self.end, key=run.nominal)]

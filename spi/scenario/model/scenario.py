@@ -88,6 +88,11 @@ class Scenario:
         """Its stations and sections with no upgrade."""
         return self.existing or Infrastructure(self.stations, self.sections)
 
+    @property
+    def whole_runs(self) -> "Scenario":
+        """Itself, as it was before any run was split into variants."""
+        return self.undivided or self
+
     def days_of(self, link: Link) -> Days:
         """The dates of its `from` trains on which it holds."""
         source, target = (self.runs[key].days for key in link.runs)

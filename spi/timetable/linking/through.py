@@ -13,13 +13,18 @@ _MOST_NAMED = 3
 
 @once_a_day
 def through_turns(day: Day) -> list[tuple[TrainKey, TrainKey]]:
-    """The arriving and the leaving train of each, once. Both are public."""
+    """The arriving and the leaving train of each, once. Both are public.
+
+    Under a calendar, they are those of the passengers' date.
+    """
     if not any(link.through for link in day.scenario.possible_links):
         return []
+    date = 1 << day.scenario.demand_date
     found = (
         (arriving, leaving)
         for link, arriving, leaving, _ in turns(day)
         if link.through and all(day.runs[key].public for key in link.runs)
+        if day.scenario.days_of(link) & date and not link.next_day
         # An older release may have moved a turn that is not owed out of reach.
         if ready_at(day, arriving, 0) <= day.times[leaving][0]
     )
@@ -37,7 +42,7 @@ def lone_portions(day: Day) -> list[str]:
         if turn.link.through and portion in day.by_key and gone not in day.by_key
     )
     left_out = (
-        (portion, gone)
+        (day.runs[portion].name, day.runs[gone].name)
         for link in day.scenario.links
         for portion, gone in permutations(link.runs)
         if link.through and day.by_run[portion] and gone not in day.patterns

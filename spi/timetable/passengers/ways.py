@@ -126,7 +126,7 @@ def _hops(day: Day, stations: dict[str, int]) -> list[Hop]:
 
     hops = []
     for run in day.runs.values():
-        if not run.public:
+        if not run.public or not run.days >> day.scenario.demand_date & 1:
             continue
         boarding = [place(stop, stop.boarding) for stop in run.stops]
         alighting = [place(stop, stop.alighting) for stop in run.stops]
