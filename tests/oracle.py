@@ -12,11 +12,12 @@ from ortools.sat.python import cp_model
 
 from spi.timetable.model import Call, Train
 from tests.whole_day.dates import DAY, DatedTrain
-from tests.whole_day.links import add_links, add_symmetries, add_units
+from tests.whole_day.links import add_links, add_symmetries
 from tests.whole_day.model import SCALE, Day
 from tests.whole_day.sections import add_sections
 from tests.whole_day.stations import add_stations
 from tests.whole_day.trains import add_trains
+from tests.whole_day.units import add_units, forbid_extra_units
 
 MOST_WORK = math.inf  # of a solve; fuzzing sets it, to pass over the rare hard scenario
 
@@ -70,10 +71,16 @@ def _pin(day, key, train):
     for variable, time in zip(day.times[key], times, strict=True):
         day.model.add(variable == time + key.date * DAY)
     for stop in range(len(train.stops)):
-        if options := day.tracks[key.run, stop]:
+        if options := day.tracks[key][stop]:
             day.model.add_bool_or([options.get(train.track(stop), False)])
+        if options := _vias(day, key.run, stop):
+            day.model.add_bool_or([options.get(train.via(stop), False)])
     if train.turns_into:
         day.model.add_bool_or([day.pairs.get((key.run, train.turns_into), False)])
+
+
+def _vias(day, run, stop):
+    return {day.scenario.sections[index].id: flag for index, flag in day.vias[run, stop].items()}
 
 
 def whole_day(scenario, only_headways=None, may_meet=lambda one, other: True):
@@ -85,6 +92,7 @@ def whole_day(scenario, only_headways=None, may_meet=lambda one, other: True):
     add_stations(day)
     add_symmetries(day)
     add_units(day)
+    forbid_extra_units(day)
     return day
 
 
@@ -146,6 +154,8 @@ def _train(day, solver, run, train):
 
     clock = [None, *(solver.value(time) - train.date * DAY for time in day.times[train]), None]
     calls = tuple(map(Call, [stop.at for stop in run.stops], clock[::2], clock[1::2]))
-    tracks = tuple(chosen(day.tracks[train.run, stop]) for stop in range(len(run.stops)))
+    tracks = tuple(map(chosen, day.tracks[train]))
+    vias = tuple(chosen(_vias(day, train.run, stop)) for stop in range(len(run.stops)))
     onward = chosen({b: flag for (a, b), flag in day.pairs.items() if a == train.run})
-    return Train(run.id, train.recurrence, calls, onward, tracks if any(tracks) else ())
+    tracks, vias = (each if any(each) else () for each in (tracks, vias))
+    return Train(run.id, train.recurrence, calls, onward, tracks, vias=vias)

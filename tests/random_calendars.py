@@ -184,7 +184,7 @@ def _overnight(rng):
         runs.append(rival | {"optional": True, "value": rng.randint(1, 2)})
     link = {"from": sources, "to": targets, "next_day": True, "weight": rng.choice([0, 0.1, 1])}
     link |= {"time": [rng.choice([60, 290, 410]), rng.choice([420, 600, 600])]}
-    link |= rng.choice([{}, {}, {"recurrences": 0}, {"recurrences": 1}, {"stabled": True}])
+    link |= rng.choice([{}, {}, {"recurrences": 0}, {"recurrences": 1}])
     draft = {
         "spi": 1,
         "stations": {"A": {}, "B": deepcopy(hub), "C": {}},

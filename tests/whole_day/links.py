@@ -1,11 +1,12 @@
-"""Links, shared turnarounds, turns, symmetries and units."""
+"""Links, shared turnarounds, turns and symmetries."""
 
 from itertools import permutations, product
 from math import gcd
 
 from tests.whole_day.bounds import can_hold, window
+from tests.whole_day.choices import require_same
 from tests.whole_day.dates import DAY, DatedTrain
-from tests.whole_day.model import FAR, scaled
+from tests.whole_day.model import FAR
 
 
 def add_links(day):
@@ -97,6 +98,7 @@ def _add_link(day, link, chosen):
     if link.kind == "turnaround":
         for m in target.running if owed else ():
             day.require(sum(partners[k][m] for k in owed) <= 1, binds)
+    if link.holds_track:
         _add_turns(day, link, partners, binds)
 
 
@@ -118,9 +120,8 @@ def _wait(day, link, one, other, conditions):
 def _add_turns(day, link, partners, binds):
     source, target = (day.scenario.runs[run] for run in link.runs)
     station = day.scenario.stations[target.stops[0].at]
-    ends = day.tracks[source.id, link.source.stop], day.tracks[target.id, 0]
-    for track in station.tracks:
-        day.require(ends[0].get(track.id, 0) == ends[1].get(track.id, 0), binds)
+    if station.rotation == 1:
+        require_same(day, *(day.pattern_tracks[end.run, end.stop, 0] for end in link.events), binds)
     if not (station.tracks or station.platforms or link.through):
         return
     partners = partners | {k: _partners(day, link, k) for k in source.running if k not in partners}
@@ -130,6 +131,7 @@ def _add_turns(day, link, partners, binds):
             for one, other in _on_each_date(day, link, k, m):
                 turns = [*binds, partners[k][m], *not_taken, day.runs[one], day.runs[other]]
                 day.turns.append((one, other, day.every(turns)))
+                require_same(day, day.tracks[one][-1], day.tracks[other][0], turns)
                 if link.through:
                     _wait(day, link, one, other, turns)
             not_taken.append(~partners[k][m])
@@ -172,32 +174,3 @@ def add_symmetries(day):
             laps = gcd(one.periodicity, other.periodicity) * day.model.new_int_var(-99, 1000, "")
             rest = time + mirrored - 2 * symmetry.minute - laps
             day.between(rest, -symmetry.tolerance, symmetry.tolerance, both)
-
-
-def add_units(day):
-    """Those of the date that needs most are paid for on every date."""
-    if day.scenario.unit_cost:
-        most = day.model.new_int_var(0, FAR, "")
-        for date in day.dates.own:
-            day.model.add(most >= _new_units(day, date))
-        day.costs.append(60 * len(day.dates.own) * scaled(day.scenario.unit_cost) * most)
-
-
-def _new_units(day, date):
-    scenario = day.scenario
-    units = {t: scenario.runs[t.run].units * runs for t, runs in day.runs.items() if t.date == date}
-    given, taken = ({train: [] for train in units} for _ in range(2))
-    links = [k for k in scenario.listed_turnarounds if day.dates.has(k, date) and not k.next_day]
-    for link, one, other in product(links, units, units):
-        if (one.run, other.run) == link.runs:
-            most = min(scenario.runs[run].units for run in link.runs)
-            count, can = day.model.new_int_var(0, most, ""), day.flag()
-            day.model.add(count <= most * can)
-            day.require(day.times[other][0] - day.times[one][-1] >= link.time.least, [can])
-            day.require(day.times[other][0] > day.times[one][0], [can])
-            given[one].append(count)
-            taken[other].append(count)
-    for train, own in units.items():
-        day.model.add(sum(given[train]) <= own)
-        day.model.add(sum(taken[train]) <= own)
-    return sum(own - sum(taken[train]) for train, own in units.items())

@@ -22,10 +22,12 @@ class Day:
         self.dates = Dates(scenario.calendar)
         self.placed = {}  # by run: whether it is not left out
         self.patterns = {}  # by run: the event times of recurrence 0
-        self.tracks = {}  # by run and stop: a flag for each track
+        self.pattern_tracks = {}  # by run, stop and place in the rotation: a flag for each track
+        self.vias = {}  # by run and stop: a flag for each section, where there is a choice
         self.pairs = {}  # by two runs of a shared turnaround: whether they are paired
         self.runs = {}  # by train: whether it really runs
         self.times = {}  # by train: its real event times
+        self.tracks = {}  # by train, and then by stop: a flag for each track
         self.freed = {}  # by train: the exception that frees it, or None for slack alone
         self.hours = {}  # by train: its earliest departure and its latest arrival
         self.turns = []  # the arriving train, the leaving one, and whether they turn
@@ -83,6 +85,6 @@ class Day:
             self.require(paid >= seconds, conditions)
             self.costs.append(scaled(weight) * paid)
 
-    def pay_distance(self, weight, one, other, conditions):
-        self.pay(weight, one - other, conditions)
-        self.pay(weight, other - one, conditions)
+    def pay_distance(self, early, late, time, aim, conditions):
+        self.pay(early, aim - time, conditions)
+        self.pay(late, time - aim, conditions)

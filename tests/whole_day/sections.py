@@ -2,6 +2,7 @@
 
 from itertools import combinations, product
 
+from tests.whole_day.choices import ways
 from tests.whole_day.dates import DAY, overlap
 from tests.whole_day.model import REACH
 
@@ -11,10 +12,16 @@ def add_sections(day, only_headways, may_meet):
         if day.compares(one, other) and may_meet(one, other):
             _separate(day, one, other, only_headways)
     for train in (each for each in day.times if each.date in day.dates.own):
-        for i, stop in enumerate(day.scenario.runs[train.run].stops):
-            for start, end in _closed_hours(day, train, stop.section, single_track=False):
-                enters, leaves = _span(day, train, i)
-                day.either(leaves <= start, enters >= end, [day.runs[train]])
+        _avoid_closures(day, train)
+
+
+def _avoid_closures(day, train):
+    run = day.scenario.runs[train.run]
+    for stop in range(1, len(run.stops)):
+        enters, leaves = _span(day, train, stop)
+        for section, chosen in ways(day, run, stop).items():
+            for start, end in _closed_hours(day, train, section, single_track=False):
+                day.either(leaves <= start, enters >= end, [day.runs[train], *chosen])
 
 
 def _closed_hours(day, train, section, single_track):
@@ -34,42 +41,57 @@ def _span(day, train, stop):
 
 
 def _separate(day, one, other, only_headways):
-    scenario = day.scenario
-    runs = [scenario.runs[train.run] for train in (one, other)]
-    orders = {}  # by two stops: whether `one` leads, and the conditions under which a rule says so
+    runs = [day.scenario.runs[train.run] for train in (one, other)]
+    orders = {}  # by two stops and a section: whether `one` leads, and when a rule says so
     for i, j in product(*(range(1, len(run.stops)) for run in runs)):
-        index = runs[0].stops[i].section
-        if index != runs[1].stops[j].section:
-            continue
-        key = frozenset(run.id for run in runs), index
-        if only_headways is not None and key not in only_headways:
-            continue
-        section, spans = scenario.sections[index], (_span(day, one, i), _span(day, other, j))
-        is_following = runs[0].stops[i].at == runs[1].stops[j].at
-        binds = [day.runs[one], day.runs[other]]
-        if not is_following and section.tracks == 2:
-            works = _closed_hours(day, one, index, single_track=True)
-            if not works:
-                continue
-            binds.append(~day.every([~_both_during(day, *hours, spans) for hours in works]))
-        leads = day.flag()
-        orders[i, j] = leads, binds
-        for run, (ahead, behind), case in zip(
-            runs, (spans, spans[::-1]), (leads, ~leads), strict=True
-        ):
-            if is_following:
-                headway = max(section.headway, run.headway)
-                for end in (0, 1):
-                    day.require(behind[end] - ahead[end] >= headway, [*binds, case])
-            else:
-                day.require(behind[0] - ahead[1] >= section.clearance, [*binds, case])
-    for (i, j), onward in product(orders, (1, -1)):
-        stop = runs[0].stops[i]
-        if (i + 1, j + onward) in orders and not scenario.stations[stop.at].passing:
-            is_through = stop.section != runs[0].stops[i + 1].section
-            if is_through and runs[1].stops[min(j, j + onward)].at == stop.at:
-                (before, binds), (after, binds_too) = orders[i, j], orders[i + 1, j + onward]
-                day.require(before == after, binds + binds_too)
+        own, theirs = ways(day, runs[0], i), ways(day, runs[1], j)
+        for index in (each for each in own if each in theirs):
+            if only_headways is None or (frozenset((one.run, other.run)), index) in only_headways:
+                binds = [day.runs[one], day.runs[other], *own[index], *theirs[index]]
+                if order := _order(day, index, (one, i), (other, j), binds):
+                    orders[i, j, index] = order
+    for (i, j, index), (onward_i, onward_j, onward) in product(orders, orders):
+        at = runs[0].stops[i].at
+        is_through = onward_i == i + 1 and abs(onward_j - j) == 1 and onward != index
+        is_through = is_through and runs[1].stops[min(j, onward_j)].at == at
+        if is_through and not day.scenario.stations[at].passing:
+            before, binds = orders[i, j, index]
+            after, binds_too = orders[onward_i, onward_j, onward]
+            day.require(before == after, binds + binds_too)
+
+
+def _order(day, index, one, other, binds):
+    """Of two trains, each with the stop that the section leads to."""
+    section, spans = day.scenario.sections[index], (_span(day, *one), _span(day, *other))
+    runs = [day.scenario.runs[train.run] for train, _ in (one, other)]
+    is_following = runs[0].stops[one[1]].at == runs[1].stops[other[1]].at
+    if not is_following and section.tracks == 2:
+        if not (works := _closed_hours(day, one[0], index, single_track=True)):
+            return None
+        binds = [*binds, ~day.every([~_both_during(day, *hours, spans) for hours in works])]
+    leads = day.flag()
+    for way, case in ((1, leads), (-1, ~leads)):
+        ahead, behind = spans[::way]
+        if is_following:
+            headway = _headway(day.scenario, section, *runs[::way])
+            for end in (0, 1):
+                day.require(behind[end] - ahead[end] >= headway, [*binds, case])
+        if section.block or not is_following:
+            day.require(behind[0] - ahead[1] >= section.clearance, [*binds, case])
+    return leads, binds
+
+
+def _headway(scenario, section, leader, follower):
+    def matching(entries):
+        return [
+            entry.time
+            for entry in entries
+            if entry.leader in (None, leader.category)
+            and entry.follower in (None, follower.category)
+        ][-1:]
+
+    times = matching(section.headways) or [section.headway, *matching(scenario.headways)]
+    return max(*times, leader.headway)
 
 
 def _both_during(day, start, end, spans):

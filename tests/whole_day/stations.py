@@ -13,7 +13,7 @@ class _Visit:
     def __init__(self, day, train, index, number):
         stops, times = day.scenario.runs[train.run].stops, day.times[train]
         self.train, self.stop, self.runs = train, stops[index], day.runs[train]
-        self.tracks = day.tracks[train.run, index]
+        self.tracks = day.tracks[train][index]
         self.events = {}  # by kind: the time, and the neighbour
         if index > 0:
             self.events["arrival"] = times[2 * index - 1], stops[index - 1].at
@@ -121,13 +121,26 @@ def _share_track(day, station, one, other):
 def _keep_moves_apart(day, conflict, one, other):
     if one.train == other.train or not day.compares(one.train, other.train):
         return
+    if not (made := _moves_made(conflict.between, (one, other))):
+        return
+    (first, second), conditions = made
+    back = conflict.time if conflict.back is None else conflict.back
+    day.either(second - first >= conflict.time, first - second >= back, conditions)
+    kinds = {move.kind for move in conflict.between}
+    if len(kinds) == 1 and (swapped := _moves_made(conflict.between, (other, one))):
+        day.apart(first, second, max(conflict.time, back), conditions + swapped[1])
+
+
+def _moves_made(moves, visits):
+    """The times at which each visit makes its move, and the conditions; None if one cannot."""
     times, conditions = [], []
-    for move, visit in zip(conflict.between, (one, other), strict=True):
+    for move, visit in zip(moves, visits, strict=True):
         time, neighbour = visit.events.get(move.kind, (None, None))
-        if neighbour != move.neighbour or move.track not in (None, *visit.tracks):
-            return
+        if neighbour != move.neighbour:
+            return None
         times.append(time)
         conditions.append(visit.runs)
-        if move.track is not None:
-            conditions.append(visit.tracks[move.track])
-    day.apart(*times, conflict.time, conditions)
+        if move.tracks:
+            elsewhere = [flag for track, flag in visit.tracks.items() if track not in move.tracks]
+            conditions += [~flag for flag in elsewhere]
+    return times, conditions

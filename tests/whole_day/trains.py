@@ -4,6 +4,7 @@ from collections import defaultdict
 from itertools import product
 
 from tests.whole_day.bounds import bounds, can_hold, trips_and_dwells, window
+from tests.whole_day.choices import add_choices, train_tracks
 from tests.whole_day.dates import DAY, DatedTrain, overlap
 from tests.whole_day.model import scaled
 
@@ -12,14 +13,15 @@ def add_trains(day):
     runs = day.scenario.runs.values()
     for run in runs:
         _add_pattern(day, run)
+        add_choices(day, run)
     entries = {}
     for run in runs:
         early, late = _first_and_last(run, day.scenario.resolution)
         for date, recurrence in product(day.dates.of(run), run.running):
             train, shift = DatedTrain(run.id, recurrence, date), recurrence * run.periodicity
             entries[train] = entry = _exception(day, run, train)
-            shift, move = shift + date * DAY, entry.move if entry else 0
-            day.hours[train] = early + shift - move, late + shift + move
+            shift, (earlier, later) = shift + date * DAY, _freedom(entry)
+            day.hours[train] = early + shift - earlier, late + shift + later
     kinds = {date: _kind_of_day(day, date) for date in day.dates.own}
     alike = defaultdict(list)
     for train, entry in entries.items():
@@ -59,10 +61,6 @@ def _add_pattern(day, run):
         value = times[end] - (0 if start is None else times[start])
         day.between(value, least, most, where)
     day.model.add(times[0] + run.running[0] * run.periodicity >= 0)
-    for index, stop in enumerate(run.stops):
-        options = day.tracks[run.id, index] = {track: day.flag() for track in stop.tracks}
-        if options:
-            day.model.add_exactly_one(options.values())
 
 
 def _exception(day, run, train):
@@ -70,8 +68,16 @@ def _exception(day, run, train):
     for entry in reversed(day.scenario.exceptions):
         is_named = entry.runs is None or run.id in entry.runs
         if is_named and entry.start <= nominal < entry.end and day.dates.has(entry, train.date):
-            return entry if entry.move or entry.cancel else None
+            frees = entry.move or entry.cancel or entry.tracks or entry.earlier is not None
+            return entry if frees else None
     return None
+
+
+def _freedom(entry):
+    """How much earlier an event may be, and how much later."""
+    if not entry:
+        return 0, 0
+    return entry.move if entry.earlier is None else entry.earlier, entry.move
 
 
 def _add_alike(day, trains, entry):
@@ -88,28 +94,33 @@ def _add_alike(day, trains, entry):
         day.losses.append(count * scaled(run.value) * (1 - runs))
     if run.slack:
         times = _own_times(day, run, shift, entry, runs)
-    elif entry and entry.move:
+    elif any(_freedom(entry)):
         times = _moved_times(day, run, planned, entry, runs)
-    if entry and entry.move:
-        for event, stated in (
-            (0, run.stops[0].preferred_departure),
-            (-1, run.stops[-1].preferred_arrival),
-        ):
-            aim = stated + shift if run.slack else planned[event]
-            day.pay_distance(count * entry.weight, times[event], aim, [runs])
+    if any(_freedom(entry)):
+        weight = count * entry.weight
+        for event, aim in zip((0, -1), normal_ends(day, run, shift), strict=True):
+            day.pay_distance(weight, weight, times[event], aim, [runs])
     _add_costs(day, run, [time - shift for time in times], count, runs)
+    tracks = train_tracks(day, run, trains[0].recurrence, entry)
     for train in trains:
-        day.runs[train] = runs
+        day.runs[train], day.tracks[train] = runs, tracks
         day.times[train] = [time + train.date * DAY for time in times]
         if entry or run.slack:
             day.freed[train] = entry
 
 
+def normal_ends(day, run, shift):
+    """The first departure and the last arrival where nothing disturbs a train."""
+    if run.slack:
+        return run.stops[0].preferred_departure + shift, run.stops[-1].preferred_arrival + shift
+    return day.patterns[run.id][0] + shift, day.patterns[run.id][-1] + shift
+
+
 def _moved_times(day, run, planned, entry, runs):
-    times = [day.time() for _ in planned]
+    times, (earlier, later) = [day.time() for _ in planned], _freedom(entry)
     day.model.add(times[0] >= 0)
     for time, own in zip(times, planned, strict=True):
-        day.between(time - own, -entry.move, entry.move, [])
+        day.between(time - own, -earlier, later, [])
     for start, end, least, most in trips_and_dwells(run, entry.move):
         day.between(times[end] - times[start], least, most, [runs])
     return times
@@ -117,15 +128,18 @@ def _moved_times(day, run, planned, entry, runs):
 
 def _own_times(day, run, shift, entry, runs):
     """With slack, a train has the run's bounds to itself, and an exception widens them."""
-    times, move = [day.time() for _ in day.patterns[run.id]], entry.move if entry else 0
+    times, (earlier, move) = [day.time() for _ in day.patterns[run.id]], _freedom(entry)
     day.model.add(times[0] >= 0)
     for start, end, least, most in trips_and_dwells(run, move):
         day.between(times[end] - times[start], least, most, [runs])
     for start, end, least, most in bounds(run, day.scenario.resolution):
         if start is None:
-            day.between(times[end] - shift, least - move, most + move, [runs])
+            day.between(times[end] - shift, least - earlier, most + move, [runs])
     if travel := run.travel_time:
         day.between(times[-1] - times[0], travel.least, travel.most + move, [runs])
+    if entry and entry.earlier is not None:
+        for event, time in _preferred(run):
+            day.require(times[event] - shift >= time - earlier, [runs])
     return times
 
 
@@ -134,7 +148,13 @@ def _add_costs(day, run, times, count, runs):
     quickest = sum(stop.trip.least for stop in run.stops[1:])
     quickest += sum(stop.dwell.least for stop in run.stops[1:-1])
     day.pay(count * run.weight, times[-1] - times[0] - quickest, [runs])
+    early = run.preference if run.early_preference is None else run.early_preference
+    for event, time in _preferred(run):
+        day.pay_distance(count * early, count * run.preference, times[event], time, [runs])
+
+
+def _preferred(run):
     for i, stop in enumerate(run.stops):
         for event, time in ((2 * i - 1, stop.preferred_arrival), (2 * i, stop.preferred_departure)):
             if time is not None:
-                day.pay_distance(count * run.preference, times[event], time, [runs])
+                yield event, time
