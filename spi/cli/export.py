@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
 from spi.cli import common
+from spi.errors import InputError, Problem
 from spi.files.atomic import write_atomically
 from spi.timetable.day import Day
 
 app = typer.Typer(help="Write a timetable for other tools.", no_args_is_help=True)
 
 Output = Annotated[Path, common.output("PATH")]
-Date = Annotated[datetime | None, typer.Option(formats=common.DATES, metavar="YYYY-MM-DD")]
+Date = Annotated[str | None, typer.Option(metavar="DATE")]
 
 
 def _read(scenario_file: Path, timetable_file: Path, output: Path) -> Day:
@@ -28,6 +28,26 @@ def _read(scenario_file: Path, timetable_file: Path, output: Path) -> Day:
     if result.status == "relaxed":
         common.warn("this timetable holds only once its listed changes are made")
     return Day(scenario_of(scenario, result), result.trains, result.patterns)
+
+
+def _one_date(whole: Day, typed: str | None) -> tuple[Day, list[str]]:
+    """And what is lost with the other dates."""
+    from spi.exchange.losses import beyond_one_date
+    from spi.scenario.dates.words import date_name
+    from spi.timetable.dated import day_on, picked_date
+
+    scenario = whole.scenario
+    date = picked_date(scenario, typed)
+    day = day_on(whole, date)
+    if scenario.calendar.is_stated:
+        name = date_name(scenario.calendar, date)
+        if not day.trains:
+            mend = "Pick another date with --date."
+            raise InputError(Problem(f"no train runs on {name}", scenario.file, mend=mend))
+        common.row(
+            "Date", name if typed else f"{name}, which has most trains; --date picks another"
+        )
+    return day, list(beyond_one_date(scenario, date))
 
 
 def _write(output: Path, content: str | bytes, losses: Sequence[str] = ()) -> None:
@@ -48,16 +68,21 @@ def gtfs(
     ] = None,
     start_date: Date = None,
     end_date: Date = None,
+    date: Annotated[
+        str | None, typer.Option("--date", metavar="DATE", help="Only this date. Default: all.")
+    ] = None,
 ) -> None:
     """A GTFS zip. The options override the scenario's `gtfs` keys."""
     from spi.exchange.gtfs.write.archive import gtfs_zip
+    from spi.exchange.gtfs.write.dates import asked_dates, one_day_warning, with_dates
 
     day = _read(scenario_file, timetable_file, output)
     stated: dict[str, Any] = {"agency_name": agency, "agency_url": agency_url, "timezone": timezone}
-    stated["start_date"] = start_date and start_date.date()
-    stated["end_date"] = end_date and end_date.date()
+    asked = asked_dates(day.scenario, start_date, end_date, date)
     details = replace(day.scenario.gtfs, **{key: value for key, value in stated.items() if value})
-    _write(output, *gtfs_zip(day, details))
+    _write(output, *gtfs_zip(day, details, asked))
+    if warning := one_day_warning(day.scenario, with_dates(details, day.scenario.calendar, asked)):
+        common.warn(warning)
 
 
 @app.command()
@@ -71,19 +96,26 @@ def csv(
     separator: Annotated[
         Literal[",", ";"], typer.Option(help="; suits decimal-comma locales.")
     ] = ",",
+    date: common.PickedDate = None,
 ) -> None:
     """One row for each call, for a spreadsheet."""
     from spi.exchange.spreadsheet import calls_csv
 
-    day = _read(scenario_file, timetable_file, output)
-    _write(output, *calls_csv(day, with_passes=passes, separator=separator))
+    day, lost = _one_date(_read(scenario_file, timetable_file, output), date)
+    text, losses = calls_csv(day, with_passes=passes, separator=separator)
+    _write(output, text, [*lost, *losses])
 
 
 @app.command()
 def netzgrafik(
-    scenario_file: common.ScenarioFile, timetable_file: common.TimetableFile, output: Output
+    scenario_file: common.ScenarioFile,
+    timetable_file: common.TimetableFile,
+    output: Output,
+    date: common.PickedDate = None,
 ) -> None:
     """The base pattern, as JSON for the Netzgrafik-Editor."""
     from spi.exchange.netzgrafik.write import netzgrafik_json
 
-    _write(output, *netzgrafik_json(_read(scenario_file, timetable_file, output)))
+    day, lost = _one_date(_read(scenario_file, timetable_file, output), date)
+    text, losses = netzgrafik_json(day)
+    _write(output, text, [*lost, *losses])

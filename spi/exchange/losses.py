@@ -3,18 +3,40 @@
 from collections.abc import Collection, Iterator
 
 from spi.exchange.notes import Notes
-from spi.scenario.model import Scenario
+from spi.scenario.dates.words import in_words
+from spi.scenario.model import EVERY_DAY, Days, Scenario
 from spi.timetable.day import Day
 from spi.timetable.patterns import preferred_times
 
+_LONGEST_DATES = 60  # letters
 
-def hidden_from_the_public(day: Day, written: Collection[tuple[str, int, int]]) -> list[str]:
+
+def other_dates(scenario: Scenario, written: Days) -> Iterator[str]:
+    calendar = scenario.calendar
+    if others := calendar.every & ~written:
+        words = in_words(calendar, others)
+        named = f" ({words})" if len(words) <= _LONGEST_DATES else ""
+        yield f"the calendar's other dates: {calendar.count(others):,}{named}"
+
+
+def beyond_one_date(scenario: Scenario, date: int) -> Iterator[str]:
+    yield from other_dates(scenario, 1 << date)
+    overnight = (link for link in scenario.links if link.next_day)
+    if count := sum(scenario.days_of(link) >> date & 1 for link in overnight):
+        yield f"links to the next day: {count:,}"
+
+
+def hidden_from_the_public(
+    day: Day, written: Collection[tuple[str, int, int]], days: Days = EVERY_DAY
+) -> list[str]:
     """`written` has the run, recurrence and stop of each call that is in the export."""
     notes = Notes()
     for train in day.trains:
         run = day.runs[train.run]
+        if not run.days & days:
+            continue
         if not run.public:
-            notes["trains that are not public"].append(run.id)
+            notes["trains that are not public"].append(run.name)
             continue
         for index, stop in enumerate(run.stops):
             if (*train.key, index) in written:
@@ -26,14 +48,18 @@ def hidden_from_the_public(day: Day, written: Collection[tuple[str, int, int]]) 
     return notes.lines()
 
 
-def timetable_losses(day: Day) -> list[str]:
+def timetable_losses(day: Day, days: Days = EVERY_DAY) -> list[str]:
     notes = Notes()
     for key in day.freed:
+        if not (run := day.runs[key[0]]).days & days:
+            continue
         if key in day.by_key:
             if day.times[key] != day.planned_times(key):
-                notes["the usual times of moved trains, which have their real ones"].append(key[0])
+                notes["the usual times of moved trains, which have their real ones"].append(
+                    run.name
+                )
         elif key[0] in day.patterns:
-            notes["cancelled trains"].append(key[0])
+            notes["cancelled trains"].append(run.name)
     return notes.lines()
 
 
@@ -50,6 +76,8 @@ def rules_of(scenario: Scenario, but: Collection[str] = ()) -> Iterator[str]:
         "platform counts": sum(station.platforms is not None for station in stations),
         "reoccupation times": sum(bool(station.tracks) for station in stations),
         "conflicting moves": sum(len(station.conflicts) for station in stations),
+        **track_rules(scenario),
+        "links to the next day": sum(link.next_day for link in links),
         "closures": len(scenario.closures),
         "exceptions": len(scenario.exceptions),
         "runs' numbers of units": sum(run.units > 1 for run in runs),
@@ -59,6 +87,27 @@ def rules_of(scenario: Scenario, but: Collection[str] = ()) -> Iterator[str]:
     stated = [f"{what} {count:,}" for what, count in counts.items() if count and what not in but]
     if stated:
         yield f"the rules behind the times: {', '.join(stated)}"
+    if "notes" not in but and (noted := {run.name for run in runs if run.note}):
+        yield f"runs' notes: {len(noted):,}"
     if scenario.demand:
         passengers = sum(flow.passengers for flow in scenario.demand.flows)
         yield f"the demand: {passengers:,.0f} passengers"
+
+
+def track_rules(scenario: Scenario) -> dict[str, int]:
+    """The finer ones, and upgrades, which no export holds."""
+    sections, stations = scenario.sections, scenario.stations.values()
+    tracks = [track for station in stations for track in station.tracks]
+    runs = [run for run in scenario.runs.values() if not run.variant_of]
+    pairs = len(scenario.headways) + sum(len(each.headways) for each in sections)
+    return {
+        "headways between categories": pairs,
+        "block sections": sum(each.block for each in sections),
+        "sections for some categories only": sum(each.only is not None for each in sections),
+        "choices of section": sum(bool(stop.via) for run in runs for stop in run.stops),
+        "tracks for one direction": sum(
+            (t.origins, t.destinations) != (None, None) for t in tracks
+        ),
+        "track rotations": sum(each.rotation > 1 for each in stations),
+        "upgrades": len(scenario.upgrades),
+    }

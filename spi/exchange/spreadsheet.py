@@ -18,7 +18,7 @@ _ALWAYS = "run line category recurrence stop station name arrival departure"
 # Each is written only where some row has another value than this.
 _USUAL: dict[str, object] = {
     "public": 1, "platform": "", "through": "", "units": 1, "number": "", "headsign": "",
-    "boarding": 1, "alighting": 1,
+    "boarding": 1, "alighting": 1, "request": 0, "note": "",
 }  # fmt: skip
 
 
@@ -42,7 +42,10 @@ def calls_csv(day: Day, *, with_passes: bool, separator: str) -> tuple[str, list
     writer.writerow(titles)
     writer.writerows([_as_text(str(row[title])) for title in titles] for row in rows)
     losses = [] if with_passes else hidden_from_the_public(day, written)
-    losses += [*timetable_losses(day), *rules_of(day.scenario, but=["runs' numbers of units"])]
+    losses += [
+        *timetable_losses(day),
+        *rules_of(day.scenario, but=["runs' numbers of units", "notes"]),
+    ]
     return text.getvalue(), losses
 
 
@@ -67,6 +70,8 @@ def _rows(day: Day, run: Run, train: Train, journey: str) -> Iterator[dict[str, 
             "headsign": run.headsign or "",
             "boarding": int(stop.boarding),
             "alighting": int(stop.alighting),
+            "request": int(stop.on_request),
+            "note": run.note or "",
         }
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from spi.analysis.exceptions import cancellations, moved_trains
+from spi.exchange.losses import track_rules
 from spi.scenario.model import DAY, Link, Run, Scenario
 from spi.timetable.day import Day
 
@@ -19,6 +20,7 @@ def of_track(scenario: Scenario) -> dict[str, int]:
         "single-track sections": sum(each.tracks == 1 for each in sections),
         "parallel sections": len(sections) - len({frozenset(each.between) for each in sections}),
         "sections' lengths": sum(each.length is not None for each in sections),
+        **track_rules(scenario),
         "closures": len(scenario.closures),
     }
 
@@ -51,6 +53,8 @@ def of_runs(runs: Sequence[Run]) -> dict[str, int]:
             not stop.public for run in runs if run.public for stop in run.stops
         ),
         "boarding restrictions": sum(not (stop.boarding and stop.alighting) for stop in stops),
+        "request stops": sum(stop.on_request for stop in stops),
+        "runs' notes": sum(bool(run.note) for run in runs),
         "headsigns": sum(bool(run.headsign) for run in runs),
         "train numbers": sum(len(run.numbers) for run in runs),
     }

@@ -100,7 +100,7 @@ def test_a_transfer_that_the_new_times_break_is_dropped_and_listed(row, tmp_path
     ("change", "blocks"),
     [
         ("", "z z z z"),
-        (LATE, "z z-2 z-2 z-2"),
+        (LATE, " z z z"),
         ("edits: [{trains: c, cancel: true}]", "z z "),
         ("edits: [{trains: c, cut: {from: D, to: B}}]", "z z z "),
     ],
@@ -316,7 +316,7 @@ def test_a_timed_transfer_stays_while_one_pair_connects_or_if_none_ever_did(tmp_
     trips = hourly("aH R", "A H:00, B H:10") | hourly("bH S", "C H:15, D H:25")
     change = "edits: [{trains: [a6, a8], shift: 9}]"
     tables, _ = export(tmp_path, trips, change, transfers=TRANSFERS + "B,C,,,1,\nD,A,b8,,1,")
-    assert transfers(tables) == ["B C 1", "D A b8 1"]
+    assert transfers(tables) == ["D A b8 1", "B C 1"]
 
 
 def test_a_timed_transfer_may_hold_for_a_later_train_of_a_frequency(tmp_path):

@@ -1,6 +1,6 @@
 """Keeps a feed's blocks as far as one unit can still work them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from spi.exchange.gtfs.marks import DESTINATION, EMPTY_RUN_FROM, ORIGIN, OVERLAPS
 from spi.exchange.gtfs.write.stop_times import Times
@@ -17,12 +17,15 @@ def blocks_in(times: Times) -> dict[str, list[PlannedTrip]]:
     return grouped(trips, lambda trip: trip.block)
 
 
-def cut_broken_blocks(times: Times, notes: Notes) -> None:
-    """The first part keeps the id. A later one gets its own, or none if it is a single trip."""
-    taken = {trip.block for trip in times}
+def cut_broken_blocks(times: Times, blocks: Collection[str], notes: Notes) -> None:
+    """The part with most unedited trips keeps the id. Another gets its own, or none if alone."""
+    taken = {*blocks, *(trip.block for trip in times)}
     for name, trips in blocks_in(times).items():
-        for part in list(_parts(trips, times))[1:]:
-            notes["blocks that the new times or ends break, cut before the trip"].append(part[0].id)
+        parts = list(_parts(trips, times))
+        what = "blocks that the new times or ends break, cut before the trip"
+        notes[what] += (part[0].id for part in parts[1:])
+        parts.remove(max(parts, key=lambda part: sum(not t.main.run.lineage for t in part)))
+        for part in parts:
             own = free_name(name, taken) if len(part) > 1 else ""
             for trip in part:
                 trip.block = own

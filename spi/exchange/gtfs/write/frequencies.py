@@ -13,7 +13,9 @@ from spi.scenario.identity import free_name
 from spi.scenario.model import Row, Seconds
 
 
-def fold_frequencies(times: dict[PlannedTrip, list[CallRow]], notes: Notes) -> list[Row]:
+def fold_frequencies(
+    times: dict[PlannedTrip, list[CallRow]], trip_ids: Collection[str], notes: Notes
+) -> list[Row]:
     """The rows of frequencies.txt. Of the trips that they stand for, `times` keeps the first."""
     alike: dict[str, dict[object, list[PlannedTrip]]] = defaultdict(lambda: defaultdict(list))
     for trip, rows in times.items():
@@ -21,7 +23,7 @@ def fold_frequencies(times: dict[PlannedTrip, list[CallRow]], notes: Notes) -> l
             start = rows[0].departure
             pattern = tuple((row.arrival - start, row.departure - start, row.call) for row in rows)
             alike[trip.id][pattern, trip.headsign, trip.main.run.line].append(trip)
-    taken = {trip.id for trip in times}
+    taken = {*trip_ids, *(trip.id for trip in times)}
     frequencies: list[Row] = []
     for key, groups in alike.items():
         usual = {times[trip][0].departure: trip for trip in max(groups.values(), key=len)}

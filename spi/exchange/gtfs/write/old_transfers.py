@@ -1,7 +1,7 @@
 """A feed's own rows of transfers.txt, as far as the plan leaves them true."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import cached_property
 
 from spi.exchange.gtfs.marks import NO_CONNECTION, PUBLISHED_WAIT
@@ -28,41 +28,96 @@ from spi.scenario.model import Row, Scenario, Seconds, Station
 _SIDES = ("from", "to")
 
 
-class OldTransfers:
-    """Tests each imported row against the new times, and mends or drops it."""
+class ImportedTransfers:
+    """The rows, and what they meant in the feed."""
 
-    def __init__(
-        self, scenario: Scenario, times: Times, routes: Mapping[PlannedTrip, str], stops: StopTable
-    ) -> None:
-        self._scenario, self._times, self._routes, self._stops = scenario, times, routes, stops
-        self._rows = scenario.gtfs.tables.get("transfers", ())
-        self._trips = {trip.id: trip for trip in times}
-        self._served: dict[str, set[str]] = defaultdict(set)  # stations, by route
-        for trip, rows in times.items():
-            self._served[routes[trip]].update(row.station for row in rows)
-        self._imported = least_times(self._rows, stops.station_of)
+    def __init__(self, scenario: Scenario, stops: StopTable) -> None:
+        self._scenario, self.stops = scenario, stops
+        self.rows = scenario.gtfs.tables.get("transfers", ())
+        self._imported = least_times(self.rows, stops.station_of)
         self.edited = {
             station.id for station in stops.station_of.values() if self._is_edited(station)
         }
 
-    def rows(self, notes: Notes) -> Iterator[Row]:
+    def published_wait(self, row: Row) -> Seconds | None:
+        if (noted := _noted_wait(row)) is not None:
+            return noted
+        wait = self._stated.best(row)
+        # With no note, two trips that miss each other may have been moved by hand.
+        return 0 if all(trips_named(row)) and wait is not None and wait < 0 else wait
+
+    @cached_property
+    def _stated(self) -> Waits:
+        return self.waits(stated_calls(self._scenario))
+
+    def waits(self, calls: Iterable[FeedCall]) -> Waits:
+        return Waits(calls, {key: each.id for key, each in self.stops.station_of.items()})
+
+    def _is_edited(self, station: Station) -> bool:
+        """Whether its `min_transfer` is another than an import makes of the rows."""
+        imported = self._imported.get(station.id, 0)
+        imported += -imported % self._scenario.resolution
+        if not 0 < station.min_transfer < imported:
+            return station.min_transfer > imported
+        # An import lowers it to the quickest timed transfer.
+        stated = self._scenario.history.stated if self._scenario.history else self._scenario
+        return not any(
+            link.kind == "connection"
+            and link.time.least == station.min_transfer
+            and stated.station_of(link.source) == station.id
+            for link in stated.links
+        )
+
+    def with_least_time(self, row: Row) -> Row:
+        """Only a longer time for some platforms or routes outlasts a new `min_transfer`."""
+        station = station_within(row, self.stops.station_of)
+        if row.get("transfer_type") != LEAST_TIME or not station or station.id not in self.edited:
+            return row
+        if least_of(row) > max(station.min_transfer, self._imported.get(station.id, 0)):
+            return row
+        return {**row, "min_transfer_time": str(station.min_transfer)}
+
+
+class OldTransfers:
+    """Tests imported rows against one date's new times."""
+
+    def __init__(
+        self, imported: ImportedTransfers, times: Times, routes: Mapping[PlannedTrip, str]
+    ) -> None:
+        self._imported, self._stops = imported, imported.stops
+        self._times, self._routes = times, routes
+        self._trips = {trip.id: trip for trip in times}
+
+    def has_trips_of(self, row: Row) -> bool:
+        return all(key in self._trips for key in trips_named(row) if key)
+
+    def mended(self, row: Row, notes: Notes) -> Row | None:
+        """None if it is dropped."""
         known: dict[str, Container[str]] = {
             "stop": self._stops.station_of,
             "route": self._served,
             "trip": self._trips,
         }
-        for row in self._rows:
-            ids = [(key.split("_")[-2], value) for key, value in row.items() if key.endswith("_id")]
-            if lacking := [value for kind, value in ids if value not in known.get(kind, ())]:
-                notes["transfers of stops, routes or trips that no longer run"].append(lacking[0])
-            elif (own := self._as_planned(row)) and self._holds(own, row):
-                yield self._with_least_time(own)
-            elif own and is_connection(own, self._stops) and self._still_meet(own):
-                # The plan may still have the connection, with less time.
-                notes["least times of timed transfers that the new times break"].append(_name(row))
-                yield without(own, "min_transfer_time")
-            else:
-                notes["transfers that the new times or calls break"].append(_name(row))
+        ids = [(key.split("_")[-2], value) for key, value in row.items() if key.endswith("_id")]
+        if lacking := [value for kind, value in ids if value not in known.get(kind, ())]:
+            notes["transfers of stops, routes or trips that no longer run"].append(lacking[0])
+        elif (own := self._as_planned(row)) and self._holds(own, row):
+            return self._imported.with_least_time(own)
+        elif own and is_connection(own, self._stops) and self._still_meet(own):
+            # The plan may still have the connection, with less time.
+            notes["least times of timed transfers that the new times break"].append(_name(row))
+            return without(own, "min_transfer_time")
+        else:
+            notes["transfers that the new times or calls break"].append(_name(row))
+        return None
+
+    @cached_property
+    def _served(self) -> dict[str, set[str]]:
+        """The stations of each route."""
+        served = defaultdict(set)
+        for trip, rows in self._times.items():
+            served[self._routes[trip]].update(row.station for row in rows)
+        return served
 
     def _as_planned(self, row: Row) -> Row | None:
         """With the routes and platforms that its trips have now. None if one no longer calls."""
@@ -92,7 +147,7 @@ class OldTransfers:
     def _holds(self, row: Row, imported: Row) -> bool:
         kind = row.get("transfer_type")
         if kind == TIMED:
-            return self._connects(row, self._published_wait(imported))
+            return self._connects(row, self._imported.published_wait(imported))
         one, other = map(self._trips.get, trips_named(row))
         if kind not in (IN_SEAT, SAME_UNIT) or not (one and other):
             return True
@@ -122,47 +177,9 @@ class OldTransfers:
         wait = self._planned.best(row)
         return wait is not None and wait >= 0
 
-    def _published_wait(self, row: Row) -> Seconds | None:
-        if (noted := _noted_wait(row)) is not None:
-            return noted
-        wait = self._stated.best(row)
-        # With no note, two trips that miss each other may have been moved by hand.
-        return 0 if all(trips_named(row)) and wait is not None and wait < 0 else wait
-
     @cached_property
     def _planned(self) -> Waits:
-        return self._waits(planned_calls(self._times, self._routes))
-
-    @cached_property
-    def _stated(self) -> Waits:
-        return self._waits(stated_calls(self._scenario))
-
-    def _waits(self, calls: Iterable[FeedCall]) -> Waits:
-        return Waits(calls, {key: each.id for key, each in self._stops.station_of.items()})
-
-    def _is_edited(self, station: Station) -> bool:
-        """Whether its `min_transfer` is another than an import makes of the rows."""
-        imported = self._imported.get(station.id, 0)
-        imported += -imported % self._scenario.resolution
-        if not 0 < station.min_transfer < imported:
-            return station.min_transfer > imported
-        # An import lowers it to the quickest timed transfer.
-        stated = self._scenario.history.stated if self._scenario.history else self._scenario
-        return not any(
-            link.kind == "connection"
-            and link.time.least == station.min_transfer
-            and stated.station_of(link.source) == station.id
-            for link in stated.links
-        )
-
-    def _with_least_time(self, row: Row) -> Row:
-        """Only a longer time for some platforms or routes outlasts a new `min_transfer`."""
-        station = station_within(row, self._stops.station_of)
-        if row.get("transfer_type") != LEAST_TIME or not station or station.id not in self.edited:
-            return row
-        if least_of(row) > max(station.min_transfer, self._imported.get(station.id, 0)):
-            return row
-        return {**row, "min_transfer_time": str(station.min_transfer)}
+        return self._imported.waits(planned_calls(self._times, self._routes))
 
 
 def is_connection(row: Row, stops: StopTable) -> bool:

@@ -1,5 +1,7 @@
 """agency.txt and routes.txt."""
 
+from collections.abc import Collection
+
 from spi.exchange.gtfs.modes import MODES, ON_RAILS, mode_name
 from spi.exchange.gtfs.write.trips import Ride
 from spi.exchange.published import plain_text
@@ -25,7 +27,8 @@ def agency_rows(details: Gtfs) -> list[Row]:
 class RouteTable:
     """Holds the routes whose ids were asked for. A new run joins the feed's route of its line."""
 
-    def __init__(self, scenario: Scenario, agency: str) -> None:
+    def __init__(self, scenario: Scenario, agency: str, taken: Collection[str]) -> None:
+        """The `taken` routes are those of a feed that stays, so none of them is renamed."""
         self._agency = agency
         self._kept = {
             row.get("route_id", ""): row for row in scenario.gtfs.tables.get("routes", ())
@@ -34,7 +37,7 @@ class RouteTable:
         stated = scenario.history.stated if scenario.history else scenario
         runs = [*scenario.runs.values(), *stated.runs.values()]
         self._by_rail = {_line(run)[0] for run in runs if not run.road}
-        self._in_use: set[str] = set()  # under the feed's own name
+        self._in_use: set[str] = set(taken)  # under the feed's own name
         for run in runs:
             for portion, columns in enumerate(run.gtfs):
                 key = columns.get("route_id")
@@ -85,8 +88,15 @@ class RouteTable:
                 self._in_use.add(key)
             else:
                 key = free_name(name, self._taken)
+            if agency := self._agency_of(name, old):
+                row = {"agency_id": agency, **row}
             self._by_line[line], self._kept[key] = key, row
         return self._by_line[line]
+
+    def _agency_of(self, name: str, old: str) -> str | None:
+        """That of the route which a new one replaces, as buses do."""
+        same = (key for (line, _), key in self._by_line.items() if line == name)
+        return self._kept.get(old or next(same, ""), {}).get("agency_id")
 
 
 def _renamed(old: Row, new: Row) -> Row:

@@ -6,7 +6,10 @@ from typing import NamedTuple
 from spi.exchange.gtfs.trips import is_public
 from spi.exchange.gtfs.write.stops import StopTable
 from spi.exchange.gtfs.write.trips import PlannedTrip, Ride
-from spi.scenario.model import GtfsCall, Seconds, Stop
+from spi.scenario.model import GtfsCall, Row, Seconds, Stop
+from spi.scenario.times import format_clock
+
+_ON_REQUEST = "3"
 
 
 class CallRow(NamedTuple):
@@ -17,6 +20,24 @@ class CallRow(NamedTuple):
     call: GtfsCall
     station: str
     events: tuple[tuple[str, int, int], ...]  # run, recurrence and stop of its one or two trains
+
+    @property
+    def written(self) -> tuple[Seconds, Seconds, str, str, str, str]:
+        stop_id, _, _, pickup, drop_off, sign = self.call
+        return self.arrival, self.departure, stop_id, pickup, drop_off, sign
+
+    def columns(self, trip_id: str, sequence: int) -> Row:
+        return {
+            "trip_id": trip_id,
+            "arrival_time": format_clock(self.arrival, with_seconds=True),
+            "departure_time": format_clock(self.departure, with_seconds=True),
+            "stop_id": self.call.stop_id,
+            "stop_sequence": str(sequence),
+            "timepoint": "1",
+            "pickup_type": self.call.pickup_type,
+            "drop_off_type": self.call.drop_off_type,
+            "stop_headsign": self.call.stop_headsign,
+        }
 
 
 Times = Mapping[PlannedTrip, Sequence[CallRow]]
@@ -74,7 +95,12 @@ def _calls(visit: _RideVisit) -> list[GtfsCall]:
         calls = [call._replace(pickup_type="1") for call in calls]
     if not (_serves(arriving) and arriving.alighting and leaving.alighting):
         calls = [call._replace(drop_off_type="1") for call in calls]
-    return calls
+    return list(map(_on_request, calls)) if arriving.on_request or leaving.on_request else calls
+
+
+def _on_request(call: GtfsCall) -> GtfsCall:
+    pickup, drop_off = call.pickup_type or _ON_REQUEST, call.drop_off_type or _ON_REQUEST
+    return call._replace(pickup_type=pickup, drop_off_type=drop_off)
 
 
 def _serves(stop: Stop) -> bool:

@@ -1,19 +1,21 @@
 """stops.txt: a feed's own stops as they were, and a platform for each track of other stations."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import chain
 
+from spi.errors import Problem
 from spi.exchange.gtfs.stations import usual_stop_id
 from spi.exchange.gtfs.write.directions import StopChooser
 from spi.exchange.notes import Notes
 from spi.scenario.identity import free_name
 from spi.scenario.model import Row, Run, Scenario, Station, Stop
+from spi.scenario.text.source import listing
 
 
 class StopTable:
     """Holds the stops whose ids were asked for."""
 
-    def __init__(self, scenario: Scenario, notes: Notes) -> None:
+    def __init__(self, scenario: Scenario, notes: Notes, taken: Collection[str]) -> None:
         self._stations, self._notes = scenario.stations, notes
         self._kept = {row.get("stop_id", ""): row for row in scenario.gtfs.tables.get("stops", ())}
         self._owner = {key: each.id for each in self._stations.values() for key in each.gtfs}
@@ -22,7 +24,7 @@ class StopTable:
         self._from_feed -= self._owner.keys()  # a new station that is named like a feed's stop
         self._from_feed |= set(self._owner.values())
         self._has_platforms = {s.at for run in runs for s in run.stops if s.platform or s.tracks}
-        self._taken = {*self._kept, *self._owner}
+        self._taken = {*taken, *self._kept, *self._owner}
         self._taken |= {call.stop_id for run in runs for stop in run.stops for call in stop.gtfs}
         stated = scenario.history.stated if scenario.history else scenario
         self._stated_runs = stated.runs
@@ -115,8 +117,12 @@ class StopTable:
         own = (self._rows[key] for key, each in self.station_of.items() if each.id == station)
         return list(dict.fromkeys(row.get("parent_station") or row["stop_id"] for row in own))
 
-    def unplaced(self) -> list[Station]:
-        """The stations whose stops lack coordinates."""
+    def problems(self, scenario: Scenario, but: Collection[str] = ()) -> Iterator[Problem]:
+        """Names the stations whose stops lack coordinates."""
         keys = (k for k, row in self._rows.items() if not row.keys() >= {"stop_lat", "stop_lon"})
-        lost = {self.station_of[key].id for key in keys}
-        return [station for station in self._stations.values() if station.id in lost]
+        unplaced = {self.station_of[key].id for key in keys if key not in but}
+        if lost := [station for station in self._stations.values() if station.id in unplaced]:
+            names = listing((s.id if s.name == s.id else f"{s.id} ({s.name})" for s in lost), 200)
+            message = f"GTFS needs coordinates, and these stations have none: {names}"
+            place, mend = lost[0].origin.place(), "Give each `lat` and `lon`."
+            yield Problem(message, place.file or scenario.file, place.line or None, mend=mend)

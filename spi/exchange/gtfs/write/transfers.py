@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import product
+from typing import NamedTuple
 
-from spi.exchange.gtfs.marks import NO_CONNECTION, THROUGH_FROM
+from spi.exchange.gtfs.marks import NO_CONNECTION, PUBLISHED_WAIT, THROUGH_FROM
 from spi.exchange.gtfs.transfers import (
     IN_SEAT,
     LEAST_TIME,
@@ -13,29 +14,85 @@ from spi.exchange.gtfs.transfers import (
     station_within,
     trips_named,
 )
-from spi.exchange.gtfs.write.old_transfers import OldTransfers, is_connection, without
+from spi.exchange.gtfs.write.old_transfers import (
+    ImportedTransfers,
+    OldTransfers,
+    is_connection,
+    without,
+)
 from spi.exchange.gtfs.write.stop_times import CallRow, Times
 from spi.exchange.gtfs.write.stops import StopTable
 from spi.exchange.gtfs.write.trips import PlannedTrip
+from spi.exchange.gtfs.write.versions import DatedRow
 from spi.exchange.notes import Notes
-from spi.scenario.model import Row
+from spi.scenario.model import Days, Row, Scenario
 from spi.timetable.day import Day
 from spi.timetable.linking.links import real_services
 
 
-def transfer_rows(
-    day: Day, times: Times, routes: Mapping[PlannedTrip, str], stops: StopTable, notes: Notes
+class DayTrips(NamedTuple):
+    """The trips of one kind of day."""
+
+    days: Days
+    day: Day
+    times: Times
+    routes: Mapping[PlannedTrip, str]
+    frequencies: Sequence[Row]
+    notes: Notes
+
+
+class Transfers(NamedTuple):
+    dated: list[DatedRow]  # those that name a trip
+    undated: list[Row]  # of stops and routes, and a feed's own between trips of different dates
+
+
+def dated_transfers(
+    scenario: Scenario, kinds: Sequence[DayTrips], stops: StopTable, notes: Notes
+) -> Transfers:
+    imported = ImportedTransfers(scenario, stops)
+    old = [OldTransfers(imported, kind.times, kind.routes) for kind in kinds]
+    general = list(_general_rows(imported.rows, old, notes))
+    named = [row for row in imported.rows if any(trips_named(row))]
+    dated: dict[tuple[tuple[str, str], ...], Days] = defaultdict(int)
+    for kind, own in zip(kinds, old, strict=True):
+        mended = (own.mended(row, kind.notes) for row in named if own.has_trips_of(row))
+        for row in _of_trips(kind, list(filter(None, mended)), general, stops):
+            dated[tuple(row.items())] |= kind.days
+    running = {"", None, *(trip.id for kind in kinds for trip in kind.times)}
+    apart = []
+    for row in (row for row in named if not any(own.has_trips_of(row) for own in old)):
+        if running.issuperset(trips_named(row)):
+            apart.append(without(row, PUBLISHED_WAIT))
+        else:
+            old[0].mended(row, notes)
+    undated = _distinct([*general, *apart, *_least_times(general, stops, imported.edited)])
+    return Transfers([(dict(row), days) for row, days in dated.items()], undated)
+
+
+def _general_rows(rows: Sequence[Row], old: Sequence[OldTransfers], notes: Notes) -> Iterator[Row]:
+    """A row that names no trip cannot have dates, so it stays if it holds on any."""
+    for row in (row for row in rows if not any(trips_named(row))):
+        holding = filter(None, (own.mended(row, Notes()) for own in old))
+        if mended := next(holding, None) or old[0].mended(row, notes):
+            yield mended
+
+
+def _of_trips(
+    kind: DayTrips, kept: Sequence[Row], general: Sequence[Row], stops: StopTable
 ) -> list[Row]:
-    """Of two rows with the same ids, the plan's wins."""
-    old = OldTransfers(day.scenario, times, routes, stops)
-    kept = list(old.rows(notes))
-    timed = list(_timed(day, times, routes, kept, stops, notes))
-    rows = [
-        *_linked_trips(kept, times, notes),
-        *_with_least_times(timed, kept, stops, notes),
-        *(row for row in kept if not _links_trips(row) and not is_connection(row, stops)),
-        *_least_times(kept, stops, old.edited),
-    ]
+    _, day, times, routes, _, notes = kind
+    timed = list(_timed(day, times, routes, [*kept, *general], stops, notes))
+    return _distinct(
+        [
+            *_linked_trips(kept, times, notes),
+            *_with_least_times(timed, kept, stops, notes),
+            *(row for row in kept if not _links_trips(row) and not is_connection(row, stops)),
+        ]
+    )
+
+
+def _distinct(rows: Sequence[Row]) -> list[Row]:
+    """Of two rows with the same ids, the first wins."""
     by_ids: dict[frozenset[tuple[str, str]], Row] = {}
     for row in rows:
         by_ids.setdefault(frozenset(item for item in row.items() if item[0].endswith("_id")), row)
@@ -123,6 +180,8 @@ def _timed(
     notes: Notes,
 ) -> Iterator[Row]:
     """A row for whole routes stands for their connections, unless one had a row of its own."""
+    if not any(link.kind == "connection" for link in day.scenario.links):
+        return
     general = _general(kept, TIMED, stops)
     own = {trips_named(row) for row in kept if is_connection(row, stops)}
     as_stated = {trips_named(row) for row in kept if NO_CONNECTION in row}

@@ -1,7 +1,7 @@
 """Joins trains into the trips that passengers ride."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -82,8 +82,10 @@ class PlannedTrip:
         return self.is_from_feed and bool(self.stated("exact_times"))
 
 
-def trips_of(day: Day, notes: Notes) -> list[PlannedTrip]:
-    """Only trips with frequencies share an id."""
+def trips_of(
+    day: Day, trip_ids: Collection[str], blocks: Collection[str], notes: Notes
+) -> list[PlannedTrip]:
+    """Only trips with frequencies share an id. No new trip or block gets one of those given."""
     by_id: dict[str, list[Ride]] = defaultdict(list)
     own: dict[TrainKey, Ride] = {}
     stated = day.scenario.history.stated if day.scenario.history else day.scenario
@@ -98,7 +100,7 @@ def trips_of(day: Day, notes: Notes) -> list[PlannedTrip]:
         if not any(ride.stated("trip_id") for ride in rides):
             own[train.key] = Ride(run, unedited, train)
     by_id.pop("", None)
-    taken = set(by_id)
+    taken = {*trip_ids, *by_id}
     trips = [trip for key, rides in by_id.items() for trip in _restored(key, rides, taken, notes)]
     through = ThroughTrains(day)
     pairs = _pairs(through)
@@ -109,7 +111,7 @@ def trips_of(day: Day, notes: Notes) -> list[PlannedTrip]:
         trips.append(PlannedTrip(key, rides, min(rides, key=lambda ride: sharing[ride.train.key])))
         if by_id:
             notes["trips that the feed did not have, with new ids"].append(key)
-    _link(trips, pairs)
+    _link(trips, pairs, {*blocks, *(trip.block for trip in trips)})
     written = {trip.number for trip in trips}
     numbers = (ride.number for ride in own.values())
     notes["numbers of trains that are only a part of a trip"] += (
@@ -170,7 +172,9 @@ def _pairs(through: ThroughTrains) -> list[tuple[TrainKey, TrainKey]]:
     return [(one, other) for one, onward in through.after.items() for other in onward]
 
 
-def _link(trips: Sequence[PlannedTrip], through: Sequence[tuple[TrainKey, TrainKey]]) -> None:
+def _link(
+    trips: Sequence[PlannedTrip], through: Sequence[tuple[TrainKey, TrainKey]], blocks: set[str]
+) -> None:
     """Through trains that are several trips. Those with no block get one, where they can."""
     timed = [trip for trip in trips if not trip.has_frequencies]
     ending = grouped(timed, lambda trip: trip.rides[-1].train.key)
@@ -178,7 +182,6 @@ def _link(trips: Sequence[PlannedTrip], through: Sequence[tuple[TrainKey, TrainK
     pairs = [(a, b) for one, other in through for a in ending[one] for b in starting[other]]
     pairs = sorted(dict.fromkeys(pairs), key=lambda pair: pair[0].rides[0].departure)
     giving, taking = Counter(one for one, _ in pairs), Counter(other for _, other in pairs)
-    blocks = {trip.block for trip in trips}
     for one, other in pairs:
         one.onward.append(other)
         if giving[one] == taking[other] == 1 and not one.is_from_feed and not other.is_from_feed:
