@@ -14,6 +14,7 @@ from spi.scenario.slack import with_slack
 from spi.scenario.write import CommentKey, Opening, dump_infrastructure, dump_scenario
 
 DOUBTFUL = "doubtful"  # opens a note of a single guess
+_EARLY_PREFERENCE = 3.0  # against 1 for being late: a train that leaves early strands passengers
 _NEAR_MIDNIGHT = 3600  # seconds; no headway reaches further into the next date
 
 
@@ -158,6 +159,7 @@ def run_of(service: AlikeTrains, sections: Sequence[int], headway: Seconds, slac
             if end > start + 1
         ),
         slack=slack,
+        early_preference=_EARLY_PREFERENCE,
         days=service.days,
     )
     return with_slack(run)

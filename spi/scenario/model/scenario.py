@@ -41,6 +41,7 @@ class Gtfs(Item):
     end_date: date | None = None
     tables: Mapping[str, tuple[Row, ...]] = field(default_factory=dict, hash=False)
     trips: tuple[DatedTrip, ...] = field(default=(), hash=False)
+    fingerprint: str | None = field(default=None, compare=False)  # of the imported trips
 
     @cached_property
     def trips_by_id(self) -> Mapping[str, list[DatedTrip]]:

@@ -22,6 +22,7 @@ def read_gtfs(top: Fields) -> Gtfs:
         timezone=fields.text("timezone"),
         start_date=start,
         end_date=end,
+        fingerprint=fields.text("fingerprint"),
         tables={
             name: tuple(_row(top.reading, node) for node in nodes)
             for name in TABLES

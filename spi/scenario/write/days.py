@@ -1,7 +1,8 @@
 """Writes a set of dates as a planner would: weekdays within a span, with few exceptions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import islice
 
 from spi.scenario.dates.compact import stretches
 from spi.scenario.dates.words import WEEKDAYS
@@ -10,6 +11,7 @@ from spi.scenario.text.values import flow, one_or_list, text
 
 HOLIDAYS = "holidays"  # the one name that is also used as a part of other sets
 _FEWEST_WEEKLY = 3  # dates; fewer are plainer one by one
+_FEWEST_WEEKS = 4  # that are alike, to be one term of a list
 
 
 class DaysWriter:
@@ -56,7 +58,7 @@ class DaysWriter:
                 yield self._weekly(days, span, weekdays, with_holidays=False)
                 if self._holidays & days:
                     yield self._weekly(days, span, weekdays, with_holidays=True)
-        yield one_or_list(self._dates(days, days)) or ""
+        yield one_or_list(self._phases(days, days)) or ""
 
     def _likely_weekdays(self, days: Days, span: Days) -> Iterator[list[int]]:
         """Those that it has often, those that it has about as often as any, and all that it has."""
@@ -74,7 +76,7 @@ class DaysWriter:
         terms = self._weekday_terms(weekdays)
         if with_holidays:
             offered, terms = offered | self._holidays, [*terms, HOLIDAYS]
-        terms += self._dates(days & ~offered, days & ~offered)
+        terms += self._phases(days & ~offered, days & ~offered)
         offered |= days
         left_out = []
         if self._holidays & offered & span and not self._holidays & days:
@@ -85,7 +87,7 @@ class DaysWriter:
         ways = [(within, left_out)]
         if missing := offered & span & ~days:
             within = self._dates(span, span) if offered & ~span else []
-            ways.append((within, left_out + self._dates(missing, missing | free)))
+            ways.append((within, left_out + self._phases(missing, missing | free)))
         return min((self._selection(terms, *way) for way in ways), key=len)
 
     def _selection(self, terms: list[str], within: list[str], left_out: list[str]) -> str:
@@ -98,26 +100,59 @@ class DaysWriter:
 
     def _dates(self, days: Days, allowed: Days) -> list[str]:
         """As few ranges as cover these dates, and hold none but allowed ones."""
+        return [self._range(own) for own in _ranges(days, allowed)]
+
+    def _range(self, days: Days) -> str:
+        ends = dict.fromkeys((self._calendar.earliest(days), days.bit_length() - 1))
+        return "..".join(map(self._date, ends))
+
+    def _phases(self, days: Days, allowed: Days) -> list[str]:
+        """Like `_dates`, but some weeks that are alike are one term."""
         terms = []
         while days:
-            lowest = days & -days
-            covered = days & allowed & ~(allowed + lowest)  # the carry runs to the stretch's end
-            ends = dict.fromkeys((lowest.bit_length() - 1, covered.bit_length() - 1))
-            terms.append("..".join(map(self._date, ends)))
-            days &= ~covered
+            weekdays, alike = self._alike_weeks(days, allowed)
+            ranges = list(islice(_ranges(alike, allowed), _FEWEST_WEEKS))
+            if len(ranges) < _FEWEST_WEEKS:
+                alike = next(_ranges(days, allowed))
+                terms.append(self._range(alike))
+            else:
+                terms.append(
+                    self._selection(self._weekday_terms(weekdays), [self._range(alike)], [])
+                )
+            days &= ~alike
         return terms
+
+    def _alike_weeks(self, days: Days, allowed: Days) -> tuple[list[int], Days]:
+        """The first of these dates, for as long as each weekday is either in or out."""
+        barred = ~allowed & -_lowest(days)
+        turns = (
+            max(_lowest(own & days), _lowest(own & barred))
+            for own in self._weekdays
+            if own & days and own & barred
+        )
+        alike = days & min(turns, default=0) - 1
+        return [weekday for weekday, own in enumerate(self._weekdays) if own & alike], alike
 
     def _weekday_terms(self, weekdays: list[int]) -> list[str]:
         if len(weekdays) == WEEK and "daily" not in self._calendar.names:
             return ["daily"]
-        terms = [weekday_range(*ends) for ends in weekday_stretches(weekdays)]
+        terms = weekday_terms(weekdays)
         # A name of the calendar would come first.
         return [f"{term}." if term in self._calendar.names else term for term in terms]
 
 
-def weekday_stretches(weekdays: list[int]) -> list[tuple[int, int]]:
-    return stretches(Calendar(None, WEEK), sum(1 << weekday for weekday in weekdays))
+def _lowest(days: Days) -> Days:
+    return days & -days
 
 
-def weekday_range(first: int, last: int) -> str:
-    return "-".join(WEEKDAYS[end][:3] for end in dict.fromkeys((first, last)))
+def _ranges(days: Days, allowed: Days) -> Iterator[Days]:
+    """These dates, parted wherever one that is not allowed lies between."""
+    while days:
+        own = days & allowed & ~(allowed + _lowest(days))  # the carry runs to the stretch's end
+        yield own
+        days &= ~own
+
+
+def weekday_terms(weekdays: Iterable[int]) -> list[str]:
+    spans = stretches(Calendar(None, WEEK), sum(1 << weekday for weekday in weekdays))
+    return ["-".join(WEEKDAYS[end][:3] for end in dict.fromkeys(span)) for span in spans]

@@ -26,6 +26,7 @@ from spi.scenario.write.days import DaysWriter
 from spi.scenario.write.demand import demand_entries
 from spi.scenario.write.network import Opening
 from spi.scenario.write.runs import RunWriter
+from spi.scenario.write.stated import preference
 from spi.scenario.write.upgrades import prices_entry, upgrade_lines
 
 _NOTHING = Scenario("", {}, (), {})
@@ -105,7 +106,8 @@ class _ScenarioWriter:
             "include": texts([self.included_file]) if self.included_file else None,
             "period": str(scenario.period // 60),
             "resolution": None if is_implied else self.times.duration(scenario.resolution),
-            "supplement": percent(runs.common_supplement) if runs.common_supplement else None,
+            "supplement": percent(runs.usual.supplement) if runs.usual.supplement else None,
+            "preference": preference(runs.usual.preferences, (1, 1)),
             "unit_cost": number(scenario.unit_cost, default=0),
             "upgrade_prices": prices_entry(scenario.upgrade_prices),
         }
@@ -178,7 +180,7 @@ class _ScenarioWriter:
 
 
 def _gtfs_lines(gtfs: Gtfs, days: DaysWriter) -> Iterator[str]:
-    for key in ("agency_name", "agency_url", "timezone", "start_date", "end_date"):
+    for key in ("agency_name", "agency_url", "timezone", "start_date", "end_date", "fingerprint"):
         if (value := getattr(gtfs, key)) is not None:
             yield f"  {key}: {text(str(value))}"
     for name, rows in gtfs.tables.items():

@@ -7,14 +7,14 @@ from spi.scenario.model import Scenario
 from spi.scenario.routes import WayFinder
 from spi.scenario.text.values import Comments, Times, comment, flow, pairs, text, with_note
 from spi.scenario.write.days import DaysWriter
-from spi.scenario.write.stated import StatedRun, listed_stops, stated_run
+from spi.scenario.write.stated import StatedRun, Usual, listed_stops, stated_run
 
 _WIDTH = 120  # at which a run's keys go on in the next line
 _INDENT = " " * 5
 
 
 class RunWriter:
-    """Writes the `runs` block. A supplement that all share is left to the scenario."""
+    """Writes the `runs` block. What all runs share of `Usual` is left to the scenario."""
 
     def __init__(
         self,
@@ -27,10 +27,12 @@ class RunWriter:
         self.routes, self.times, self.comments = routes, times, comments
         runs = scenario.runs.values()
         shares = {run.supplement for run in runs if not run.road}
-        self.common_supplement = shares.pop() if len(shares) == 1 else Fraction(0)
-        self._stated = [
-            stated_run(scenario, run, self.common_supplement, times, days) for run in runs
-        ]
+        weights = {run.preferences for run in runs}
+        self.usual = Usual(
+            shares.pop() if len(shares) == 1 else Fraction(0),
+            weights.pop() if len(weights) == 1 else (1, 1),
+        )
+        self._stated = [stated_run(scenario, run, self.usual, times, days) for run in runs]
 
     def in_full(self) -> Iterator[str]:
         for index, stated in enumerate(self._stated):

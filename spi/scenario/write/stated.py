@@ -29,6 +29,13 @@ _PREFERRED = ("preferred_arrival", "preferred_departure")
 _FEWEST_PUBLISHED = 3  # preferred times; fewer are plainer on their stops
 
 
+class Usual(NamedTuple):
+    """What the scenario states for all its runs."""
+
+    supplement: Fraction
+    preferences: tuple[float, float]
+
+
 class StatedRun(NamedTuple):
     """A run, and the keys that give it back when they are read."""
 
@@ -38,13 +45,10 @@ class StatedRun(NamedTuple):
 
 
 def stated_run(
-    scenario: Scenario, run: Run, supplement: Fraction, times: Times, days: DaysWriter
+    scenario: Scenario, run: Run, usual: Usual, times: Times, days: DaysWriter
 ) -> StatedRun:
-    """`supplement` is the one that the scenario states."""
     run = without_slack(run)
-    keys = {"days": days.value(run.days)} | _run_entries(
-        run, Fraction(0) if run.road else supplement, times
-    )
+    keys = {"days": days.value(run.days)} | _run_entries(run, usual, times)
     run = with_supplement(run, Fraction(0), scenario.resolution)
     written = [0, *(last for _, last in run.whole_trips)]
     keys["published"] = _published(run, written, times)
@@ -105,7 +109,15 @@ def _farthest(
     return start + 1, needed_id(routes, stops[start + 1].section or 0)
 
 
-def _run_entries(run: Run, supplement: Fraction, times: Times) -> Entries:
+def preference(weights: tuple[float, float], usual: tuple[float, float]) -> str | None:
+    early, late = map(number, weights)
+    if weights == usual:
+        return None
+    return late if early == late else flow({"early": early, "late": late})
+
+
+def _run_entries(run: Run, usual: Usual, times: Times) -> Entries:
+    supplement = Fraction(0) if run.road else usual.supplement
     repeats = run.recurrences > 1
     states_periodicity = repeats or run.periodicity != 3600
     return {
@@ -119,7 +131,7 @@ def _run_entries(run: Run, supplement: Fraction, times: Times) -> Entries:
         "units": number(run.units, default=1),
         "priority": number(run.priority),
         "weight": number(run.weight, default=1),
-        "preference": number(run.preference, default=1),
+        "preference": preference(run.preferences, usual.preferences),
         "headway": times.duration(run.headway or None),
         "travel_time": times.range(run.travel_time),
         "supplement": None if run.supplement == supplement else percent(run.supplement),

@@ -10,7 +10,7 @@ from spi.scenario.dates.typed import DateError, parse_term
 from spi.scenario.dates.words import MONTHS
 from spi.scenario.identity import free_name
 from spi.scenario.model import EVERY_DAY, WEEK, Calendar, Days, Link, Scenario
-from spi.scenario.write.days import HOLIDAYS, DaysWriter, weekday_range, weekday_stretches
+from spi.scenario.write.days import HOLIDAYS, DaysWriter, weekday_terms
 
 _SUNDAY = 6
 _HOLIDAY_SHARE = 2 / 3  # of the trains that do not run on Sundays, those that a holiday lacks
@@ -19,8 +19,8 @@ _MANY_USES = 20  # from which even a short set is named
 _WORDS = re.compile(r"[^\W\d_]{3,}([ _-][^\W_]+){0,2}")  # a service id that a person has chosen
 _USUAL_NAMES = {
     (0, 1, 2, 3, 4): "workdays",
-    (5, 6): "weekend",
-    (0, 1, 2, 3, 4, 5, 6): "all-week",
+    (5, 6): "weekends",
+    (0, 1, 2, 3, 4, 5, 6): "daily",
 }
 
 
@@ -101,22 +101,27 @@ def _names(
 
 
 def _is_sensible(name: str, calendar: Calendar) -> bool:
-    """Not a code, and not what `days` would read as other dates."""
+    is_words = bool(_WORDS.fullmatch(name)) and len(name) <= _PLAIN_LENGTH
+    return is_words and not _is_term(name, calendar)
+
+
+def _is_term(name: str, calendar: Calendar) -> bool:
     try:
-        is_term = parse_term(name, calendar) is not None
+        return parse_term(name, calendar) is not None
     except DateError:
-        is_term = True
-    return bool(_WORDS.fullmatch(name)) and len(name) <= _PLAIN_LENGTH and not is_term
+        return True
 
 
 def _made_name(calendar: Calendar, days: Days) -> str:
-    """Such as `workdays`, or `weekend-Mar-to-Jun`."""
-    weekdays, first, last, _, _ = compact(calendar, days)
-    ranges = (weekday_range(*ends) for ends in weekday_stretches(list(weekdays)))
-    stem = _USUAL_NAMES.get(weekdays) or "-".join(["on", *ranges])
+    """Such as `workdays`, or `mostly-weekends-Mar-to-Jun`."""
+    weekdays, first, last, added, removed = compact(calendar, days)
+    stem = _USUAL_NAMES.get(weekdays) or "-".join(weekday_terms(weekdays))
     if not weekdays:
         stem = "some-days"
+    elif (added | removed) & ~calendar.names.get(HOLIDAYS, 0):
+        stem = f"mostly-{stem}"
     if first < WEEK and last >= calendar.length - WEEK:
-        return stem
+        # Without its dates, a name must not pass for the plain weekdays.
+        return f"regular-{stem}" if _is_term(stem, calendar) else stem
     months = dict.fromkeys(MONTHS[calendar.date(end).month - 1][:3] for end in (first, last))
     return f"{stem}-{'-to-'.join(months)}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from spi.exchange.gtfs.feed import Feed
+from spi.exchange.gtfs.fingerprint import fingerprint
 from spi.exchange.gtfs.read.misplaced import replaced_stations
 from spi.exchange.gtfs.selection import Filters, Period, select_trips
 from spi.exchange.gtfs.stations import FeedStop, merge_stops, read_stops, spare_platforms
@@ -32,6 +33,7 @@ class FeedDay:
     trips: Sequence[Trip]
     kinds: Mapping[Days, Sequence[Trip]]  # the dates with just the same trips
     left_out: Sequence[str]  # the ids of selected trips that cannot be used
+    fingerprint: str
     unselected: int  # trips
     stations: Mapping[str, Station]
     stops: Mapping[str, FeedStop]  # those that trips call at, their parents and spare platforms
@@ -97,11 +99,13 @@ def read_day(
     what = "least times of timed transfers lowered to the published wait"
     losses[what] += [f"{each.source.id} to {each.target.id}" for each in lowered]
     note_unapplied(transfers, {key: stations[s.id] for key, s in station_of.items()}, losses)
+    kept = {trip.id for trip in trips}
     return FeedDay(
         calendar,
         trips,
         kinds,
-        sorted(selected.keys() - {trip.id for trip in trips}),
+        sorted(selected.keys() - kept),
+        fingerprint((key, selected[key].days, stop_times[key]) for key in kept),
         len(every_trip) - len(selected),
         stations,
         {key: stops[key] for key in station_of},

@@ -32,7 +32,8 @@ def kept_details(day: FeedDay, dated: tuple[DatedTrip, ...]) -> Gtfs:
         "left_out": [{"trip_id": key} for key in day.left_out],
     }
     kept = {title: tuple(map(_plain, rows)) for title, rows in tables.items() if rows}
-    return Gtfs(name, url, timezone, day.calendar.first, day.calendar.last, kept, dated)
+    first_date, last_date = day.calendar.first, day.calendar.last
+    return Gtfs(name, url, timezone, first_date, last_date, kept, dated, day.fingerprint)
 
 
 def _route_row(route: Route) -> Row:

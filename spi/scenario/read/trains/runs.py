@@ -50,6 +50,7 @@ class Runs:
         self.sound: dict[str, Run] = {}  # filled by `finish`
         self._overlay = overlay
         self._supplement = _supplement(top) or Fraction(0)
+        self._preferences = _preferences(top)
         self._fields: dict[str, Fields] = {}
         self._drafts: dict[str, DraftRun | None] = {}
         self._under_way: list[str] = []
@@ -154,7 +155,7 @@ class Runs:
         start, periodicity, trains, skip = read_recurrences(fields)
         clock = RunClock(self.reading, start, periodicity)
         stops = StopReader(self.network, self._model, clock, fields).read(base)
-        early, late = _preferences(fields)
+        early, late = _preferences(fields) if "preference" in fields else self._preferences
         run = Run(
             id=name,
             stops=(),
