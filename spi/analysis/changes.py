@@ -86,6 +86,12 @@ def changes(day: Day) -> list[Change]:
     return sorted(found, key=lambda each: (-abs(each.largest), each.departure, each.run))
 
 
+@once_a_day
+def preferences(day: Day) -> dict[str, Mapping[int, Seconds]]:
+    """The preferred times of each run that has any."""
+    return {key: times for key, run in day.runs.items() if (times := preferred_times(run))}
+
+
 def trains_with_preferred_times(scenario: Scenario, trains: Iterable[Train]) -> int:
     runs = {key for key, run in scenario.runs.items() if preferred_times(run)}
     return sum(train.run in runs for train in trains)
@@ -93,13 +99,13 @@ def trains_with_preferred_times(scenario: Scenario, trains: Iterable[Train]) -> 
 
 def _alike(day: Day, run: Run) -> dict[tuple[tuple[int, Seconds], ...], list[int]]:
     """The run's changed recurrences, by their offsets."""
-    wanted = preferred_times(run) or dict(enumerate(day.patterns[run.id]))
+    wanted = preferences(day).get(run.id) or dict(enumerate(day.patterns[run.id]))
     alike = defaultdict(list)
     for train in day.by_run[run.id]:
         times, shift = day.times[train.key], train.recurrence * run.periodicity
-        offsets = tuple((event, times[event] - shift - time) for event, time in wanted.items())
-        if any(offset for _, offset in offsets):
-            alike[offsets].append(train.recurrence)
+        offsets = [times[event] - shift - time for event, time in wanted.items()]
+        if any(offsets):
+            alike[tuple(zip(wanted, offsets, strict=True))].append(train.recurrence)
     return alike
 
 

@@ -63,6 +63,7 @@ class Neighbourhoods:
             shared=(),  # their chosen pairs are among the links
             symmetries=symmetries,
             ties=ties,
+            undivided=None,  # its variants on other dates stay as they are
             demand=None,  # passengers need the whole day
         )
         part = Day(small, [*trains, *(day.by_key[key] for key in sorted(others) if key[0] != run)])

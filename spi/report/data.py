@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from spi.analysis.changes import Change, changes
+from spi.analysis.changes import Change, changes, preferences
 from spi.analysis.delays import Simulation
 from spi.analysis.edits import asked_for, is_edited
 from spi.analysis.exceptions import cancellations, moved_trains
@@ -15,6 +15,7 @@ from spi.report.lines import COLUMNS, LineTable, Timetables
 from spi.report.numbering import Data, Numbers
 from spi.report.passengers import passenger_data, perception
 from spi.report.places import stated_at
+from spi.scenario.dates.words import date_name
 from spi.scenario.model import EVERY_DAY, Days, Run, Scenario, Station
 from spi.scenario.pattern import base_runs
 from spi.scenario.positions import positions
@@ -26,7 +27,6 @@ from spi.timetable.linking.links import real_services
 from spi.timetable.linking.transfers import Transfer
 from spi.timetable.linking.turns import turns
 from spi.timetable.model import Result
-from spi.timetable.patterns import preferred_times
 
 
 def page_data(
@@ -173,7 +173,7 @@ def _run(day: Day, run: Run, numbers: Numbers) -> Data:
         note=run.note,
         onRequest=[index for index, stop in enumerate(stops) if stop.on_request],
         numbers=run.numbers,
-        hasPreferredTimes=bool(preferred_times(run)),
+        hasPreferredTimes=run.id in preferences(day),
         tracks=_by_place(trains[0].tracks if trains else ()),
         platforms=_by_place(stop.platform for stop in stops),
         supplements=_by_place(stop.supplement for stop in stops),
@@ -257,15 +257,19 @@ def _asked(scenario: Scenario, numbers: Numbers) -> list[Data]:
 
 
 def _reasons_for_cancelling(day: Day, result: Result, numbers: Numbers) -> list[Data]:
-    """A finding names its train only in its first sentence."""
-    trains = {name_of(day.scenario, train): train for train in cancellations(day)}
+    """A finding names its train only in words. Variants share a name, and come in their order."""
+    scenario, calendar = day.scenario, day.scenario.calendar
+    namesakes = grouped(day.cancelled, lambda train: name_of(scenario, train))
     reasons = []
     for finding in result.explanation.cancellations:
         name, _, message = finding.message.partition(" is cancelled. ")
-        if name in trains:
-            where = stated_at(day.scenario, finding.file, finding.line)
-            train = numbers.train(trains[name])
-            reasons.append({"train": train, "message": f"{message}.", "where": where})
+        if own := namesakes[name]:
+            dates = [date_name(calendar, calendar.earliest(day.runs[run].days)) for run, _ in own]
+            train = own.pop(next((n for n, date in enumerate(dates) if date in message), 0))
+            where = stated_at(scenario, finding.file, finding.line)
+            reasons.append(
+                {"train": numbers.train(train), "message": f"{message}.", "where": where}
+            )
     return reasons
 
 

@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Sized
 from typing import NamedTuple
 
-from spi.analysis.changes import changes
+from spi.analysis.changes import changes, preferences
 from spi.analysis.exceptions import cancellations, moved_trains
 from spi.scenario.dates.words import date_name
 from spi.scenario.model import Scenario
 from spi.timetable.day import Day
-from spi.timetable.patterns import preferred_times
 from spi.timetable.words import counted
 
 
@@ -27,14 +26,13 @@ def train_counts(day: Day) -> TrainCounts:
     def count(runs: Iterable[str]) -> int:
         return sum(day.scenario.calendar.count(day.runs[key].days) for key in runs)
 
-    preferring = {key for key, run in day.runs.items() if preferred_times(run)}
     off_preferred = (each for each in changes(day) if each.measured_from == "preferred")
     return TrainCounts(
         count(train.run for train in day.trains),
         len({run.name for run in day.runs.values()}),
         count(run for run, _ in moved_trains(day) if not day.runs[run].is_loose),
         count(run for run, _ in cancellations(day)),
-        count(train.run for train in day.trains if train.run in preferring),
+        count(train.run for train in day.trains if train.run in preferences(day)),
         count(each.run for each in off_preferred for _ in each.recurrences),
     )
 

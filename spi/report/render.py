@@ -13,7 +13,7 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from spi.analysis.changes import trains_with_preferred_times
+from spi.analysis.changes import preferences
 from spi.analysis.delays import Simulation
 from spi.analysis.edits import asked_for
 from spi.compiler.projection import Projection
@@ -99,7 +99,7 @@ def _views(
     day: Day, result: Result, projection: Projection, simulation: Simulation | None
 ) -> list[PageView]:
     scenario, has_trains = day.scenario, bool(day.trains)
-    may_change = scenario.closures or day.freed or trains_with_preferred_times(scenario, day.trains)
+    may_change = scenario.closures or day.freed or any(day.by_run[key] for key in preferences(day))
     has_links = scenario.possible_links or scenario.symmetries
     return [
         PageView("overview", "Overview", True, needs_scripts=False),

@@ -14,9 +14,11 @@ from networkx.utils import UnionFind
 from spi.analysis.units import circulation
 from spi.scenario.model import EVERY_DAY, ONE_DAY, Days, Link
 from spi.scenario.owed import handing_over
-from spi.timetable.day import Day
+from spi.timetable.day import Day, once_a_day
 from spi.timetable.grouping import grouped
+from spi.timetable.linking.handovers import ready_at
 from spi.timetable.linking.links import links_in_force
+from spi.timetable.linking.turns import turns
 from spi.timetable.model import TrainKey
 
 Pool = tuple[int, ...]  # places in a list of turnarounds
@@ -43,7 +45,8 @@ def dated_handovers(day: Day) -> dict[Handover, Days]:
                 pools[pool] |= kind
     found: dict[Handover, Days] = defaultdict(int)
     for pool, days in pools.items():
-        for handover in _handovers(day, [links[place] for place in pool]):
+        own = [links[place] for place in pool]
+        for handover in _obvious(day, own) or _solved(day, own):
             found[handover] |= days
     return found
 
@@ -56,7 +59,40 @@ def _pools(links: Sequence[Link], places: Sequence[int]) -> Iterable[Pool]:
     return map(tuple, by_pool.values())
 
 
-def _handovers(day: Day, links: Sequence[Link]) -> list[Handover]:
+def _obvious(day: Day, links: Sequence[Link]) -> list[Handover]:
+    """Hands on all it can, turn by turn. In most pools, that leaves no unit to be saved."""
+    spare, lacking = (
+        {train.key: day.runs[key].units for key in set(keys) for train in day.by_run[key]}
+        for keys in zip(*(link.runs for link in links), strict=True)
+    )
+    turning = _turns_by_link(day)
+    found = []
+    for link in sorted(links, key=lambda link: not turning[id(link)]):
+        for giver, taker in turning[id(link)] or _only_trains(day, link):
+            if ready_at(day, giver, link.time.least) > day.times[taker][0]:
+                continue
+            if not (units := min(spare[giver], lacking[taker])):
+                return []
+            spare[giver] -= units
+            lacking[taker] -= units
+            found.append(Handover(giver, taker, units))
+    return [] if any(spare.values()) and any(lacking.values()) else found
+
+
+def _only_trains(day: Day, link: Link) -> list[tuple[TrainKey, TrainKey]]:
+    givers, takers = (day.by_run[key] for key in link.runs)
+    return [(givers[0].key, takers[0].key)] if len(givers) == len(takers) == 1 else []
+
+
+@once_a_day
+def _turns_by_link(day: Day) -> dict[int, list[tuple[TrainKey, TrainKey]]]:
+    found = defaultdict(list)
+    for link, arriving, leaving, _ in turns(day):
+        found[id(link)].append((arriving, leaving))
+    return found
+
+
+def _solved(day: Day, links: Sequence[Link]) -> list[Handover]:
     keys = dict.fromkeys(key for link in links for key in link.runs)
     alone = replace(
         day.scenario,
@@ -67,5 +103,7 @@ def _handovers(day: Day, links: Sequence[Link]) -> list[Handover]:
     )
     part = Day(alone, [train for key in keys for train in day.by_run[key]])
     part.patterns = {key: day.patterns[key] for key in keys}
-    pairs = Counter((a.key, b.key) for unit in circulation(part) for a, b in pairwise(unit))
+    pairs = Counter(
+        (a.key, b.key) for unit in circulation(part, EVERY_DAY) for a, b in pairwise(unit)
+    )
     return [Handover(*pair, units) for pair, units in pairs.items()]
