@@ -4,9 +4,9 @@ from spi.scenario.read.document import load_scenario, parse_scenario
 from spi.scenario.schema import definitions, description, expected, keys_of
 from tests.scenario.samples import ROOT
 
-FORMAT, LINKS, OPERATIONS, INCLUDING, PASSENGERS, EDITS, GTFS = (
+FORMAT, LINKS, OPERATIONS, INCLUDING, EDITS = (
     (ROOT / f"docs/reference/{page}.md").read_text(encoding="utf-8")
-    for page in ("format", "links", "operations", "including", "passengers", "edits", "gtfs")
+    for page in ("format", "links", "operations", "including", "edits")
 )
 
 
@@ -34,7 +34,7 @@ def test_the_examples_of_several_files_include_each_other():
 def test_the_reference_names_every_key():
     kinds = (kind for kind, entry in definitions().items() if "properties" in entry)
     keys = {key for kind in kinds for key in keys_of(kind)}
-    pages = FORMAT + LINKS + OPERATIONS + INCLUDING + PASSENGERS + EDITS + GTFS
+    pages = "".join(page.read_text("utf-8") for page in (ROOT / "docs/reference").glob("*.md"))
     named = set(re.findall(r"`(\w+)", pages))
     in_verbs = {
         key for keys in re.findall(r"`\w+: \{([\w, ]+)\}`", EDITS) for key in keys.split(", ")
