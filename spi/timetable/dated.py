@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from spi.errors import InputError, Problem
 from spi.scenario.dates.typed import DateError, parse_one_day
+from spi.scenario.feed_trips import with_trips_of
 from spi.scenario.model import DAY, EVERY_DAY, ONE_DAY, Closure, Days, Link, Scenario
 from spi.scenario.owed import handing_over
 from spi.scenario.windows import windows
@@ -106,10 +107,8 @@ def _longest(scenario: Scenario, key: str) -> int:
 
 def _single(scenario: Scenario, date: int) -> Scenario:
     names = _names(scenario, date)
-    runs = {
-        name: replace(scenario.runs[key], id=name, days=EVERY_DAY, variant_of=None)
-        for key, name in names.items()
-    }
+    labelled = (with_trips_of(scenario.runs[key], scenario.gtfs, date) for key in names)
+    runs = {r.name: replace(r, id=r.name, days=EVERY_DAY, variant_of=None) for r in labelled}
     links = (k for k in scenario.links if scenario.days_of(k) >> date & 1 and not k.next_day)
     exceptions = (each for each in scenario.exceptions if each.days >> date & 1)
     return replace(
@@ -122,6 +121,7 @@ def _single(scenario: Scenario, date: int) -> Scenario:
         symmetries=tuple(each for each in scenario.symmetries if runs.keys() >= {*each.runs}),
         ties=tuple(each for each in scenario.ties if runs.keys() >= {*each.runs}),
         demand=scenario.demand and replace(scenario.demand, date=None),
+        gtfs=replace(scenario.gtfs, trips=()),
         undivided=None,
         edited_days=(),
     )
