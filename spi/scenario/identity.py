@@ -1,28 +1,51 @@
 """The id that each train keeps through every edit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from spi.scenario.model import GtfsTrip, Run, Scenario
+from spi.scenario.model import Days, GtfsTrip, Run, Scenario
 from spi.scenario.times import format_clock
 
 Ids = tuple[str, ...]  # by recurrence; empty text where no train runs
 LATER_HALF = "~"  # between the id of a bridged train, and the number of what is left beyond a gap
 
 
+class TakenIds:
+    """The ids that trains have, and on which dates."""
+
+    def __init__(self, runs: Iterable[Run]) -> None:
+        self._days: dict[str, Days] = {}
+        for run in runs:
+            for key in run.ids:
+                self._days[key] = self._days.get(key, 0) | run.days
+
+    def has(self, key: str, days: Days) -> bool:
+        return bool(self._days.get(key, 0) & days)
+
+    def take(self, wanted: str, days: Days, separator: str = "-") -> str:
+        """Numbered if need be."""
+        key, number = wanted, 1
+        while self.has(key, days):
+            number += 1
+            key = f"{wanted}{separator}{number}"
+        self._days[key] = self._days.get(key, 0) | days
+        return key
+
+
 def train_ids(scenario: Scenario) -> dict[str, Ids]:
-    """By run. No two trains share one: of the pieces of a feed's trip, the later have a time."""
-    taken = {key for run in scenario.runs.values() for key in run.ids}
+    """By run. No two trains of a date share one: a feed's trip's later pieces have a time."""
+    taken = TakenIds(scenario.runs.values())
     unnamed = [run for run in scenario.runs.values() if not run.ids]
     made = {run.id: [""] * run.recurrences for run in unnamed}
     for nominal, key, recurrence in sorted(
         (run.nominal(k), run.id, k) for run in unnamed for k in run.running
     ):
-        name = _feed_id(scenario.runs[key], recurrence)
-        if not name or name in taken:
+        run = scenario.runs[key]
+        name = _feed_id(run, recurrence)
+        if not name or taken.has(name, run.days):
             name = made_id(name or key, nominal)
         if first_half(name) != name:  # it would pass for the half of another train
             name += LATER_HALF
-        made[key][recurrence] = free_name(name, taken)
+        made[key][recurrence] = taken.take(name, run.days)
     return {key: run.ids or tuple(made[key]) for key, run in scenario.runs.items()}
 
 
@@ -36,12 +59,12 @@ def first_half(train_id: str) -> str:
     return stem if stem and number.isdigit() else train_id
 
 
-def free_name(wanted: str, taken: set[str], separator: str = "-") -> str:
+def free_name(wanted: str, taken: set[str]) -> str:
     """Numbered if need be. It is taken from then on."""
     name, number = wanted, 1
     while name in taken:
         number += 1
-        name = f"{wanted}{separator}{number}"
+        name = f"{wanted}-{number}"
     taken.add(name)
     return name
 

@@ -12,7 +12,7 @@ from spi.analysis.edits import edit_offsets
 from spi.analysis.figures import with_identities
 from spi.planning.given.matching import EarlierTrain
 from spi.scenario.edits.apply import with_bridged
-from spi.scenario.edits.closures import likely_times, mark, meets
+from spi.scenario.edits.closures import likely_times, mark, meets_by_leg
 from spi.scenario.edits.day.parts import whole
 from spi.scenario.identity import first_half, train_ids
 from spi.scenario.model import Range, Run, Scenario, Seconds, Section
@@ -208,8 +208,13 @@ def bridged_as_kept(scenario: Scenario, keep: Result | None) -> Scenario:
                 closures = [scenario.closures[index] for index in closed]
                 sections = (scenario.sections[closure.section] for closure in closures)
                 was_bridged = any(carried.was_cut_out_of(train_id, each) for each in sections)
-                if meets(run, times, shift, closures) or (
-                    was_bridged and meets(run, likely, recurrence * run.periodicity, closures)
+                if any(meets_by_leg(scenario.calendar, run, times, shift, closures)) or (
+                    was_bridged
+                    and any(
+                        meets_by_leg(
+                            scenario.calendar, run, likely, recurrence * run.periodicity, closures
+                        )
+                    )
                 ):
                     marks.add(mark(train_id, closed))
     return with_bridged(scenario, marks)

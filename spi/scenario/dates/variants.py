@@ -124,12 +124,19 @@ def _dates_of_variants(scenario: Scenario, run: Run, kinds: Sequence[Days]) -> l
     return [plain, *freed] if plain else freed
 
 
+def dated_id(run: str, calendar: Calendar, days: Days) -> str:
+    """For what a run is on some of its dates."""
+    return f"{run}@{date_label(calendar, calendar.earliest(days))}"
+
+
+def date_label(calendar: Calendar, index: int) -> str:
+    return str(calendar.date(index)) if calendar.first else WEEKDAYS[index][:3]
+
+
 def _split(calendar: Calendar, run: Run, dates: Sequence[Days], taken: set[str]) -> list[Run]:
     variants = [replace(run, days=dates[0])]
     for days in dates[1:]:
-        first = calendar.earliest(days)
-        label = calendar.date(first) if calendar.first else WEEKDAYS[first][:3]
-        key = free_name(f"{run.id}@{label}", taken)
+        key = free_name(dated_id(run.id, calendar, days), taken)
         variants.append(replace(run, id=key, days=days, variant_of=run.id))
     return variants
 

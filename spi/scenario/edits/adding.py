@@ -7,9 +7,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from spi.scenario.edits.day import Editor, PartTrain, WholeTrip
+from spi.scenario.edits.day.dates import on_their_dates
 from spi.scenario.edits.day.parts import RunPart, restated
 from spi.scenario.identity import label
-from spi.scenario.model import GtfsTrip, Origin, Range, Seconds, Stop
+from spi.scenario.model import Days, GtfsTrip, Origin, Range, Seconds, Stop
 from spi.scenario.times import format_clock
 
 _OF_ONE_TRIP = (
@@ -32,20 +33,24 @@ class Copy(NamedTuple):
     later: Seconds  # than the model
     within: Seconds
     follows: bool  # its model's pattern, if that is not fixed; or else it leaves at a clock time
+    days: Days
 
 
 def add_copies(editor: Editor, copies: Iterable[Copy]) -> list[str]:
-    """Copies of one run's trains that lie alike after them make a run."""
+    """Copies of one run's trains that lie alike after them, on the same dates, make a run."""
     alike: dict[tuple[object, ...], list[Copy]] = defaultdict(list)
     for copy in copies:
-        (train, portion), *others = copy.model.pieces
-        alike[copy.model if others else train.part, portion, *copy[1:]].append(copy)
-    names: list[str] = []
+        trains = [(t.part.run.id, portion) for t, portion in copy.model.pieces]
+        whole = tuple(t.recurrence for t in copy.model.trains) if len(trains) > 1 else ()
+        alike[*trains, whole, copy.later, copy.within, copy.follows].append(copy)
+    parts = []
     for own in alike.values():
-        part = _copied(editor, own[0]).only([copy.model.model.recurrence for copy in own])
-        editor.add(part, f"{part.added_as or part.family}+")
-        names += (format_clock(part.asked(0, k)) for k in part.run.running)
-    return sorted(names)
+        dates: dict[int, Days] = defaultdict(int)
+        for copy in own:
+            dates[copy.model.model.recurrence] |= copy.days
+        parts += on_their_dates(_copied(editor, own[0]), dates)
+    added = editor.add((part, f"{part.added_as or part.family}+") for part in parts)
+    return sorted(format_clock(part.asked(0, k)) for part in added for k in part.run.running)
 
 
 def _copied(editor: Editor, copy: Copy) -> RunPart:

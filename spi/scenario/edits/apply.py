@@ -5,6 +5,8 @@ from dataclasses import replace
 from itertools import chain
 
 from spi.errors import InputError, Problem
+from spi.scenario.dates.variants import with_variants
+from spi.scenario.edits.assembly.dates import edited_days
 from spi.scenario.edits.assembly.exceptions import exceptions_of
 from spi.scenario.edits.assembly.links import Relinker
 from spi.scenario.edits.assembly.ties import ties_of
@@ -24,17 +26,22 @@ def apply_edits(history: History) -> Scenario:
     if not history.edits:
         return replace(stated, history=history)
     editor = Editor(stated, history.edits)
-    trains = []
+    trains, days = [], []
     for index, edit in enumerate(history.edits):
         editor.begin(index)
         trains.append(tuple(_make(editor, edit, history.bridged)))
+        days.append(editor.changed_days & stated.calendar.every)
     warn_of_stranded_passengers(editor)
     edited = _put_together(editor)
     descents = {key: _descent(part) for key, part in editor.parts.items() if part.edits}
     history = replace(
-        history, trains=tuple(trains), descents=descents, remarks=tuple(editor.remarks)
+        history,
+        trains=tuple(trains),
+        days=tuple(days),
+        descents=descents,
+        remarks=tuple(editor.remarks),
     )
-    return replace(edited, history=history)
+    return replace(edited, history=history, edited_days=edited_days(editor, history))
 
 
 def with_bridged(scenario: Scenario, trains: Collection[str] | None) -> Scenario:
@@ -51,7 +58,7 @@ def with_bridged(scenario: Scenario, trains: Collection[str] | None) -> Scenario
         if remark.is_fault:
             file, line = history.edits[remark.edit].origin.place()
             raise InputError(Problem(remark.message, file or scenario.file, line, mend=remark.mend))
-    return replace(edited, warnings=scenario.warnings)
+    return with_variants(replace(edited, warnings=scenario.warnings))
 
 
 def with_same_bridges(reread: Scenario, original: Scenario) -> Scenario:
@@ -69,7 +76,7 @@ def _make(editor: Editor, edit: Edit, bridged: frozenset[str] | None) -> Sequenc
             if not edit.may_lapse:
                 raise unknown
             editor.warn(f"{unknown.message}, after what later files change")
-        return edit.verb.apply(editor, pick(editor.trips, edit.picks))
+        return edit.verb.apply(editor, pick(editor.trips, edit, editor.calendar))
     except Refused as refusal:
         if isinstance(refusal, NoTrain) and edit.may_lapse:
             editor.remarks = [each for each in editor.remarks if each.edit != editor.index]
@@ -102,8 +109,8 @@ def _put_together(editor: Editor) -> Scenario:
         ),
         exceptions=tuple(exceptions_of(editor, list(chain(*families.values())))),
     )
-    added = new_links(editor, families, edited.listed_turnarounds)
-    edited = replace(edited, links=(*edited.links, *added))
+    added = new_links(editor, families, edited)
+    edited = replace(edited, links=(*edited.links, *relinker.handovers, *added))
     return edited if edited.listed_turnarounds else replace(edited, unit_cost=0.0)
 
 

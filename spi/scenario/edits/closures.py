@@ -1,12 +1,14 @@
-"""Which trains a closure's `bridge` picks."""
+"""Which trains a closure's `bridge` picks, and on which dates."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterator, Sequence
+from functools import cache, reduce
+from operator import or_
 
+from spi.scenario.dates.variants import date_label
 from spi.scenario.edits.day import Editor, PartTrain, RunPart, WholeTrip
 from spi.scenario.edits.stretches import Traversal
 from spi.scenario.identity import first_half
-from spi.scenario.model import Closure, Range, Run, Seconds
+from spi.scenario.model import DAY, EVERY_DAY, Calendar, Closure, Days, Range, Run, Seconds
 from spi.scenario.windows import preferred_times, windows
 
 
@@ -17,20 +19,28 @@ def meeting(
 
     `bridged` has the marks of the trains that meet it at their kept times.
     """
-    closures = [editor.scenario.closures[index] for index in closed]
+    closures, calendar = [editor.scenario.closures[index] for index in closed], editor.calendar
     sections = {closure.section for closure in closures}
 
-    def is_picked(train: PartTrain) -> bool:
+    @cache
+    def dates(train: PartTrain) -> list[Days]:
+        """By leg, since a train that comes by twice may meet it on other dates each time."""
         part, run = train.part, train.part.run
-        if all(stop.section not in sections for stop in run.stops):
-            return False
-        if bridged is not None and mark(train.id, closed) not in bridged:
-            return False
+        if all(sections.isdisjoint(stop.possible_sections) for stop in run.stops):
+            return []
         could = None if bridged is None else windows(run, editor.resolution)
         own = could or likely_times(part, editor.resolution)
-        return meets(run, own, train.recurrence * run.periodicity, closures)
+        legs = meets_by_leg(calendar, run, own, train.recurrence * run.periodicity, closures)
+        if bridged is None or mark(train.id, closed) in bridged:
+            return legs
+        met = calendar.indices(reduce(or_, legs))
+        marked = sum(
+            1 << i for i in met if mark(train.id, closed, date_label(calendar, i)) in bridged
+        )
+        return [days & marked for days in legs]
 
-    return [trip for trip in editor.trips if any(map(is_picked, trip.trains))]
+    editor.distinguish(dates)
+    return [trip for trip in editor.trips if any(any(dates(train)) for train in trip.trains)]
 
 
 def in_the_works(editor: Editor, trip: WholeTrip, passages: list[Traversal]) -> list[Traversal]:
@@ -40,12 +50,8 @@ def in_the_works(editor: Editor, trip: WholeTrip, passages: list[Traversal]) -> 
     part, recurrence = trip.model
     closures = [editor.scenario.closures[index] for index in editor.edit.closed]
     times, shift = likely_times(part, editor.resolution), recurrence * part.run.periodicity
-
-    def is_hit(first: int, last: int) -> bool:
-        own = replace(part.run, stops=part.run.stops[first : last + 1])
-        return meets(own, times[2 * first :], shift, closures)
-
-    return [each for each in passages if is_hit(each.first, each.last)] or passages
+    legs = meets_by_leg(editor.calendar, part.run, times, shift, closures)
+    return [each for each in passages if any(legs[each.first : each.last])] or passages
 
 
 def likely_times(part: RunPart, resolution: Seconds) -> list[Range]:
@@ -54,16 +60,49 @@ def likely_times(part: RunPart, resolution: Seconds) -> list[Range]:
     return own or [Range(moment.asked, moment.asked) for moment in part.moments]
 
 
-def meets(run: Run, times: Sequence[Range], shift: Seconds, closures: Sequence[Closure]) -> bool:
-    return any(
-        times[2 * leg].least + shift < closure.end
-        and times[2 * leg + 1].most + shift > closure.start
-        for leg, stop in enumerate(run.stops[1:])
-        for closure in closures
-        if stop.section == closure.section
+def meets_by_leg(
+    calendar: Calendar,
+    run: Run,
+    times: Sequence[Range],
+    shift: Seconds,
+    closures: Sequence[Closure],
+) -> list[Days]:
+    """The dates of the run on which each leg is closed, on every section that it may take."""
+
+    def closed(section: int, under_way: Range) -> Days:
+        own = (_met(calendar, each, under_way) for each in closures if each.section == section)
+        return reduce(or_, own, 0)
+
+    legs = []
+    for leg, stop in enumerate(run.stops[1:]):
+        under_way = Range(times[2 * leg].least, times[2 * leg + 1].most).later(shift)
+        days = run.days if stop.possible_sections else 0
+        for section in stop.possible_sections:
+            days &= closed(section, under_way)
+        legs.append(days)
+    return legs
+
+
+def _met(calendar: Calendar, closure: Closure, under_way: Range) -> Days:
+    """The dates of the trains that are under way then. They may differ from the closure's."""
+    lags = range(
+        (under_way.least - closure.end) // DAY + 1, -((closure.start - under_way.most) // DAY)
     )
+    if not calendar.is_stated:
+        return int(0 in lags)
+    return reduce(or_, (calendar.later(closure.days, -lag) for lag in lags), 0)
 
 
-def mark(train_id: str, closed: Sequence[int]) -> str:
+def marks(
+    calendar: Calendar, train_id: str, closed: Sequence[int], days: Days = EVERY_DAY
+) -> Iterator[str]:
+    """Those that have a train bridged on these dates, or else wherever it can meet the closure."""
+    if days == EVERY_DAY:
+        yield mark(train_id, closed)
+    else:
+        yield from (mark(train_id, closed, date_label(calendar, i)) for i in calendar.indices(days))
+
+
+def mark(train_id: str, closed: Sequence[int], date: str = "") -> str:
     """Names a train and a closure, which counts from 1."""
-    return f"{closed[0] + 1}: {first_half(train_id)}"
+    return f"{closed[0] + 1}{date and f' on {date}'}: {first_half(train_id)}"

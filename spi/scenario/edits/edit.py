@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from spi.scenario.model import Item, Seconds
+from spi.scenario.model import EVERY_DAY, Days, Item, Seconds
 
 if TYPE_CHECKING:
     from spi.scenario.edits.day import Editor, WholeTrip
@@ -42,6 +42,9 @@ class Picks:
 class Verb:
     """Subclasses are frozen dataclasses, one in each module of `verbs`."""
 
+    # Whether it changes trains, and so needs some on its dates. If not, they are only its models.
+    needs_trains_on_its_dates = True
+
     def apply(self, editor: "Editor", trips: Sequence["WholeTrip"]) -> Sequence[str]:
         """Returns the names of the trains that it has changed or added, or raises Refused."""
         raise NotImplementedError
@@ -61,3 +64,4 @@ class Edit(Item):
     hold: str | None = None  # the station whose times stay
     may_lapse: bool = False  # a later file changes the runs
     closed: tuple[int, ...] = ()  # for a closure's bridge: its indices in Scenario.closures
+    days: Days = EVERY_DAY  # on which it changes trains; a bridge has its closure's

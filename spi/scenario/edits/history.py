@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from spi.scenario.edits.edit import Edit
-from spi.scenario.model import Origin, Scenario
+from spi.scenario.model import Days, Origin, Scenario
 
 
 class NewStation(NamedTuple):
@@ -42,6 +42,7 @@ class History:
     new_stations: tuple[NewStation, ...] = ()
     edits: tuple[Edit, ...] = ()  # the closures' bridges come last
     trains: tuple[tuple[str, ...], ...] = ()  # by edit: the names of those it changed or added
+    days: tuple[Days, ...] = ()  # by edit: the dates of those trains
     descents: Mapping[str, Descent] = field(default_factory=dict)  # by run
     remarks: tuple[Remark, ...] = ()
     # The ids of the trains that closures bridge, where kept times have settled that.

@@ -1,13 +1,19 @@
 """Which trains an edit picks, and which key is to blame where it picks none."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import reduce
+from itertools import chain
+from operator import or_
 
+from spi.scenario.dates.words import in_words
 from spi.scenario.edits.day import WholeTrip
-from spi.scenario.edits.edit import NoTrain, Picks
+from spi.scenario.edits.edit import Edit, NoTrain, Picks
+from spi.scenario.model import EVERY_DAY, Calendar
 from spi.scenario.text import did_you_mean, listing, quote
 from spi.scenario.times import format_clock
 
 _Names = Callable[[WholeTrip], Iterable[str | None]]
+_Test = tuple[str, Callable[[WholeTrip], bool], str]  # a key, whether it holds, and what it asks
 _NAMES: dict[str, tuple[str, _Names]] = {
     "line": ("line", lambda trip: [trip.line]),
     "category": ("category", lambda trip: [trip.run.category]),
@@ -16,14 +22,16 @@ _NAMES: dict[str, tuple[str, _Names]] = {
 }
 
 
-def pick(trips: Sequence[WholeTrip], picks: Picks) -> list[WholeTrip]:
+def pick(trips: Sequence[WholeTrip], edit: Edit, calendar: Calendar) -> list[WholeTrip]:
     left = list(trips)
     before: list[str] = []
-    for key, holds, wanted in _tests(picks):
+    for key, holds, wanted in chain(_tests(edit.picks), _test_of_days(edit, calendar)):
         found = list(filter(holds, left))
         if not found:
-            among = f" of the {len(left):,} that {' and '.join(before)} picked" if before else ""
-            raise NoTrain(f"`{key}` leaves no train: none{among} {wanted}", _hint(key, left), key)
+            count = count_of(left)
+            among = f" of the {count:,} that {' and '.join(before)} picked" if before else ""
+            hint = _hint(key, left, calendar)
+            raise NoTrain(f"`{key}` leaves no train: none{among} {wanted}", hint, key)
         left = found
         before.append(f"`{key}`")
     return left
@@ -55,7 +63,7 @@ def _wanted(picks: Picks) -> dict[str, tuple[str, ...]]:
     return dict(zip(_NAMES, (picks.lines, picks.categories, picks.runs, picks.trains), strict=True))
 
 
-def _tests(picks: Picks) -> Iterator[tuple[str, Callable[[WholeTrip], bool], str]]:
+def _tests(picks: Picks) -> Iterator[_Test]:
     for key, wanted in _wanted(picks).items():
         noun, names_of = _NAMES[key]
         if wanted:
@@ -69,6 +77,12 @@ def _tests(picks: Picks) -> Iterator[tuple[str, Callable[[WholeTrip], bool], str
         yield "until", lambda trip: trip.departure < end, f"leaves before {format_clock(end)}"
 
 
+def _test_of_days(edit: Edit, calendar: Calendar) -> Iterator[_Test]:
+    if edit.days != EVERY_DAY and edit.verb.needs_trains_on_its_dates:
+        wanted = f"runs on these dates ({in_words(calendar, edit.days)})"
+        yield "days", lambda trip: bool(trip.days & edit.days), wanted
+
+
 def _has_one(names_of: _Names, wanted: set[str]) -> Callable[[WholeTrip], bool]:
     return lambda trip: not wanted.isdisjoint(names_of(trip))
 
@@ -78,13 +92,20 @@ def _goes(trip: WholeTrip, way: Sequence[str]) -> bool:
     return all(station in onward for station in way)
 
 
-def _hint(key: str, left: Sequence[WholeTrip]) -> str:
+def _hint(key: str, left: Sequence[WholeTrip], calendar: Calendar) -> str:
+    if key == "days":
+        return f"They run {in_words(calendar, reduce(or_, (trip.days for trip in left)))}."
     if key in ("from", "until"):
         times = [trip.departure for trip in left]
         return f"They leave from {format_clock(min(times))} to {format_clock(max(times))}."
     if key == "way":
         return f"They go {ways_of(left)}."
     return "All keys must hold at once. To pick either, write two edits."
+
+
+def count_of(trips: Iterable[WholeTrip]) -> int:
+    """A train counts once, whatever its dates."""
+    return len({(trip.trains[0].id, trip.pieces[0].portion) for trip in trips})
 
 
 def ways_of(trips: Iterable[WholeTrip]) -> str:

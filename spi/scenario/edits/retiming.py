@@ -10,7 +10,7 @@ from networkx.utils import UnionFind
 from spi.scenario.edits.buses import following_buses
 from spi.scenario.edits.day import Editor, PartTrain, RunPart, WholeTrip, names_of
 from spi.scenario.edits.edit import NoTrain, Refused
-from spi.scenario.edits.picking import ways_of
+from spi.scenario.edits.picking import count_of, ways_of
 from spi.scenario.model import Origin, Seconds
 from spi.scenario.text import quote
 from spi.scenario.times import format_duration
@@ -74,7 +74,8 @@ def put_changes(editor: Editor, changed: dict[PartTrain, RunPart], by: Seconds =
 
 
 def nothing_to_do(trips: Sequence[WholeTrip], needs: str) -> NoTrain:
-    subject = f"none of the {len(trips):,} picked trains" if len(trips) > 1 else "no picked train"
+    count = count_of(trips)
+    subject = f"none of the {count:,} picked trains" if count > 1 else "no picked train"
     return NoTrain(f"this changes no train: {subject} {needs}", f"They go {ways_of(trips)}.")
 
 

@@ -27,7 +27,8 @@ def exceptions_of(editor: Editor, parts: Sequence[RunPart]) -> Iterator[Exceptio
         for entry in stated:
             if own := runs if entry.runs is None else runs & entry.runs:
                 move, weight = max(entry.move, within), min(entry.weight, _ADDED_WEIGHT)
-                yield replace(entry, runs=frozenset(own), move=move, weight=weight)
+                earlier = None if entry.earlier is None else max(entry.earlier, within)
+                yield replace(entry, runs=frozenset(own), move=move, earlier=earlier, weight=weight)
 
 
 def _carried(entry: ExceptionEntry, parts: Sequence[RunPart]) -> Iterator[ExceptionEntry]:

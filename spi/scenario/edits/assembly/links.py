@@ -9,8 +9,8 @@ from typing import NamedTuple
 from spi.scenario.edits.day import Editor
 from spi.scenario.edits.day.parts import Moment, RunPart
 from spi.scenario.edits.history import Remark
-from spi.scenario.model import KeptPairs, Link, Range, RunEvent, Seconds, SharedTurnaround
-from spi.scenario.owed import Obligations, owed_to, surely_served, unowed
+from spi.scenario.model import Days, KeptPairs, Link, Range, RunEvent, Seconds, SharedTurnaround
+from spi.scenario.owed import Obligations, handing_over, owed_to, surely_served, unowed
 from spi.scenario.text import listing
 from spi.scenario.windows import event_index
 
@@ -44,20 +44,36 @@ def ends_of(families: Families, link: Link, event: RunEvent) -> Iterator[LinkEnd
             yield LinkEnd(part, RunEvent(part.run.id, stop, event.kind), part.moments[index])
 
 
+def days_between(editor: Editor, link: Link, source: RunPart, target: RunPart) -> Days:
+    """On which the link would hold from one part to another."""
+    return link.days & source.run.days & editor.calendar.later(target.run.days, -link.next_day)
+
+
 class Relinker:
     """Restates each link and shared turnaround for the parts of its runs."""
 
     def __init__(self, editor: Editor, families: Families) -> None:
         self._editor, self._scenario, self._families = editor, editor.scenario, families
         self._owing = Obligations(editor.scenario.runs, editor.resolution)
+        self.handovers: list[Link] = []  # `shared` leaves these of pairs that are no choice
 
     def links(self, link: Link) -> Iterator[Link]:
         """Those that take the place of a stated one."""
+        return filter(self._days_of, self._restated(link))
+
+    def _days_of(self, link: Link) -> Days:
+        return days_between(self._editor, link, *(self._editor.parts[key] for key in link.runs))
+
+    def _restated(self, link: Link) -> Iterator[Link]:
+        """For each two parts, whatever their dates."""
         if self._is_untouched(link):
             yield link
             return
         partners = self._partners(link)
         for source, target in product(*self._ends(link)):
+            if self._is_whole(source.part) and self._is_whole(target.part):
+                yield replace(link, source=source.event, target=target.event)
+                continue
             offered = set(target.part.run.running)
             owed = [k for k in source.part.run.running if offered & partners.get(k, set())]
             if owed or link.kind == "turnaround":
@@ -77,10 +93,22 @@ class Relinker:
 
     def _lone_portions(self, link: Link) -> Iterator[tuple[str, str]]:
         """The run that has lost a train there, and the id of the train that is left."""
-        arriving, leaving = (
-            {k: end.part.run.ids[k] for end in ends for k in end.part.run.running}
-            for ends in self._ends(link)
-        )
+        calendar = self._editor.calendar
+        sides = [
+            [(end.part.run, calendar.later(end.part.run.days, -lag)) for end in ends]
+            for ends, lag in zip(self._ends(link), (0, link.next_day), strict=True)
+        ]
+        dated = (days for side in sides for _, days in side)
+        for kind in calendar.kinds(dated, self._scenario.days_of(link)):
+            arriving, leaving = (
+                {k: run.ids[k] for run, days in side if days & kind for k in run.running}
+                for side in sides
+            )
+            yield from self._unpaired(link, arriving, leaving)
+
+    def _unpaired(
+        self, link: Link, arriving: Mapping[int, str], leaving: Mapping[int, str]
+    ) -> Iterator[tuple[str, str]]:
         for recurrence, own in self._partners(link).items():
             if recurrence in arriving and own.isdisjoint(leaving):
                 yield link.target.run, arriving[recurrence]
@@ -137,14 +165,19 @@ class Relinker:
 
         With fewer runs, a pair that was no choice may be the only one, so all are offered.
         """
+        if all(
+            key in self._editor.parts and self._is_whole(self._editor.parts[key])
+            for key in stated.runs
+        ):
+            return self._still_shared(stated)
         pairs = []
         followers: list[tuple[tuple[str, str], Link]] = []
         arriving, leaving = {}, {}  # the part that stands for each stated run
-        for link in (*stated.pairs, *stated.unowed):
-            if links := list(self.links(link)):
+        for link in (*stated.pairs, *filter(self._scenario.days_of, stated.unowed)):
+            if links := list(self._restated(link)):
                 pairs.append(links[0])
                 pair = links[0].runs
-                followers += ((pair, each) for each in links[1:])
+                followers += ((pair, each) for each in links[1:] if self._days_of(each))
                 arriving[link.source.run], leaving[link.target.run] = pair
         edited = replace(
             stated,
@@ -155,6 +188,20 @@ class Relinker:
             followers=tuple(followers),
         )
         return edited if pairs else None
+
+    def _still_shared(self, stated: SharedTurnaround) -> SharedTurnaround:
+        """Each of its runs is as stated on some dates, so it offers the same choices."""
+
+        def others(link: Link) -> Iterator[Link]:
+            return (each for each in self.links(link) if each.runs != link.runs)
+
+        self.handovers += (handing_over(each) for link in stated.unowed for each in others(link))
+        followers = ((link.runs, each) for link in stated.pairs for each in others(link))
+        return replace(stated, followers=tuple(followers))
+
+    def _is_whole(self, part: RunPart) -> bool:
+        """Whether it is its stated run, but for the dates."""
+        return not part.edits and part.run.skip == self._scenario.runs[part.family].skip
 
     def _is_untouched(self, link: Link) -> bool:
         return self._editor.touched.keys().isdisjoint(link.runs)

@@ -44,5 +44,7 @@ def ties_of(editor: Editor, stated: Run, parts: Sequence[RunPart]) -> Iterator[T
             between = Range(sum(each.least for each in own), sum(each.most for each in own))
             tie(by_source[before][0], by_source[after][0], between)
     for (pattern, edited), own_gaps in gaps.items():
-        origin = editor.origin_of(max((*pattern.edits, *edited.edits)))
+        origin = editor.origin_of(
+            max((*pattern.edits, *edited.edits), default=editor.touched.get(stated.id, 0))
+        )
         yield Tie((pattern.run.id, edited.run.id), tuple(own_gaps), origin=origin)

@@ -1,33 +1,55 @@
 """New ways for units and passengers: from and to added trains, and where trains now end."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
 from itertools import product
+from operator import or_
 
-from spi.scenario.edits.assembly.links import Families, ends_of
+from spi.scenario.edits.assembly.links import Families, days_between, ends_of
 from spi.scenario.edits.day import Editor, PartTrain, trains_of
 from spi.scenario.edits.day.parts import USUAL_TURN, RunPart
 from spi.scenario.identity import first_half
 from spi.scenario.limits import MOST_SECONDS
-from spi.scenario.model import KeptPairs, Link, Origin, Range, RunEvent, Seconds
+from spi.scenario.model import (
+    EVERY_DAY,
+    Days,
+    KeptPairs,
+    Link,
+    Origin,
+    Range,
+    RunEvent,
+    Scenario,
+    Seconds,
+)
 from spi.scenario.owed import owed_to, unowed
 
 _LONGEST_STAND = 3600  # at a platform, of a train that is turned short
 
 
-def new_links(editor: Editor, families: Families, carried: Sequence[Link]) -> list[Link]:
-    """`carried` are the turnarounds that the day has already."""
-    links = list(_to_buses(editor))
-    least = {}
-    for link in sorted(carried, key=lambda each: -each.time.least):
-        least[link.runs] = link.time.least
+def new_links(editor: Editor, families: Families, edited: Scenario) -> list[Link]:
+    """Beside those that the edited scenario has already."""
+    known = defaultdict(list)
+    for link in edited.listed_turnarounds:
+        known[link.runs].append(link)
+    dates = dict.fromkeys(_to_buses(editor), EVERY_DAY)
     for link in (*_of_copies(editor, families), *_at_new_ends(editor)):
-        pair = link.runs
-        if not link.stabled or link.time.least < least.get(pair, link.time.least + 1):
-            least[pair] = min(link.time.least, least.get(pair, link.time.least))
-            links.append(link)
-    return list(dict.fromkeys(links))
+        days = edited.days_of(link)
+        if link.stabled:
+            as_quick = (
+                each.days for each in known[link.runs] if each.time.least <= link.time.least
+            )
+            days &= ~reduce(or_, as_quick, 0)
+        if days:
+            known[link.runs].append(link)
+            undated = replace(link, days=EVERY_DAY)
+            dates[undated] = dates.get(undated, 0) | days
+    return [
+        replace(link, days=days) if edited.days_of(link) & ~days else link
+        for link, days in dates.items()
+    ]
 
 
 def _arrival(part: RunPart) -> RunEvent:
@@ -51,12 +73,15 @@ def _only(partner: PartTrain, time: Range) -> KeptPairs:
 
 def _to_buses(editor: Editor) -> Iterator[Link]:
     buses = [part for part in editor.parts.values() if part.feeders]
-    arriving = {train.ending: train for train in editor.trains} if buses else {}
+    arriving = defaultdict(list)
+    for train in trains_of(editor.parts.values()) if buses else ():
+        arriving[train.ending].append(train)
     for bus in buses:
         assert bus.feeders
         ids, transfer = bus.feeders
         for own in trains_of([bus]):
-            if train := arriving.get((first_half(ids[own.recurrence]), bus.stations[0])):
+            feeding = arriving[first_half(ids[own.recurrence]), bus.stations[0]]
+            for train in (each for each in feeding if each.days & own.days):
                 time = Range(transfer, max(transfer, own.asked(0) - train.asked(-1)))
                 events, kept = (_arrival(train.part), _departure(bus)), _only(own, time)
                 link = Link("connection", *events, time, 0.0, kept=kept, origin=bus.run.origin)
@@ -74,7 +99,7 @@ def _of_copies(editor: Editor, families: Families) -> Iterator[Link]:
         ends = (list(ends_of(families, link, event)) for event in link.events)
         for source, target in product(*ends):
             added = [end.part for end in (source, target) if end.part.added_as]
-            if not added:
+            if not added or not days_between(editor, link, source.part, target.part):
                 continue
             own = replace(unowed(link), source=source.event, target=target.event)
             if len(added) < 2 or not is_plain or source.moment.offset != target.moment.offset:
@@ -87,40 +112,54 @@ def _at_new_ends(editor: Editor) -> Iterator[Link]:
     turns = _TurnTimes(editor)
     ending: dict[str, list[RunPart]] = defaultdict(list)
     starting: dict[str, list[RunPart]] = defaultdict(list)
-    for part in editor.parts.values():
-        if turns.least(part, -1) is not None:
-            ending[part.stations[-1]].append(part)
-        if turns.least(part, 0) is not None:
-            starting[part.stations[0]].append(part)
-    for station, arriving in ending.items():
-        leaving = starting[station]
-        if any(part.edits for part in (*arriving, *leaving)):
-            yield from _by_times(editor, turns, arriving, leaving)
-            yield from _by_lines(editor, turns, arriving, leaving)
+    open_on = {(p, end): turns.open_on(p, end) for p in editor.parts.values() for end in (-1, 0)}
+    for (part, end), days in open_on.items():
+        if days:
+            (ending if end else starting)[part.stations[end]].append(part)
+    for station, ends in ending.items():
+        dated = [(part, open_on[part, -1]) for part in ends]
+        dated += ((part, open_on[part, 0]) for part in starting[station])
+        edited = reduce(or_, (days for part, days in dated if part.edits), 0)
+        for kind in editor.calendar.kinds((days for _, days in dated), edited) if edited else ():
+            arriving = [part for part in ends if open_on[part, -1] & kind]
+            leaving = [part for part in starting[station] if open_on[part, 0] & kind]
+            for pair_up in (_by_times, _by_lines):
+                links = pair_up(editor, turns, arriving, leaving)
+                yield from (replace(link, days=kind) for link in links)
 
 
 class _TurnTimes:
-    """How soon a part may turn at each end. It is None where a stated turnaround settles that."""
+    """How soon a part may turn at each end, where no stated turnaround settles that."""
 
     def __init__(self, editor: Editor) -> None:
         self._usual, self._stated_parts = editor.on_grid(USUAL_TURN), editor.stated
+        self._every = editor.calendar.every
         self._least: dict[tuple[str, int], Seconds] = {}
-        self._stated: set[tuple[str, int]] = set()
+        self._stated: dict[tuple[str, int], Days] = defaultdict(int)
         for link in editor.scenario.listed_turnarounds:
             for key in ((link.source.run, -1), (link.target.run, 0)):
                 self._least[key] = min(link.time.least, self._least.get(key, link.time.least))
                 if not link.assumed:
-                    self._stated.add(key)
+                    self._stated[key] |= editor.scenario.days_of(link)
         assumed = (link for link in editor.scenario.listed_turnarounds if link.assumed)
         self._guessed_at = {editor.scenario.station_of(link.source) for link in assumed}
+
+    def open_on(self, part: RunPart, end: int) -> Days:
+        """The dates on which it is to be paired there."""
+        if self.least(part, end) is None:
+            return 0
+        is_settled = part.turns[end] is None and self._is_old(part, end) and not part.added_as
+        return part.run.days & self._every & ~(self._stated[part.family, end] if is_settled else 0)
+
+    def _is_old(self, part: RunPart, end: int) -> bool:
+        return part.moments[end].stated == self._stated_parts[part.family].moments[end].stated
 
     def least(self, part: RunPart, end: int) -> Seconds | None:
         if part.turns[end] is not None:
             return part.turns[end]
-        key = part.family, end
-        is_old = part.moments[end].stated == self._stated_parts[part.family].moments[end].stated
-        if part.run.road or (is_old and key in self._stated and not part.added_as):
+        if part.run.road:
             return None
+        key, is_old = (part.family, end), self._is_old(part, end)
         if part.stations[end] in self._guessed_at or (self._guessed_at and not is_old):
             return self._usual
         return None if is_old else self._least.get(key)
@@ -136,11 +175,15 @@ def _by_times(
     free = sorted(trains_of(p for p in arriving if p.is_fixed), key=lambda train: -train.asked(-1))
     waiting = sorted(trains_of(p for p in leaving if p.is_fixed), key=lambda train: train.asked(0))
     for fleet in (lambda run: run.line_name, lambda run: run.category):
+        fleets = defaultdict(list)
+        for source in free:
+            fleets[fleet(source.part.run)].append(source)
         for target in list(waiting):
-            for source in free:
+            own, departure = fleets[fleet(target.part.run)], target.asked(0)
+            for source in own[bisect_left(own, -departure, key=lambda train: -train.asked(-1)) :]:
                 least = turns.between(source.part, target.part)
-                is_ready = source.asked(-1) + least <= target.asked(0)
-                if is_ready and fleet(source.part.run) == fleet(target.part.run):
+                if source.asked(-1) + least <= departure:
+                    own.remove(source)
                     free.remove(source)
                     waiting.remove(target)
                     yield _turn(editor, source, target, least)

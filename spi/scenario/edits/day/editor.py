@@ -1,17 +1,28 @@
 """The day's trains while edits are made to them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 from spi.scenario import limits
+from spi.scenario.dates.variants import dated_id
+from spi.scenario.edits.day.dates import Distinction, by_dates, first_alike, on_their_dates
 from spi.scenario.edits.day.parts import RunPart, anchored, whole
 from spi.scenario.edits.day.trips import PartTrain, WholeTrip, trains_of, trips_of
 from spi.scenario.edits.edit import Edit, Refused
 from spi.scenario.edits.history import Remark
-from spi.scenario.identity import LATER_HALF, first_half, free_name, label, made_id, train_ids
-from spi.scenario.model import Origin, Scenario, Seconds
+from spi.scenario.identity import (
+    LATER_HALF,
+    TakenIds,
+    first_half,
+    free_name,
+    label,
+    made_id,
+    train_ids,
+    trip_id,
+)
+from spi.scenario.model import Days, Origin, Scenario, Seconds
 from spi.scenario.text import listing, quote
 from spi.scenario.times import format_clock, rounded_up
 from spi.scenario.tracks import fitting_tracks
@@ -23,7 +34,7 @@ class Editor:
 
     def __init__(self, scenario: Scenario, edits: Sequence[Edit]) -> None:
         self.scenario, self.resolution, self._edits = scenario, scenario.resolution, edits
-        ids = train_ids(scenario)
+        self.calendar, ids = scenario.calendar, train_ids(scenario)
         self.stated = {key: whole(run, self.resolution) for key, run in scenario.runs.items()}
         self.parts = {key: part.with_run(ids=ids[key]) for key, part in self.stated.items()}
         self._unedited = list(self.parts.values())
@@ -31,8 +42,10 @@ class Editor:
         self.touched: dict[str, int] = {}
         self.remarks: list[Remark] = []
         self.index = 0  # of the edit that is being made
+        self.changed_days: Days = 0  # on which it has changed trains so far
+        self._distinction: Distinction = lambda train: ()
         self._run_ids = set(scenario.runs)
-        self._train_ids = {key for own in ids.values() for key in own}
+        self._train_ids = TakenIds(part.run for part in self._unedited)
         self._stops = sum(len(run.stops) for run in scenario.runs.values())
 
     @property
@@ -49,19 +62,37 @@ class Editor:
 
     @cached_property
     def trips(self) -> list[WholeTrip]:
-        return trips_of(self.scenario, self.parts.values())
+        """As the edit finds them. Each lies wholly on the edit's dates, or wholly off them."""
+        return trips_of(self.scenario, self.trains)
 
-    @property
+    @cached_property
     def trains(self) -> list[PartTrain]:
-        return trains_of(self.parts.values())
+        """Those that move together have the same dates, or none in common."""
+        return by_dates(self.calendar, trains_of(self.parts.values()), self._dates_apart)
+
+    def _dates_apart(self, train: PartTrain) -> Iterator[Days]:
+        if not self.edit.closed:
+            yield self.edit.days
+        yield from self._distinction(train)
+        named, other_trips = self.edit.picks.trains, self.scenario.gtfs.trips_by_id
+        for portion in train.part.run.gtfs if named and other_trips else ():
+            dated = other_trips.get(trip_id(portion, train.recurrence), ())
+            yield from (each.days for each in dated if each.columns.get("trip_id") in named)
 
     def stated_names(self) -> set[str]:
         """The numbers and ids of the trains before any edit."""
-        return {name for trip in trips_of(self.scenario, self._unedited) for name in trip.names}
+        trips = trips_of(self.scenario, trains_of(self._unedited))
+        return {name for trip in trips for name in trip.names}
 
     def begin(self, index: int) -> None:
-        self.index = index
+        self.index, self.changed_days = index, 0
+        self.distinguish(lambda train: ())
+
+    def distinguish(self, distinction: Distinction) -> None:
+        """For the rest of this edit, these dates of each train are kept apart from its others."""
+        self._distinction = distinction
         vars(self).pop("trips", None)
+        vars(self).pop("trains", None)
 
     def warn(self, message: str, trips: Collection[WholeTrip] = ()) -> None:
         names = f" ({listing(dict.fromkeys(trip.names[0] for trip in trips), 5)})" if trips else ""
@@ -76,36 +107,67 @@ class Editor:
 
     def put(self, changes: Iterable[tuple[PartTrain, Sequence[RunPart]]]) -> None:
         """Each train becomes so many parts: none if it is cancelled, and two if it is bridged."""
-        alike: dict[tuple[RunPart, tuple[RunPart, ...]], list[int]] = defaultdict(list)
-        for (part, recurrence), results in changes:
-            alike[part, tuple(results)].append(recurrence)
-        made = {
-            key: [self._checked(each.only(own), key[0]) for each in key[1]]
-            for key, own in alike.items()
-        }
-        left = {part: set(part.run.running) for part, _ in alike}
-        for (part, _), recurrences in alike.items():
-            left[part].difference_update(recurrences)
-        for part, others in left.items():
-            if not part.added_as:
-                self.touched[part.family] = self.index
-            del self.parts[part.run.id]
-            if others:
-                self.parts[part.run.id] = part.only(others)
-        for (part, _), results in made.items():
-            for number, result in enumerate(results):
-                self._place(self._as_later_half(result) if number else result, part)
+        first = first_alike(self.calendar)
+        alike: dict[tuple[RunPart, tuple[RunPart, ...]], dict[int, Days]] = defaultdict(dict)
+        gone: dict[RunPart, dict[int, Days]] = defaultdict(dict)
+        for train, results in changes:
+            part, recurrence = self.parts[train.part.run.id], train.recurrence
+            for dates in (alike[part, tuple(map(first, results))], gone[part]):
+                dates[recurrence] = dates.get(recurrence, 0) | train.days
+        made = [
+            (part, number, self._checked(each, part))
+            for (part, results), dates in alike.items()
+            for number, result in enumerate(results)
+            for each in on_their_dates(result, dates)
+        ]
+        for part, dates in gone.items():
+            self._take_from(part, dates)
+        for part, number, result in made:
+            self._place(self._as_later_half(result) if number else result, part)
+        vars(self).pop("trains", None)
 
-    def add(self, part: RunPart, stem: str) -> list[str]:
-        """New trains, as a run whose id begins so. Returns their ids."""
+    def add(self, added: Iterable[tuple[RunPart, str]]) -> list[RunPart]:
+        """New trains, each part as a run whose id begins with its text."""
+        first, dates = first_alike(self.calendar), defaultdict[tuple[RunPart, str], Days](int)
+        for part, stem in added:
+            dates[first(part), stem] |= part.run.days
+        made = [self._named(part.with_run(days=days), stem) for (part, stem), days in dates.items()]
+        for part in made:
+            self._store(self._checked(part, None))
+        vars(self).pop("trains", None)
+        return made
+
+    def _named(self, part: RunPart, stem: str) -> RunPart:
         run = part.run
         key = free_name(stem + _clock(run.nominal(run.running[0])), self._run_ids)
         ids = [""] * run.recurrences
-        for recurrence in run.running:
-            ids[recurrence] = free_name(made_id(key, run.nominal(recurrence)), self._train_ids)
-        part = replace(part.with_run(id=key, ids=tuple(ids)), added_as=key, edits=())
-        self._store(self._checked(part, None))
-        return list(filter(None, ids))
+        for k in run.running:
+            ids[k] = self._train_ids.take(made_id(key, run.nominal(k)), run.days)
+        return replace(part.with_run(id=key, ids=tuple(ids)), added_as=key, edits=())
+
+    def _take_from(self, part: RunPart, gone: dict[int, Days]) -> None:
+        """What is left is a part for each kind of dates. That with most trains keeps the id."""
+        run = part.run
+        if not part.added_as:
+            self.touched[part.family] = self.index
+        del self.parts[run.id]
+        rests = [
+            (days, left)
+            for days in self.calendar.kinds(gone.values(), run.days)
+            if (left := [k for k in run.running if not gone.get(k, 0) & days])
+        ]
+        for days, left in sorted(rests, key=lambda rest: -len(rest[1])):
+            rest = part.only(left)
+            if days != run.days & self.calendar.every:
+                rest = rest.with_run(days=days)
+            if run.id in self.parts:
+                name = dated_id(part.added_as or part.family, self.calendar, days)
+                rest = rest.with_run(id=free_name(name, self._run_ids), line=run.line_name)
+                rest = replace(rest, aliases=part.all_aliases)
+                self._count(rest)
+            self.parts[rest.run.id] = rest
+        for days in gone.values():
+            self.changed_days |= days
 
     def _place(self, part: RunPart, before: RunPart) -> None:
         """The first to come takes the id of a run that has no other train left."""
@@ -117,16 +179,21 @@ class Editor:
             part = part.with_run(id=free_name(name, self._run_ids), line=part.run.line_name)
         self._store(part)
 
-    def _store(self, part: RunPart) -> None:
+    def _count(self, part: RunPart) -> None:
         self._stops += len(part.run.stops)
         if self._stops > limits.MOST_EDITED_STOPS:
             raise Refused("the edits make too many runs", "Pick fewer trains, or split the day.")
+
+    def _store(self, part: RunPart) -> None:
+        self._count(part)
+        self.changed_days |= part.run.days
         edits = tuple(dict.fromkeys((*part.edits, self.index)))
         self.parts[part.run.id] = replace(part.with_run(origin=self.origin), edits=edits)
 
     def _as_later_half(self, part: RunPart) -> RunPart:
         ids = (
-            key and free_name(first_half(key), self._train_ids, LATER_HALF) for key in part.run.ids
+            key and self._train_ids.take(first_half(key), part.run.days, LATER_HALF)
+            for key in part.run.ids
         )
         return part.with_run(ids=tuple(ids))
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from spi.scenario.edits.day.parts import Moment, RunPart
 from spi.scenario.identity import first_half, label, trip_id
-from spi.scenario.model import GtfsTrip, Range, RoutedTrip, Run, Scenario, Seconds, Stop
+from spi.scenario.model import Days, GtfsTrip, Range, RoutedTrip, Run, Scenario, Seconds, Stop
 from spi.scenario.times import format_clock
 
 
@@ -21,6 +21,10 @@ class PartTrain(NamedTuple):
     @property
     def id(self) -> str:
         return self.part.run.ids[self.recurrence]
+
+    @property
+    def days(self) -> Days:
+        return self.part.run.days
 
     @property
     def ending(self) -> tuple[str, str]:
@@ -44,6 +48,7 @@ class WholeTrip:
 
     pieces: tuple[TripPiece, ...]
     line: str
+    other_ids: tuple[str, ...] = ()  # that its feed has for it on these dates
 
     @property
     def trains(self) -> list[PartTrain]:
@@ -52,6 +57,10 @@ class WholeTrip:
     @property
     def run(self) -> Run:
         return self.pieces[0].train.part.run
+
+    @property
+    def days(self) -> Days:
+        return self.run.days
 
     @cached_property
     def stations(self) -> list[str]:
@@ -93,7 +102,7 @@ class WholeTrip:
                 ids.append(first_half(run.ids[recurrence]))
             if part.replaces:
                 ids += part.replaces[recurrence]
-        return list(filter(None, dict.fromkeys([*numbers, *ids])))
+        return list(filter(None, dict.fromkeys([*numbers, *ids, *self.other_ids])))
 
     @cached_property
     def model(self) -> PartTrain:
@@ -123,20 +132,24 @@ def names_of(trips: Iterable[WholeTrip]) -> list[str]:
     return list(names.values())
 
 
-def trips_of(scenario: Scenario, parts: Iterable[RunPart]) -> list[WholeTrip]:
+def trips_of(scenario: Scenario, trains: Iterable[PartTrain]) -> list[WholeTrip]:
+    """The pieces of a trip must have the same dates, or none in common."""
     lines = route_lines(scenario)
     found, by_id = [], defaultdict(list)
-    for train in trains_of(parts):
+    for train in trains:
         ids = [trip_id(portion, train.recurrence) for portion in train.part.run.gtfs]
         for portion, key in enumerate(ids):
             if key:
-                by_id[key].append(TripPiece(train, portion))
+                by_id[key, train.days & scenario.calendar.every].append(TripPiece(train, portion))
         if not any(ids):
             found.append(WholeTrip((TripPiece(train, 0),), train.part.run.line_name))
-    for pieces in by_id.values():
+    for (key, days), pieces in by_id.items():
+        dated = (each for each in scenario.gtfs.trips_by_id.get(key, ()) if each.days & days)
+        others = tuple(each.columns.get("trip_id", "") for each in dated)
         for chain in _chains(pieces):
             piece = min(chain, key=lambda each: each.portion)
-            found.append(WholeTrip(chain, line_of(piece.train.part.run, piece.portion, lines)))
+            line = line_of(piece.train.part.run, piece.portion, lines)
+            found.append(WholeTrip(chain, line, others))
     return sorted(found, key=lambda trip: trip.trains[0].asked(0))
 
 

@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from math import lcm
+from operator import or_
 
 from spi.scenario.edits.buses import chain_buses
 from spi.scenario.edits.closures import in_the_works
@@ -46,8 +48,7 @@ class Bridge(Verb):
         }
         buses = list(self._buses(editor, passages)) if self.bus else []
         take_out(editor, gone, editor.on_grid(USUAL_TURN) if self.turn is None else self.turn)
-        for bus in buses:
-            editor.add(bus, f"{bus.added_as or bus.family}-bus-")
+        editor.add((bus, f"{bus.added_as or bus.family}-bus-") for bus in buses)
         chain_buses(editor, self._transfer(editor))
         if not editor.parts:
             raise Refused("this takes out every train", "Add a `bus`, or pick fewer trains.")
@@ -61,7 +62,8 @@ class Bridge(Verb):
     ) -> dict[WholeTrip, list[Traversal]]:
         """With those of the trips that are coupled to a picked one on the stretch."""
         stretch = Corridor(editor.scenario, self.between)
-        on_rails = (trip for trip in editor.trips if not trip.run.road)
+        days = reduce(or_, (trip.days for trip in trips))
+        on_rails = (trip for trip in editor.trips if trip.days & days and not trip.run.road)
         every = {
             trip: in_the_works(editor, trip, own)
             for trip in on_rails
@@ -137,6 +139,7 @@ class Bridge(Verb):
             slack=train.slack,
             gtfs=tuple({"direction_id": way} for way in directions if way),
             units=0,  # it takes no train unit
+            days=train.days,
         )
         moments = start, *(Moment(time, None, 0, None) for time in times[1:])
         return RunPart(

@@ -2,10 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from math import lcm
+from operator import itemgetter
 
 from spi.scenario import limits
 from spi.scenario.edits.adding import Copy, add_copies
@@ -13,12 +14,22 @@ from spi.scenario.edits.day import Editor, WholeTrip
 from spi.scenario.edits.edit import NoTrain, Refused, Verb
 from spi.scenario.edits.picking import ways_of
 from spi.scenario.edits.stretches import shares_of
-from spi.scenario.model import Seconds
+from spi.scenario.model import Days, Seconds
 from spi.scenario.text import listing
 from spi.scenario.times import format_duration
 from spi.scenario.windows import windows
 
 _Leg = tuple[str, str]
+
+
+@dataclass
+class _Findings:
+    """Of all dates."""
+
+    copies: list[Copy] = field(default_factory=list)
+    unsure: list[str] = field(default_factory=list)  # runs whose slots leave a gap open
+    unfilled: list[list[WholeTrip]] = field(default_factory=list)  # directions with no copy
+    longest: Seconds = 0  # gap
 
 
 @dataclass(frozen=True)
@@ -33,39 +44,43 @@ class Every(Verb):
         return f"added, for a train every {format_duration(self.interval)}"
 
     def apply(self, editor: Editor, trips: Sequence[WholeTrip]) -> list[str]:
+        found = _Findings()
+        for days in editor.calendar.kinds(trip.days for trip in trips):
+            self._fill(editor, [trip for trip in trips if trip.days & days], days, found)
+        if not found.copies:
+            raise self._nothing_added(found.longest)
+        filled = {copy.model.trains[0].id for copy in found.copies}
+        if unfilled := [trip for own in found.unfilled if _none_of(own, filled) for trip in own]:
+            editor.warn(f"this adds no train {ways_of(unfilled)}, as no gap is long enough there")
+        if found.unsure:
+            editor.warn(
+                f"the slots of {listing(dict.fromkeys(found.unsure), 4)} leave open how far apart "
+                "their trains run, so the gaps are measured from their earliest times; narrow the "
+                "slots, or fill each run's gaps by itself, with `runs`"
+            )
+        return add_copies(editor, found.copies)
+
+    def _fill(self, editor: Editor, trips: list[WholeTrip], days: Days, found: _Findings) -> None:
+        """On dates that have just these trains."""
         copies: list[Copy] = []
-        unsure: list[str] = []
-        unfilled: list[WholeTrip] = []
-        longest, step = 0, lcm(60, editor.resolution)
+        step = lcm(60, editor.resolution)
         for own, others in _directions(trips):
             station = _first_common_station(own, others)
             times = [(_time_at(trip, station), trip) for trip in (*others, *own)]
             times += [
                 (_time_at(c.model, station) + c.later, c.model) for c in copies if c.model in others
             ]
-            for (start, model), (end, following) in pairwise(
-                sorted(times, key=lambda each: each[0])
-            ):
+            for (start, model), (end, following) in pairwise(sorted(times, key=itemgetter(0))):
                 if model in own:
-                    unsure += self._unsure(editor, model, following)
-                    longest = max(longest, end - start)
-                    copies += self._filling(model, end - start, step)
+                    found.unsure += self._unsure(editor, model, following)
+                    found.longest = max(found.longest, end - start)
+                    copies += self._filling(model, end - start, step, days)
             if not others and all(copy.model not in own for copy in copies):
-                unfilled += own
+                found.unfilled.append(list(own))
             if len(copies) > limits.MOST_RECURRENCES:
                 message = f"this adds more than the limit of {limits.MOST_RECURRENCES:,} trains"
                 raise Refused(message, "Pick fewer trains, or state a longer interval.")
-        if not copies:
-            raise self._nothing_added(longest)
-        if unfilled:
-            editor.warn(f"this adds no train {ways_of(unfilled)}, as no gap is long enough there")
-        if unsure:
-            editor.warn(
-                f"the slots of {listing(dict.fromkeys(unsure), 4)} leave open how far apart their "
-                "trains run, so the gaps are measured from their earliest times; narrow the slots, "
-                "or fill each run's gaps by itself, with `runs`"
-            )
-        return add_copies(editor, copies)
+        found.copies += copies
 
     def _unsure(self, editor: Editor, *trips: WholeTrip) -> list[str]:
         """The runs of two trains, if their slots could change the number of copies between."""
@@ -75,14 +90,14 @@ class Every(Verb):
         families = [part.family for part in parts]
         return families if 2 * play >= self.interval and len(set(families)) > 1 else []
 
-    def _filling(self, model: WholeTrip, gap: Seconds, step: Seconds) -> list[Copy]:
+    def _filling(self, model: WholeTrip, gap: Seconds, step: Seconds, days: Days) -> list[Copy]:
         spaces = (2 * gap + self.interval) // (2 * self.interval)
         if spaces < 2:
             return []
         within = gap // (3 * spaces) if self.within is None else self.within
         shares = [Fraction(number, spaces) for number in range(spaces)]
         offsets = dict.fromkeys(accumulate(shares_of(gap, shares, step)))
-        return [Copy(model, later, within, follows=True) for later in offsets if 0 < later < gap]
+        return [Copy(model, by, within, follows=True, days=days) for by in offsets if 0 < by < gap]
 
     def _nothing_added(self, longest: Seconds) -> Refused:
         if longest < 120:
@@ -92,6 +107,10 @@ class Every(Verb):
             f"`every` adds no train: the longest gap is {format_duration(longest)}",
             f"`every: {2 * longest // 180}` or less would add some. To thin a line out, `cancel`.",
         )
+
+
+def _none_of(trips: Sequence[WholeTrip], ids: set[str]) -> bool:
+    return ids.isdisjoint(trip.trains[0].id for trip in trips)
 
 
 def _directions(

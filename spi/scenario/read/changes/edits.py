@@ -18,13 +18,14 @@ from spi.scenario.edits.verbs.extend import Extend
 from spi.scenario.edits.verbs.retime import Retime
 from spi.scenario.edits.verbs.shift import Shift
 from spi.scenario.edits.verbs.track import UseTrack
-from spi.scenario.model import Seconds
+from spi.scenario.model import Days, Seconds
+from spi.scenario.read.calendar import read_days
 from spi.scenario.read.infrastructure.network import NetworkReader
 from spi.scenario.read.layers.overlay import as_mapping
 from spi.scenario.read.parsing import Fields
 from spi.scenario.text import Node, Reading, listing
 
-_PICKS = ("line", "category", "runs", "trains", "way", "from", "until")
+_PICKS = ("line", "category", "runs", "trains", "way", "from", "until", "days")
 # The verbs that each of these keys goes with.
 _OPTIONS = {"hold": ("add_call", "drop_call", "dwell", "retime"), "within": ("copy", "every")}
 
@@ -45,14 +46,21 @@ def read_edit(fields: Fields, network: NetworkReader, *, may_lapse: bool) -> Sta
         return None
     verb = _VERBS[key](_VerbReader(fields, network))
     hold = network.called(fields.scalar("hold"))
-    picks = _picks(fields, network)
+    picks, days = _picks(fields, network), read_days(fields)
     if verb is None or not fields.is_well_formed or fields.reading.faults > faults:
         return None
-    return StatedEdit(Edit(verb, picks, hold, may_lapse, origin=fields.origin), fields, key)
+    if not days:  # a later file's calendar lacks them
+        return None
+    edit = Edit(verb, picks, hold, may_lapse, days=days, origin=fields.origin)
+    return StatedEdit(edit, fields, key)
 
 
 def read_bridge(
-    closure: Fields, network: NetworkReader, between: Sequence[str], closed: Sequence[int]
+    closure: Fields,
+    network: NetworkReader,
+    between: Sequence[str],
+    closed: Sequence[int],
+    days: Days,
 ) -> StatedEdit | None:
     """Of a closure between these stations, which has these indices in the scenario."""
     faults = closure.reading.faults
@@ -60,7 +68,7 @@ def read_bridge(
     if verb is None or closure.reading.faults > faults:
         return None
     origin = replace(closure.origin, line=closure.origin.of("bridge"))
-    return StatedEdit(Edit(verb, closed=tuple(closed), origin=origin), closure, "bridge")
+    return StatedEdit(Edit(verb, closed=tuple(closed), days=days, origin=origin), closure, "bridge")
 
 
 def report_remarks(reading: Reading, history: History, stated: Sequence[StatedEdit]) -> None:

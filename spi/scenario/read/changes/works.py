@@ -13,7 +13,9 @@ from spi.scenario.read.parsing import Fields
 from spi.scenario.read.trains.runs import Runs
 from spi.scenario.text import quote
 
-_MADE = re.compile(r"((@|\+|-bus-)\d{4,}(-\d+)?)+$")  # the end of a name that edits give a run
+_MADE = re.compile(
+    r"((@|\+|-bus-)(\d{4,}|[A-Z][a-z]{2})(-\d+)*)+$"
+)  # the end of a name that edits give a run
 
 
 def read_closures(
@@ -29,7 +31,7 @@ def read_closures(
         own = _closures(fields, network, ends)
         if is_bridged and own:
             closed = range(len(closures), len(closures) + len(own))
-            bridges.append(read_bridge(fields, network, ends, closed))
+            bridges.append(read_bridge(fields, network, ends, closed, own[0].days))
         closures += own
     return closures, list(filter(None, bridges))
 
