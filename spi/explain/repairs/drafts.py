@@ -8,15 +8,13 @@ from math import lcm
 from spi.explain.owing import Owing
 from spi.explain.trial import Subject
 from spi.scenario.dates.variants import kinds_of_works, variants_of
-from spi.scenario.edits.closures import meets
+from spi.scenario.edits.closures import meets_by_leg
 from spi.scenario.model import (
-    DAY,
     Closure,
     Days,
     ExceptionEntry,
     Link,
     Range,
-    Run,
     Scenario,
     Seconds,
     SharedTurnaround,
@@ -129,9 +127,7 @@ def _exception_for(
         own, freed = owing.windows(run.id) or [], scenario.freed_trains(run)
         is_near = own and any(stop.section == closure.section for stop in run.stops)
         for k in run.running if is_near else ():
-            if _is_caught(
-                scenario, run, [each.later(k * run.periodicity) for each in own], closure
-            ):
+            if any(meets_by_leg(scenario.calendar, run, own, k * run.periodicity, [closure])):
                 caught.add((run.nominal(k), run.id))
                 moves.append(freed[k].move if k in freed else 0)
     if not caught:
@@ -141,16 +137,6 @@ def _exception_for(
     runs = frozenset(key for _, key in caught)
     return ExceptionEntry(
         start, end, runs, max(moves), cancel=True, days=days, origin=closure.origin
-    )
-
-
-def _is_caught(scenario: Scenario, run: Run, times: list[Range], closure: Closure) -> bool:
-    """By the closure of its own date, or of another."""
-    lags = range((times[0].least - closure.end) // DAY, times[-1].most // DAY + 1)
-    return any(
-        run.days & scenario.calendar.later(closure.days, -lag)
-        and meets(run, times, -lag * DAY, [closure])
-        for lag in lags
     )
 
 
