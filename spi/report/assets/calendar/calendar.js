@@ -115,13 +115,21 @@ function kindDifference({ like, added, removed }) {
 }
 
 const datesCell = (item) => dateLink(nextDateOf(item), "calendar", daysInWords(item));
-const kindCells = (kind) => [
-  kindChip(kind),
-  datesCell(kind),
-  kind.dates,
-  kind.trains.toLocaleString("en"),
-  kind.like == null ? "" : capitalised(kindDifference(kind)),
-];
+
+function kindsTable() {
+  const hasLikes = calendar.kinds.some(({ like }) => like != null);
+  const headings = ["Kind", "Dates", "#Days", "#Trains", ...(hasLikes ? ["Compared"] : [])];
+  const cells = (kind) =>
+    [
+      kindChip(kind),
+      datesCell(kind),
+      kind.dates,
+      kind.trains.toLocaleString("en"),
+      kind.like == null ? "" : capitalised(kindDifference(kind)),
+    ].slice(0, headings.length);
+  return listTable("Kinds of day", headings, calendar.kinds, cells, 20);
+}
+
 const worksCells = (works) => [works.what, datesCell(works), works.where];
 
 views.calendar = () => [
@@ -139,11 +147,5 @@ views.calendar = () => [
       worksCells,
       20,
     ),
-  listTable(
-    "Kinds of day",
-    ["Kind", "Dates", "#Days", "#Trains", "Compared"],
-    calendar.kinds,
-    kindCells,
-    20,
-  ),
+  kindsTable(),
 ];
