@@ -175,6 +175,11 @@ def _run(day: Day, run: Run, numbers: Numbers) -> Data:
         numbers=run.numbers,
         hasPreferredTimes=run.id in preferences(day),
         tracks=_by_place(trains[0].tracks if trains else ()),
+        ownTracks={
+            train.recurrence: _by_place(train.tracks)
+            for train in trains
+            if train.tracks != trains[0].tracks
+        },
         platforms=_by_place(stop.platform for stop in stops),
         supplements=_by_place(stop.supplement for stop in stops),
         noBoarding=[i for i, stop in enumerate(stops) if not (stop.public and stop.boarding)],
@@ -248,7 +253,7 @@ def _units(day: Day, numbers: Numbers) -> list[list[tuple[int, int]]]:
 def _asked(scenario: Scenario, numbers: Numbers) -> list[Data]:
     dates: dict[object, Days] = defaultdict(int)
     for edit in scenario.history.edits if scenario.history else ():
-        dates[edit.origin.place()] |= getattr(edit, "days", -1)
+        dates[edit.origin.place()] |= edit.days
     return [
         {"message": each.message, "where": stated_at(scenario, each.file, each.line)}
         | numbers.dated(dates.get((each.file, each.line), EVERY_DAY))

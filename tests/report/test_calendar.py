@@ -61,13 +61,13 @@ def test_each_date_has_its_own_trains_and_what_reaches_in_from_the_night_before(
     page = visit(fortnight)
     mornings = "from=A&to=C&start=1&span=36000"
     view = go(page, f"graph?date=2028-03-04&{mornings}")
-    assert "990 (night of 23:00 on Fri 3 Mar 2028)" in drawn_trains(view)
+    assert "N 990 on Fri 3 Mar 2028" in drawn_trains(view)
     assert view.locator(".closure").text_content() == "Closed 01:00–07:00"
     assert view.locator(".cancelled").count() == 2
     view = go(page, f"graph?date=2028-03-10&{mornings}")
     assert (len(drawn_trains(view)), view.locator(".closure, .cancelled").count()) == (6, 0)
     view = go(page, f"graph?date=2028-03-12&{mornings}")
-    assert drawn_trains(view) == ["990 (night of 23:00 on Sat 11 Mar 2028)"]
+    assert drawn_trains(view) == ["N 990 on Sat 11 Mar 2028"]
     assert "No train runs on Wed 8 Mar 2028" in go(page, "graph?date=2028-03-08").inner_text()
 
     go(page, "station?date=2028-03-11&at=A")
@@ -106,7 +106,7 @@ def test_a_week_opens_on_the_asked_day_and_its_sunday_leads_to_monday(visit, tmp
     report_command(path, tmp_path / "timetable.json", date="Saturday")
     page = visit(report, "graph")
     assert [chosen(page), step(page, "n"), step(page, "n")] == ["Saturday", "Sunday", "Monday"]
-    assert drawn_trains(page) == ["late of 23:00 on Sunday"]
+    assert drawn_trains(page) == ["late 23:50 from A on Sunday"]
 
 
 def day_at_earliest(calendar, runs, turnarounds=()):

@@ -60,7 +60,7 @@ def _edits(scenario: Scenario) -> Iterator[Works]:
             words, trains = edit.verb.words, counted(len(set(names)), "train")
             yield Works(
                 f"{words[0].upper()}{words[1:]}: {trains}",
-                getattr(edit, "days", -1),
+                edit.days,
                 edit.origin.place(),
             )
 

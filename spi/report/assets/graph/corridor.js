@@ -54,7 +54,8 @@ function offeredCorridors() {
 // The longest way of a run over a closed section, or else that section alone.
 function corridorOver({ section }) {
   const { ends } = sections[section], [from, to] = ends.map((end) => stations[end].id);
-  const over = page.runs.filter((run) => run.times.length && !run.road && pairsOn(wayOf(run)).includes(pairKey(...ends)));
+  const isOver = (run) => run.times.length && !run.road && pairsOn(wayOf(run)).includes(pairKey(...ends));
+  const over = (placedRuns.some(isOver) ? placedRuns : page.runs).filter(isOver);
   return over.length ? corridorAlong(over.reduce((a, b) => (wayOf(b).length > wayOf(a).length ? b : a))) : { from, to };
 }
 

@@ -10,7 +10,10 @@ function trainOf(run, recurrence) {
 
 const timeOfTrain = ({ run, recurrence }, event) => timeOf(run, recurrence, event);
 const numberOf = ({ run, recurrence }) => run.numbers?.[recurrence] || "";
-const trackOf = (run, stop) => run.tracks?.[stop] ?? run.platforms?.[stop] ?? "";
+// A rotation, or an exception, gives some trains other tracks than the run's first.
+const tracksOf = (run, recurrence) => run.ownTracks?.[recurrence] ?? run.tracks;
+const trackOf = (run, stop, recurrence) =>
+  tracksOf(run, recurrence)?.[stop] ?? run.platforms?.[stop] ?? "";
 
 function stateOf({ run, recurrence }) {
   if (run.cancelled?.includes(recurrence)) return "cancelled";

@@ -6,7 +6,7 @@ function rideRows(ride, previous) {
   const { run, recurrence } = train;
   const row = (time, stop) => {
     const word = stations[run.stops[stop]].tracks ? "Track" : "Platform";
-    const track = trackOf(run, stop);
+    const track = trackOf(run, stop, recurrence);
     return html(
       "li",
       { class: "call" },
@@ -17,6 +17,7 @@ function rideRows(ride, previous) {
   };
   const towards = run.headsign || stationNames(lastStations(onwardCalls(train, first))).join(" / ");
   const portion = previous?.train.after.length > 1 ? " in the right portion" : "";
+  const vehicle = run.road ? "Bus" : "Train";
   const between = through ? `Stay aboard${portion}` : "Change";
   return [
     previous &&
@@ -27,7 +28,7 @@ function rideRows(ride, previous) {
       { class: "ride", style: `border-color:${colourOf(run)}` },
       badge(run.line),
       " ",
-      trainButton(run, recurrence, numberOf(train) || run.id),
+      trainButton(run, recurrence, numberOf(train) || (calendar ? vehicle : run.id)),
       ` to ${towards} `,
       tag(stateOf(train)),
     ),

@@ -121,7 +121,7 @@ function sectionLoadCells(load) {
 function trainLoadCells({ train, peak, leg, mean }) {
   const { run } = train;
   const link = address("graph", {
-    along: run.id,
+    along: run.key,
     start: Math.max(timeOfTrain(train, 2 * leg) - 1800, 1),
     loads: 1,
   });

@@ -44,7 +44,10 @@ function holdingsAt(station) {
       start: visits[0].times[0],
       end: largest(visits.map(({ times }) => times.at(-1))),
       passes: train.run.passes.includes(stop),
-      track: visits.map((visit) => trackOf(visit.train.run, visit.stop)).findLast(Boolean) ?? "",
+      track:
+        visits
+          .map((each) => trackOf(each.train.run, each.stop, each.train.recurrence))
+          .findLast(Boolean) ?? "",
     };
   });
   return holdings.sort((a, b) => a.start - b.start || a.end - b.end);

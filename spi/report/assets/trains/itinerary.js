@@ -41,7 +41,7 @@ function itineraryColumns(train) {
     ],
     ["#Arrival", (stop) => (run.passes.includes(stop) ? "passes" : time(2 * stop - 1))],
     ["#Departure", (stop) => time(2 * stop)],
-    ["#Track", (stop) => run.tracks?.[stop] ?? ""],
+    ["#Track", (stop) => tracksOf(run, train.recurrence)?.[stop] ?? ""],
     ["#Platform", (stop) => run.platforms?.[stop] ?? ""],
     [
       "#Change",
@@ -77,11 +77,9 @@ function trainFacts(train) {
 }
 
 // Works may give a train other times on some of its dates.
-function runningDays(run) {
-  const whole = run.allDays == null ? null : daysInWords({ days: run.allDays });
-  return whole
-    ? `Runs: ${whole}. As shown here: ${daysInWords(run)}.`
-    : `Runs: ${daysInWords(run)}.`;
+function runningDays({ run, recurrence }) {
+  const dates = `${nominalName(run, recurrence)} runs: ${daysInWords({ days: run.allDays ?? run.days })}.`;
+  return run.allDays == null ? dates : `${dates} As shown here: ${daysInWords(run)}.`;
 }
 
 const listed = (items, between) => items.map((item, place) => [place > 0 && between, item]);
@@ -121,7 +119,7 @@ function itinerary(train) {
     { class: `itinerary ${stateOf(train)}` },
     table,
     note(trainFacts(train), couplings(train)),
-    calendar && note(runningDays(train.run)),
+    calendar && note(runningDays(train)),
     train.run.note && note(train.run.note),
     stateOf(train) === "cancelled" && note(cancellationReason(train)),
     change &&

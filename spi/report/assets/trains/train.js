@@ -1,7 +1,11 @@
 // Naming a train, and opening its dialog.
 const nominalName = (run, recurrence) => `${run.id} of ${minuteClock(run.first + recurrence * run.every)}`;
+// Over many dates, runs are many, and their ids say little.
+const datedName = (run, recurrence) => numberOf({ run, recurrence }) || `${minuteClock(timeOf(run, recurrence, 0))} from ${originOf(run)}`;
 function trainName(run, recurrence) {
-  const name = nominalName(run, recurrence) + (run.shift ? ` on ${dateName(dateAfter(chosenDate, run.shift))}` : ""), number = numberOf({ run, recurrence });
+  const date = run.shift ? ` on ${dateName(dateAfter(chosenDate, run.shift))}` : "";
+  if (calendar) return `${lines[run.line].name} ${datedName(run, recurrence)}${date}`;
+  const name = nominalName(run, recurrence), number = numberOf({ run, recurrence });
   return number ? `${number} (${name})` : name;
 }
 const trainSummary = (run, recurrence) => wholeTrain(trainOf(run, recurrence)).map((part) =>

@@ -51,8 +51,10 @@ const briefButton = (train) =>
 const trainCell = (train) => [
   badge(train.run.line),
   " ",
-  briefButton(train),
-  numberOf(train) &&
+  calendar
+    ? trainButton(train.run, train.recurrence, datedName(train.run, train.recurrence))
+    : briefButton(train),
+  (calendar || numberOf(train)) &&
     html("small", { class: "where" }, " ", nominalName(train.run, train.recurrence)),
 ];
 const wayCell = ({ run }) => `${originOf(run)} → ${destinationOf(run)}`;
