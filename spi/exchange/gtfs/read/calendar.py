@@ -12,13 +12,13 @@ from spi.scenario.identity import free_name
 from spi.scenario.model import EVERY_DAY, WEEK, Calendar, Days, Link, Scenario
 from spi.scenario.write.days import HOLIDAYS, DaysWriter, weekday_terms
 
-_SUNDAY = 6
+_WORKDAYS, _SUNDAY = (0, 1, 2, 3, 4), 6
 _HOLIDAY_SHARE = 2 / 3  # of the trains that do not run on Sundays, those that a holiday lacks
 _PLAIN_LENGTH = 40  # characters, up to which a set is read at a glance
 _MANY_USES = 20  # from which even a short set is named
 _WORDS = re.compile(r"[^\W\d_]{3,}([ _-][^\W_]+){0,2}")  # a service id that a person has chosen
 _USUAL_NAMES = {
-    (0, 1, 2, 3, 4): "workdays",
+    _WORKDAYS: "workdays",
     (5, 6): "weekends",
     (0, 1, 2, 3, 4, 5, 6): "daily",
 }
@@ -86,23 +86,27 @@ def _with_plain_days(link: Link, scenario: Scenario, writer: DaysWriter) -> Link
 def _names(
     uses: Counter[Days], calendar: Calendar, services: Mapping[str, Days], writer: DaysWriter
 ) -> Iterator[tuple[str, Days]]:
-    """The sets with most uses get the plainest."""
+    """A name that spi makes up has a number, which keeps it out of printed timetables."""
     own_names = {days: key for key, days in services.items() if _is_sensible(key, calendar)}
-    taken = set(calendar.names)
+    taken, numbers = set(calendar.names), Counter[str]()
+    workdays = calendar.of_weekdays(_WORKDAYS) & ~calendar.names.get(HOLIDAYS, 0)
+    own_names.setdefault(workdays, "workdays")
     for days, count in uses.most_common():
         if days == EVERY_DAY or count < 2 or days in calendar.names.values():
             continue
         spelled = writer.spelled_out(days)
         is_plain = "{" not in spelled and len(spelled) <= _PLAIN_LENGTH
-        if days in own_names and (not is_plain or ".." in spelled or spelled[0].isdigit()):
+        if days in own_names and (not is_plain or any(map(str.isdigit, spelled))):
             yield free_name(own_names[days], taken), days
         elif not is_plain and (len(spelled) > _PLAIN_LENGTH or count >= _MANY_USES):
-            yield free_name(_made_name(calendar, days), taken), days
+            stem = _made_name(calendar, days)
+            numbers[stem] += 1
+            yield free_name(f"{stem}-{numbers[stem]}", taken), days
 
 
 def _is_sensible(name: str, calendar: Calendar) -> bool:
     is_words = bool(_WORDS.fullmatch(name)) and len(name) <= _PLAIN_LENGTH
-    return is_words and not _is_term(name, calendar)
+    return is_words and not name.isupper() and not _is_term(name, calendar)
 
 
 def _is_term(name: str, calendar: Calendar) -> bool:
@@ -121,7 +125,6 @@ def _made_name(calendar: Calendar, days: Days) -> str:
     elif (added | removed) & ~calendar.names.get(HOLIDAYS, 0):
         stem = f"mostly-{stem}"
     if first < WEEK and last >= calendar.length - WEEK:
-        # Without its dates, a name must not pass for the plain weekdays.
-        return f"regular-{stem}" if _is_term(stem, calendar) else stem
+        return stem
     months = dict.fromkeys(MONTHS[calendar.date(end).month - 1][:3] for end in (first, last))
     return f"{stem}-{'-to-'.join(months)}"
