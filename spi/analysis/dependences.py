@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain, pairwise, product
+from itertools import chain, islice, pairwise, product
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -18,10 +18,11 @@ from spi.timetable.linking.transfers import event_number
 from spi.timetable.linking.turns import turns
 from spi.timetable.model import Train, TrainKey
 from spi.timetable.occupation.holdings import Holding, by_station_track, holdings
-from spi.timetable.occupation.junction_moves import crossings
+from spi.timetable.occupation.junction_moves import crossings, least_between
 from spi.timetable.occupation.passages import (
     Passage,
     by_track,
+    headway_between,
     is_during,
     passages_by_section,
 )
@@ -147,14 +148,41 @@ class EventGraph:
             clearance = self._scenario.sections[track[0].section].clearance
             place = self._section_name(track[0].section)
             for leader, follower in pairwise(track):
-                if leader.train == follower.train:
-                    continue
-                ahead, behind = self._entry(leader), self._entry(follower)
-                if leader.start != follower.start:
-                    yield self._between(ahead + 1, behind, clearance, place, "single track")
-                    continue
-                for end in (0, 1):
-                    yield self._between(ahead + end, behind + end, leader.headway, place, "headway")
+                if leader.train != follower.train and leader.start != follower.start:
+                    events = self._entry(leader) + 1, self._entry(follower)
+                    yield self._between(*events, clearance, place, "single track")
+                elif leader.train != follower.train:
+                    yield from self._following(leader, follower, place)
+            for leader, follower in self._indirect_pairs(track):
+                yield from self._following(leader, follower, place)
+
+    def _following(self, leader: Passage, follower: Passage, place: str) -> Iterator[Dependence]:
+        ahead, behind = self._entry(leader), self._entry(follower)
+        headway = headway_between(self._scenario, leader, follower)
+        for end in (0, 1):
+            yield self._between(ahead + end, behind + end, headway, place, "headway")
+        if leader.block and follower.block:
+            leaves = self._first[leader.train] + leader.block.last_event
+            enters = self._first[follower.train] + follower.block.first_event
+            clearance = self._scenario.sections[leader.section].clearance
+            yield self._between(leaves, enters, clearance, place, "block")
+
+    def _indirect_pairs(self, track: list[Passage]) -> Iterator[tuple[Passage, Passage]]:
+        """Those whose categories need more than the headways of the trains between them give."""
+        scenario = self._scenario
+        if not (scenario.headways or scenario.sections[track[0].section].headways):
+            return
+        for first, leader in enumerate(track):
+            given = 0
+            for before, follower in pairwise(islice(track, first, None)):
+                if before.start == follower.start:
+                    given += headway_between(scenario, before, follower)
+                if given >= leader.headway:
+                    break
+                follows = follower.start == leader.start and follower.train != leader.train
+                is_indirect = follows and before is not leader
+                if is_indirect and headway_between(scenario, leader, follower) > given:
+                    yield leader, follower
 
     def _by_closures(self) -> Iterator[Dependence]:
         for closure in sorted(self._scenario.closures, key=attrgetter("start")):
@@ -216,10 +244,11 @@ class EventGraph:
     def _at_junctions(self) -> Iterator[Dependence]:
         """Each move waits for the last one before it that it conflicts with."""
         for station, conflict, sides in crossings(self._day):
-            for earlier, later in (sides, sides[::-1]) if conflict.time else ():
+            for earlier, later in (sides, sides[::-1]) if any(conflict.times) else ():
                 for made in later:
                     count = bisect_left(earlier, made.time, key=attrgetter("time"))
                     before = (earlier[i] for i in reversed(range(count)))
                     if ahead := next((each for each in before if each.train != made.train), None):
                         first, then = (self._first[m.train] + m.event for m in (ahead, made))
-                        yield self._between(first, then, conflict.time, station.name, _JUNCTION)
+                        least = least_between(conflict, ahead, made)
+                        yield self._between(first, then, least, station.name, _JUNCTION)

@@ -54,7 +54,8 @@ class GridRun:
     classes: list[ClassLayout]
     periodicity: Steps
     exception: ExceptionEntry | None = None  # that frees this train
-    move: Steps = 0  # by which that lets it leave its pattern
+    move: Steps = 0  # by which that lets it lie after its pattern, and stretches its ranges
+    advance: Steps = 0  # and by which it may lie before
 
     @property
     def id(self) -> str:
@@ -181,4 +182,5 @@ class Projector:
             periodicity,
             exception,
             exception.move // self._resolution if exception else 0,
+            exception.advance // self._resolution if exception else 0,
         )

@@ -24,12 +24,15 @@ from spi.compiler.rules import (
     routes,
     runs,
     slack,
+    stocks,
     symmetry,
     ties,
     tracks,
     units,
     variants,
+    vias,
 )
+from spi.compiler.taken import Choices
 from spi.files.collector import without_garbage_collection
 from spi.pesp.network import NetworkBuilder
 from spi.scenario.model import Range, Run, Scenario, Seconds
@@ -44,12 +47,14 @@ RULES = (
     exceptions,
     ties,
     variants,
+    vias,
     preferences,
     pairings,
     units,
     links,
     slack,
     platforms,
+    stocks,
     tracks,
     junctions,
     closures,
@@ -93,7 +98,7 @@ def compile_scenario(
     sound = [] if contradictory else [(run, own) for run, own in found if own]
     # A period off the grid is widened to the next one on it; the meaning does not depend on it.
     grid_period = lcm(60 * period, scenario.resolution) // scenario.resolution if period else 0
-    projected = _project(scenario, binding, sound, grid_period)
+    projected = _project(scenario, terms, sound, grid_period)
     model = Model(terms, scenario, NetworkBuilder(grid_period), *projected, costs)
     model.always_periodic = mixed_headways == "always"
     model.unit_cost = units.unit_price(model, binding)
@@ -105,8 +110,9 @@ def compile_scenario(
     preferences.add_nearness(model, near or {}, near_weight)
     omission_price = optional.price_omissions(model)
     projection = _projection(model, period, mixed_headways)
+    network = model.builder.build()
     return Compiled(
-        network=model.builder.build(),
+        network=network,
         projection=projection,
         restricted=projection.size.forces_headways or bool(held),
         contradictory_runs=contradictory,
@@ -116,7 +122,8 @@ def compile_scenario(
         real=model.real,
         switches=model.switches,
         flags=model.flags,
-        tracks=model.tracks,
+        peaks=model.peaks,
+        choices=Choices(binding, network, model.tracks, model.vias),
         omission_price=omission_price,
         has_exact_cost=not is_estimate,
         least_cost=-model.overcounted if is_estimate else 0.0,
@@ -144,9 +151,10 @@ def _last_stated_time(scenario: Scenario, stated: Sequence[Run]) -> Seconds:
 
 
 def _project(
-    stated: Scenario, scenario: Scenario, sound: Sequence[tuple[Run, list[Range]]], period: int
+    stated: Scenario, terms: Terms, sound: Sequence[tuple[Run, list[Range]]], period: int
 ) -> tuple[list[GridRun], list[GridRun]]:
     """The patterns, and the trains that exceptions or slack free from them."""
+    scenario = terms.scenario
     entries = {run.id: scenario.freed_trains(run) for run, _ in sound}
     most_events = sum(
         (most_classes(run, period * scenario.resolution) + len(entries[run.id])) * len(own)
@@ -166,9 +174,11 @@ def _project(
         forms = run, scenario.runs[run.id], stated.runs[run.id]
         for k, entry in entries[run.id].items():
             if run.is_loose:
-                wide = slack.own_windows(*forms, k, entry.move, scenario.resolution)
+                wide = slack.own_windows(*forms, k, entry, scenario.resolution)
+                if terms.is_plain:
+                    wide = slack.never_early(run, wide, k, entry, scenario.resolution)
             else:
-                wide = exceptions.moved_windows(run, own, k, entry.move)
+                wide = exceptions.moved_windows(run, own, k, entry)
             ranges = exceptions.moved_steps(run, entry.move)
             freed.append(projector.project(run, wide, ranges, [k], entry))
     return patterns, freed

@@ -1,7 +1,7 @@
 """Where two runs share track, and over which stretches they must keep one order."""
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from spi.compiler.classes import GridRun, Span, Steps
 from spi.compiler.dates import Dates, overlapping
 from spi.compiler.limits import MOST_PAIRS, refuse_beyond
+from spi.compiler.model import Guard
 from spi.compiler.requirements import Description, Requirement, Spoken
-from spi.scenario.model import Run, Scenario, Seconds, Section
+from spi.scenario.headways import headways_behind
+from spi.scenario.model import Run, Scenario
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,7 @@ class NoPassing(Requirement):
         return Description(place, f"no train may pass another at {self.station}")
 
 
-def headway_behind(leader: Run, section: Section) -> Seconds:
-    """How far any train stays behind one of this run. The checker has its own account of that."""
-    return max(section.headway, leader.headway)
+SectionsTo = Callable[[str, int], Mapping[int, Guard]]  # as Model.sections_to
 
 
 class Leg(NamedTuple):
@@ -38,14 +38,19 @@ class Leg(NamedTuple):
     section: int
     start: str
     single_track: bool
-    headway: Steps  # owed by a train that follows this one
+    headways: Mapping[str | None, Steps]  # owed by a follower's category; None is all others
     clearance: Steps
     passing_at_end: bool
+    block: tuple[int, int] | None  # the events at which it enters and leaves the section's block
+    guard: Guard  # that the run takes this section
+
+    def headway(self, follower: str | None) -> Steps:
+        return self.headways.get(follower, self.headways[None])
 
     @property
     def margin(self) -> Steps:
         """The most that any other train must leave after it."""
-        return max(self.headway, self.clearance)
+        return max(*self.headways.values(), self.clearance)
 
 
 _Legs = tuple[Leg, Leg]  # of two runs on one section
@@ -73,6 +78,8 @@ class Meeting(NamedTuple):
     separations: list[Separation]
     lag: int = 0  # by how many days the second's date is later; the separations have it already
     has_date: bool = True  # on which both run
+    guard: Guard = ()  # that both take these sections
+    in_step: bool = False  # a run meets its own trains, on the same legs
 
 
 def find_meetings(
@@ -81,9 +88,10 @@ def find_meetings(
     period: Steps,
     halts: Container[str],
     binds: Callable[[str, str, int], bool] | None,
+    sections_to: SectionsTo | None = None,
 ) -> Iterator[Meeting]:
     """No train passes another at `halts`. `binds` says if two runs keep apart on a section."""
-    legs = [legs_of(scenario, run, halts) for run in runs]
+    legs = [legs_of(scenario, run, halts, sections_to) for run in runs]
     legs_by_section: list[dict[int, list[Leg]]] = [defaultdict(list) for _ in runs]
     for own, by_section in zip(legs, legs_by_section, strict=True):
         for leg in own:
@@ -103,32 +111,79 @@ def find_meetings(
             sections = tuple(leg.section for leg, _ in stretch)
             leg, other = stretch[0]
             separations = [each for pair in stretch for each in _separations(first, second, *pair)]
+            if leg.block:  # one that spans several sections comes once for each
+                separations = list(dict.fromkeys(separations))
             opposing, has_date = leg.start != other.start, bool(first.run.days & second.run.days)
+            guard = _guard_of(stretch[0]) + _guard_of(stretch[-1])
+            in_step = i == j and leg.index_in_run == other.index_in_run
             for lag in lags:
                 apart = separations
                 if lag:
                     apart = [each.with_other_later(lag * dates.day) for each in separations]
-                yield Meeting(first, second, sections, opposing, apart, lag, has_date or lag != 0)
+                yield Meeting(
+                    first,
+                    second,
+                    sections,
+                    opposing,
+                    apart,
+                    lag,
+                    has_date or lag != 0,
+                    guard,
+                    in_step,
+                )
 
 
-def legs_of(scenario: Scenario, grid_run: GridRun, halts: Container[str] = ()) -> list[Leg]:
-    run = grid_run.run
+def legs_of(
+    scenario: Scenario,
+    grid_run: GridRun,
+    halts: Container[str] = (),
+    sections_to: SectionsTo | None = None,
+) -> list[Leg]:
+    """One for each section that it may take. Without `sections_to`, just those that it must."""
+    run, grid = grid_run.run, scenario.resolution
     legs = []
     for index, stop in enumerate(() if run.road else run.stops[1:]):
         assert stop.section is not None
-        section = scenario.sections[stop.section]
-        legs.append(
-            Leg(
-                index,
-                stop.section,
-                run.stops[index].at,
-                section.tracks == 1,
-                headway_behind(run, section) // scenario.resolution,
-                section.clearance // scenario.resolution,
-                stop.at not in halts,
+        possible: Mapping[int, Guard] = {stop.section: ()}
+        if stop.via:
+            possible = sections_to(run.id, index + 1) if sections_to else {}
+        for number, guard in possible.items():
+            section = scenario.sections[number]
+            behind = headways_behind(scenario, section, run)
+            legs.append(
+                Leg(
+                    index,
+                    number,
+                    run.stops[index].at,
+                    section.tracks == 1,
+                    {follower: time // grid for follower, time in behind.items()},
+                    section.clearance // grid,
+                    stop.at not in halts,
+                    _block(scenario, run, index, section.id) if section.block else None,
+                    guard,
+                )
             )
-        )
     return legs
+
+
+def _block(scenario: Scenario, run: Run, leg: int, line: str | None) -> tuple[int, int]:
+    """A block goes on through a station on plain line, over sections of the same id."""
+    stops = run.stops
+
+    def goes_on(at: int, beyond: int) -> bool:
+        """Through the stop `at`, on to a leg."""
+        if not 0 < at < len(stops) - 1 or not scenario.stations[stops[at].at].plain_line:
+            return False
+        onward = (scenario.sections[index] for index in stops[beyond + 1].possible_sections)
+        is_block = any(each.block and each.id == line for each in onward)
+        return is_block and stops[at - 1].at != stops[at + 1].at
+
+    first = last = leg
+    while goes_on(first, first - 1):
+        first -= 1
+    while goes_on(last + 1, last + 1):
+        last += 1
+    return 2 * first, 2 * last + 1
 
 
 def _runs_that_can_meet(
@@ -141,8 +196,9 @@ def _runs_that_can_meet(
         for leg in own:
             entry = 2 * leg.index_in_run
             # The next dwell counts too: two trains could swap there against the station's rule.
-            end = run.windows[min(entry + 2, len(run.steps))].most
-            start = run.windows[entry].least
+            first, last = leg.block or (entry, entry + 1)
+            end = run.windows[min(last + 1, len(run.steps))].most
+            start = run.windows[first].least
             length = end + leg.margin - start
             track = tracks[leg.section, None if leg.single_track else leg.start]
             for later in shifts[number]:
@@ -160,9 +216,9 @@ def _runs_that_can_meet(
         later = np.minimum(np.searchsorted(twice, starts + lengths, "right") - own_place, count)
         overlaps += int(later.sum())
         refuse_beyond(MOST_PAIRS, overlaps, "pairs of trains that can meet", scenario)
-        first = np.repeat(own_place, later)
-        second = (first + np.arange(len(first)) - np.repeat(later.cumsum() - later, later)) % count
-        low, high = np.sort([owners[first], owners[second]], axis=0)
+        one = np.repeat(own_place, later)
+        other = (one + np.arange(len(one)) - np.repeat(later.cumsum() - later, later)) % count
+        low, high = np.sort([owners[one], owners[other]], axis=0)
         pairs.update(np.unique(low * len(runs) + high).tolist())
     found = np.array(sorted(pairs), np.int64)
     return np.divmod(found, max(len(runs), 1))
@@ -211,18 +267,33 @@ def _lags(
 
 
 def _stretches(first: GridRun, second: GridRun, shared: list[_Legs]) -> list[list[_Legs]]:
-    """Chains the shared legs through every station at which the two cannot change order."""
+    """Chains the shared legs through every station at which the two cannot change order.
+
+    A chain binds under one guard. Where that changes at a halt, its two legs are a stretch too.
+    """
     stretches = []
-    continued_by: dict[tuple[int, int], list[_Legs]] = {}
-    for leg, other in shared:
-        stretch = continued_by.get((leg.index_in_run, other.index_in_run))
-        if stretch is None or not _order_holds(first, second, stretch[-1], (leg, other)):
+    continued_by: dict[tuple[int, int], list[tuple[_Legs, list[_Legs]]]] = defaultdict(list)
+    for legs in shared:
+        leg, other = legs
+        stretch = None
+        for before, chain in continued_by.get((leg.index_in_run, other.index_in_run), ()):
+            if not _order_holds(first, second, before, legs):
+                continue
+            if _guard_of(before) == _guard_of(legs):
+                stretch = chain
+            elif not before[0].passing_at_end:
+                stretches.append([before, legs])
+        if stretch is None:
             stretch = []
             stretches.append(stretch)
-        stretch.append((leg, other))
+        stretch.append(legs)
         onward = 1 if leg.start == other.start else -1
-        continued_by[leg.index_in_run + 1, other.index_in_run + onward] = stretch
+        continued_by[leg.index_in_run + 1, other.index_in_run + onward].append((legs, stretch))
     return stretches
+
+
+def _guard_of(legs: _Legs) -> Guard:
+    return legs[0].guard + legs[1].guard
 
 
 def _order_holds(first: GridRun, second: GridRun, before: _Legs, after: _Legs) -> bool:
@@ -237,23 +308,37 @@ def _order_holds(first: GridRun, second: GridRun, before: _Legs, after: _Legs) -
     other_dwell = second.steps[2 * min(other.index_in_run, next_other.index_in_run) + 1]
     if opposing:
         return dwell.most + other_dwell.most < leg.clearance + next_leg.clearance
-    return (
-        dwell.most < other_dwell.least + leg.headway + next_other.headway
-        and other_dwell.most < dwell.least + other.headway + next_leg.headway
-    )
+    own, theirs = first.run.category, second.run.category
+    to_be_passed = other_dwell.least + leg.headway(theirs) + next_other.headway(own)
+    to_pass = dwell.least + other.headway(own) + next_leg.headway(theirs)
+    return dwell.most < to_be_passed and other_dwell.most < to_pass
 
 
 def _separations(first: GridRun, second: GridRun, leg: Leg, other: Leg) -> tuple[Separation, ...]:
     entry = 2 * leg.index_in_run
     other_entry = 2 * other.index_in_run
-    if leg.start == other.start:
-        return (
-            Separation(entry, other_entry, leg.headway, other.headway),
-            Separation(entry + 1, other_entry + 1, leg.headway, other.headway),
+    if leg.start != other.start:
+        return _one_at_a_time(
+            first, second, (entry, entry + 1), (other_entry, other_entry + 1), leg
         )
+    ahead, behind = leg.headway(second.run.category), other.headway(first.run.category)
+    headways = (
+        Separation(entry, other_entry, ahead, behind),
+        Separation(entry + 1, other_entry + 1, ahead, behind),
+    )
+    if leg.block and other.block:
+        return *headways, *_one_at_a_time(first, second, leg.block, other.block, leg)
+    return headways
+
+
+def _one_at_a_time(
+    first: GridRun, second: GridRun, own: tuple[int, int], theirs: tuple[int, int], leg: Leg
+) -> tuple[Separation, ...]:
+    """Each train is there from one of its events to another, and the leg's clearance follows."""
     # At each end, one order needs only the clearance; the other has both trips in between.
-    across = leg.clearance + first.steps[entry].least + second.steps[other_entry].least
+    steps = (*first.steps[own[0] : own[1]], *second.steps[theirs[0] : theirs[1]])
+    across = leg.clearance + sum(step.least for step in steps)
     return (
-        Separation(entry, other_entry + 1, across, leg.clearance),
-        Separation(entry + 1, other_entry, leg.clearance, across),
+        Separation(own[0], theirs[1], across, leg.clearance),
+        Separation(own[1], theirs[0], leg.clearance, across),
     )

@@ -1,7 +1,7 @@
 """The network while it is being built, and the few things that a rule can add to it."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from math import inf
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from spi.compiler.limits import FEW_ACTIVITIES, MOST_ACTIVITIES, OutOfTime, refu
 from spi.compiler.projection import HeadwayDecision
 from spi.compiler.requirements import Costs, RangeRequirement, Requirement, Terms
 from spi.pesp.extras import NONE, Condition, Deviation, present
-from spi.pesp.network import Activity, Disjunct, NetworkBuilder
+from spi.pesp.network import Activity, Disjunct, Ints, NetworkBuilder
 from spi.scenario.model import Days, Link, Range, Scenario
 from spi.scenario.owed import Obligations
 
@@ -41,11 +41,49 @@ class PlacedLink(NamedTuple):
         return () if self.switch == NONE else (present(self.switch),)
 
 
-class TrackChoice(NamedTuple):
-    """The tracks that a stop may take."""
+class Choice(NamedTuple):
+    """The tracks that a stop may take, or the sections that may lead to it."""
 
-    options: frozenset[int]  # indices in Station.tracks
+    options: frozenset[int]  # indices in Station.tracks, or in ViaChoice.ids
     event: int = NONE  # whose time is the option taken, if there are several
+
+    def taken(self, times: Ints) -> int:
+        return min(self.options) if self.event == NONE else int(times[self.event])
+
+
+def takes(choice: Choice, wanted: Collection[int]) -> Guard | None:
+    """That it takes one of these options; None if it cannot."""
+    own = choice.options.intersection(wanted)
+    if own == choice.options or not own:
+        return () if own else None
+    gaps = (each for each in sorted(choice.options - own) if min(own) < each < max(own))
+    within = Condition(NONE, choice.event, min(own), max(own))
+    return within, *(Condition(NONE, choice.event, each, each, negated=True) for each in gaps)
+
+
+class Seat(NamedTuple):
+    """The trains of a run that take one track at one of its stops."""
+
+    run: str
+    stop: int
+    turn: int = 0  # their place in the station's rotation
+    train: int | None = None  # or else the one train, which an exception lets take any track
+
+
+class Via(NamedTuple):
+    """The section that leads to a stop, where the solver chooses it."""
+
+    choice: Choice
+    ids: tuple[str, ...]  # by option
+
+
+class Movement(NamedTuple):
+    """Units that leave a stock at an event's time plus a shift; or come, if they are negative."""
+
+    event: int
+    shift: Steps
+    units: int
+    witness: int  # the event without which their train does not run, or NONE
 
 
 class Excess(NamedTuple):
@@ -97,7 +135,9 @@ class Model:
         self.lifted_links: list[Link] = []
         self.switches: dict[tuple[str, str], int] = {}
         self.flags: dict[int, list[Guard]] = {}  # by event: the guards that raise it
-        self.tracks: dict[tuple[str, int], TrackChoice] = {}  # by run and stop
+        self.tracks: dict[Seat, Choice] = {}
+        self.vias: dict[tuple[str, int], Via] = {}  # by run and stop
+        self.peaks: dict[int, list[Movement]] = {}  # see rules/stocks.py
         self.decisions: list[HeadwayDecision] = []
         self.excesses: list[Excess] = []
         self.trimmed_trains = 0  # that links are not owed to, at their open ends
@@ -148,6 +188,23 @@ class Model:
         event = self.builder.add_event(0, 1, self.priority())
         self.flags[event] = []
         return Condition(NONE, event, 1, 1)
+
+    def add_choice(self, options: frozenset[int], owner: Event) -> Choice:
+        if len(options) == 1:
+            return Choice(options)
+        return Choice(options, self.builder.add_choice(sorted(options), owner.number))
+
+    def sections_to(self, run: str, stop: int) -> dict[int, Guard]:
+        """Those that may lead to a stop, each with the guard that the run takes it."""
+        possible = self.patterns[run].run.stops[stop].possible_sections
+        if (via := self.vias.get((run, stop))) is None:
+            return dict.fromkeys(possible, ())
+        options = {name: option for option, name in enumerate(via.ids)}
+        guards = (
+            (index, takes(via.choice, [options.get(self.scenario.sections[index].id or "", NONE)]))
+            for index in possible
+        )
+        return {index: guard for index, guard in guards if guard is not None}
 
     def condition(self, tail: Event, head: Event, allowed: Span) -> Guard | None:
         """That head - tail lies in a range, given that both are present. None if it cannot."""
@@ -201,12 +258,16 @@ class Model:
         """The guard may not be true while both events are present."""
         self.add_disjunction([activity(tail, head, Span(0, 0))], [], self.guard(guard, tail, head))
 
-    def pay_distance(self, tail: Event, head: Event, aim: Steps, weight: float) -> None:
-        """For each step by which head - tail lies off the aim."""
-        if weight:
-            self.dearest += weight * max(abs(end - aim) for end in reach(tail, head))
-            offset = aim + head.base - tail.base
-            self.builder.deviations.append(Deviation(tail.number, head.number, offset, weight))
+    def pay_distance(
+        self, tail: Event, head: Event, aim: Steps, weight: float, below: float | None = None
+    ) -> None:
+        """For each step by which head - tail lies off the aim. `below` weighs those under it."""
+        tilt = 0.0 if below is None else (weight - below) / 2
+        if weight or tilt:
+            shift = head.base - tail.base
+            deviation = Deviation(tail.number, head.number, aim + shift, weight - tilt, tilt)
+            self.dearest += max(deviation.cost(end + shift) for end in reach(tail, head))
+            self.builder.deviations.append(deviation)
 
     def charge_excess(
         self, requirement: Requirement, tail: Event, head: Event, allowed: Span, guard: Guard = ()

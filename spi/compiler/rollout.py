@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from spi.compiler.classes import GridRun, Span, Steps
-from spi.compiler.model import Excess, Guard, TrackChoice
+from spi.compiler.model import Excess, Guard, Movement
 from spi.compiler.projection import Projection
 from spi.compiler.requirements import RangeRequirement, Requirement
-from spi.pesp.extras import LEFT_OUT, NONE, Guards, is_present
+from spi.compiler.taken import Choices
+from spi.pesp.extras import LEFT_OUT, Guards, is_present
 from spi.pesp.network import Ints, Network
 from spi.scenario.model import Range, Run, Scenario, Seconds
 from spi.timetable.model import NO_PATTERNS, Call, Patterns, Train, pattern_times
@@ -31,7 +32,8 @@ class Compiled:
     real: Sequence[GridRun]  # every train of the day is in one of these
     switches: Mapping[tuple[str, str], int]  # the event that is present if one turns into the other
     flags: Mapping[int, Sequence[Guard]]  # events that must be 1 if one of these guards is true
-    tracks: Mapping[tuple[str, int], TrackChoice]  # by run and stop
+    peaks: Mapping[int, Sequence[Movement]]  # events for the moment at which a stock is lowest
+    choices: Choices
     omission_price: int  # leaving trains out costs a multiple of this; 0 where none can be
     has_exact_cost: bool  # otherwise the network only estimates the units
     least_cost: float  # below 0 only for an estimate
@@ -65,12 +67,18 @@ class Compiled:
     def roll_out(self, times: Ints) -> tuple[Train, ...]:
         """Every train of the day, from the times of its class."""
         turns = dict(pair for pair, switch in self.switches.items() if is_present(times[switch]))
-        trains = []
+        times, trains = self.choices.on_usual_tracks(times), []
         for pattern in self.runs:
-            run = pattern.run
-            tracks = self._tracks_of(pattern, times)
+            run, vias = pattern.run, self.choices.vias_of(pattern.run, times)
             own = [
-                Train(run.id, k, calls_at(run, clock, k), turns.get(run.id), tracks)
+                Train(
+                    run.id,
+                    k,
+                    calls_at(run, clock, k),
+                    turns.get(run.id),
+                    self.choices.tracks_of(each, k, times),
+                    vias=vias,
+                )
                 for each in (pattern, *self.freed[run.id].values())
                 if (clock := self._clock_times(each, times))
                 for k in each.recurrences
@@ -83,16 +91,6 @@ class Compiled:
         first = run.event(0)
         own = times[first.number : first.number + len(run.windows)] - first.base
         return tuple((own * self.resolution).tolist()) if is_present(own[0]) else ()
-
-    def _tracks_of(self, pattern: GridRun, times: Ints) -> tuple[str | None, ...]:
-        tracks: list[str | None] = []
-        for index, stop in enumerate(pattern.run.stops):
-            if choice := self.tracks.get((pattern.id, index)):
-                option = min(choice.options) if choice.event == NONE else int(times[choice.event])
-                tracks.append(self.scenario.stations[stop.at].tracks[option].id)
-            else:
-                tracks.append(None)
-        return tuple(tracks) if any(tracks) else ()
 
     def patterns(self, times: Ints) -> Patterns:
         """The times of recurrence 0, for each placed run that has freed trains."""
@@ -134,7 +132,9 @@ class Compiled:
         return times
 
     def set_flags(self, times: Ints) -> None:
-        """Raises just those that the other times call for. One may raise another."""
+        """Raises just those that other times call for, and places peaks. One may raise another."""
+        for event, movements in self.peaks.items():
+            times[event] = _lowest(movements, times, int(self.network.earliest[event]))
         times[list(self.flags)] = 0
         flags = np.array([flag for flag, guards in self.flags.items() for _ in guards], np.int64)
         guards = Guards.of([guard for own in self.flags.values() for guard in own])
@@ -167,17 +167,17 @@ class Compiled:
                 _set_times(times, train, None)
             else:
                 _set_times(times, train, _nearest(train, planned))
-        if sample and len(sample.tracks) == len(run.stops):
-            self._place_tracks(times, pattern, sample)
+        by_age = sorted(trains.items(), reverse=True)
+        self.choices.place(times, ((freed.get(k, pattern), train) for k, train in by_age))
 
-    def _place_tracks(self, times: Ints, pattern: GridRun, train: Train) -> None:
-        for index, (stop, track) in enumerate(zip(pattern.run.stops, train.tracks, strict=True)):
-            choice = self.tracks.get((pattern.id, index))
-            if choice is None or choice.event == NONE:
-                continue
-            for option in choice.options:
-                if self.scenario.stations[stop.at].tracks[option].id == track:
-                    times[choice.event] = option
+
+def _lowest(movements: Sequence[Movement], times: Ints, dawn: Steps) -> Steps:
+    """The first moment at which most units are out."""
+    clock = np.append(times, 0)
+    running = (each for each in movements if is_present(clock[each.witness]))
+    real = sorted((int(clock[each.event]) + each.shift, each.units) for each in running)
+    out = np.cumsum([0, *(units for _, units in real)])
+    return [dawn, *(time for time, _ in real)][int(out.argmax())]
 
 
 def calls_at(run: Run, pattern: Sequence[Seconds], recurrence: int) -> tuple[Call, ...]:

@@ -132,7 +132,7 @@ class Turn(NamedTuple):
     def is_regular(self, model: Model) -> bool:
         """Whether both trains keep to their patterns, and so the link's range."""
         trains = (visit.train(model) for visit in self.visits)
-        return not any(train.run.is_loose or train.move for train in trains)
+        return not any(train.run.is_loose or train.move or train.advance for train in trains)
 
 
 class Holding(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import networkx as nx
 
 from spi.compiler.rules.links import holds_place
-from spi.scenario.model import Run, Scenario
+from spi.scenario.model import Run, Scenario, Stop
 from spi.scenario.windows import windows
 from spi.timetable.model import TrainKey
 
@@ -35,7 +35,11 @@ class Bundles:
 
     def is_divisible(self, key: str) -> bool:
         run = self._held.get(key, self._scenario.runs[key])
-        if key in self._circle or run.optional or any(len(stop.tracks) > 1 for stop in run.stops):
+        if key in self._circle or run.optional or any(map(_has_choice, run.stops)):
             return False
         own = windows(run, self._scenario.resolution)
         return run.is_loose or bool(own and all(least == most for least, most in own))
+
+
+def _has_choice(stop: Stop) -> bool:
+    return len(stop.tracks) > 1 or len(stop.via) > 1

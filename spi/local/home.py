@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from spi.compiler.rollout import calls_at
 from spi.compiler.rules.preferences import Aims
 from spi.compiler.rules.slack import published_times
+from spi.local.holding import as_before
 from spi.scenario.keep import held_run
 from spi.scenario.model import Run, Scenario, Seconds
+from spi.scenario.vias import first_vias
 from spi.scenario.windows import steps, windows
 from spi.timetable.model import Patterns, Train, TrainKey, event_times
 from spi.timetable.patterns import patterns_of, preferred_times
@@ -82,16 +84,27 @@ def _trains(
     freed = scenario.freed_trains(run)
     calls = {each.recurrence: each.stops for each in known if each.recurrence in freed}
     sample = known[0] if known else Train(run.id, 0, ())
-    tracks = tuple(
-        sample.track(index) if sample.track(index) in stop.tracks else next(iter(stop.tracks), None)
-        for index, stop in enumerate(run.stops)
-    )
+    usual = as_before(scenario, run, known)
+    strays = {k for k, entry in freed.items() if entry.tracks}
+    own_tracks = {each.recurrence: each.tracks for each in known if each.recurrence in strays}
+    vias = first_vias(scenario, usual)
     for recurrence in run.running:
         times = pattern
         if slots := run.held_trains.get(recurrence):
             times = [min(max(t, s.least), s.most) for t, s in zip(times, slots, strict=True)]
         own = calls.get(recurrence) or calls_at(run, times, recurrence)
-        yield Train(run.id, recurrence, own, sample.turns_into, tracks if any(tracks) else ())
+        tracks = own_tracks.get(recurrence) or _first_tracks(scenario, usual, recurrence)
+        yield Train(run.id, recurrence, own, sample.turns_into, tracks, vias=vias)
+
+
+def _first_tracks(scenario: Scenario, run: Run, recurrence: int) -> tuple[str | None, ...]:
+    """Of those that are open to each stop; under a rotation, in turn."""
+    tracks: list[str | None] = [None] * len(run.stops)
+    for index, stop in enumerate(run.stops):
+        if stop.tracks:
+            turn = recurrence % scenario.stations[stop.at].rotation
+            tracks[index] = run.held_tracks.get((index, turn), stop.tracks[turn % len(stop.tracks)])
+    return tuple(tracks) if any(tracks) else ()
 
 
 def paying_trains(scenario: Scenario, day: Timetable) -> Iterator[TrainKey]:

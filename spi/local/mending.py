@@ -170,6 +170,8 @@ class Mending:
         for each in violations:
             named = {key for key, _ in each.trains}
             group = [*each.trains, *(self._sample(key) for key in each.runs if key not in named)]
+            if each.kind == "extra_units":  # only all its trains together bind a stock
+                group = self._of_runs(each, is_whole=True)
             if each.kind in _OF_PATTERNS and not movers.keys().isdisjoint(each.runs):
                 if (each.runs, each.file, each.line) in seen:
                     continue

@@ -70,13 +70,14 @@ class PartTerms:
             scenario,
             period=self.period if has_copies else None,
             held=held,
+            only=self.excerpts.binding(scenario),
             near=self.near,
             costs="all" if self.near is None else "value",
         )
 
 
 def is_far_freed(entry: ExceptionEntry | None) -> bool:
-    return entry is not None and (entry.cancel or entry.move > SHORT_MOVE)
+    return entry is not None and (entry.cancel or max(entry.move, entry.advance) > SHORT_MOVE)
 
 
 def solve_part(

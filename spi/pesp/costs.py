@@ -36,10 +36,10 @@ def floors(network: Network) -> Costs:
     np.minimum.at(least, owner, own + network.sum_by_disjunction(spread)[owner])
     disjunctions = np.where(network.may_lapse | (least == np.inf), np.minimum(least, 0), least)
 
-    tail, head, offset, weight = extras.deviations
-    distance = np.abs(np.clip(offset, *network.reach(tail, head)) - offset)
+    tail, head, offset, *_ = extras.deviations
+    nearest = extras.deviations.cost(np.clip(offset, *network.reach(tail, head)))
     is_certain = np.append(extras.group == NONE, True)
-    deviations = np.where(is_certain[tail] & is_certain[head], weight * distance, 0.0)
+    deviations = np.where(is_certain[tail] & is_certain[head], nearest, 0.0)
 
     has_events = np.isin(np.arange(len(extras.omission)), extras.group)
     groups = np.where(has_events, np.minimum(extras.omission, 0), 0.0)
@@ -56,7 +56,7 @@ def grain_of(network: Network) -> float:
     """Any two costs differ by a multiple of this, so a bound that near a cost proves it least."""
     extras = network.full_extras
     prices = network.disjunct_cost, extras.omission[extras.group[extras.group != NONE]]
-    amounts = np.abs(np.concatenate([network.weight, extras.deviations.weight, *prices]))
+    amounts = np.abs(np.concatenate([network.weight, *extras.deviations.rates, *prices]))
     amounts = np.unique(amounts[amounts > 0])
     if not len(amounts):
         return 1.0

@@ -78,15 +78,25 @@ class SymmetryBound(NamedTuple):
 
 
 class Deviation(NamedTuple):
-    """Costs weight * |time[head] - time[tail] - offset| while both events are present.
+    """Costs weight * |off| + tilt * off, for off = time[head] - time[tail] - offset.
 
-    A tail of NONE counts from time 0. The weight is never negative.
+    It counts while both events are present. A tail of NONE counts from time 0. No cost is negative.
     """
 
     tail: Any
     head: Any
     offset: Any
     weight: Any
+    tilt: Any = 0.0
+
+    def cost(self, difference: Any) -> Any:
+        off = difference - self.offset
+        return self.weight * abs(off) + self.tilt * off
+
+    @property
+    def rates(self) -> tuple[Any, Any]:
+        """For each step below the offset, and above it."""
+        return self.weight - self.tilt, self.weight + self.tilt
 
     def where(self, chosen: NDArray | slice) -> "Deviation":
         return Deviation._make(column[chosen] for column in self)
@@ -178,7 +188,7 @@ class Extras:
             occupations=table_of([], len(Occupation._fields)),
             capacity=empty,
             symmetries=table_of([], len(SymmetryBound._fields)),
-            deviations=Deviation(tail=empty, head=empty, offset=empty, weight=np.zeros(0)),
+            deviations=Deviation(empty, empty, empty, weight=np.zeros(0), tilt=np.zeros(0)),
         )
 
     @cached_property
@@ -198,10 +208,10 @@ class Extras:
         return float(self.omission[omitted].sum())
 
     def deviation_costs(self, times: NDArray) -> NDArray:
-        tail, head, offset, weight = self.deviations
+        tail, head, *_ = self.deviations
         times = np.append(times, 0)
         counts = is_present(times[tail]) & is_present(times[head])
-        return np.where(counts, weight * np.abs(times[head] - times[tail] - offset), 0.0)
+        return np.where(counts, self.deviations.cost(times[head] - times[tail]), 0.0)
 
     def with_guards(self, guards: Guards, number: NDArray) -> "Extras":
         """`number` gives each present guard's id among the new ones."""
@@ -240,9 +250,9 @@ class Extras:
         shift = offset[head] - offset[tail]
         conditions = Condition(number[tail], number[head], lower - shift, upper - shift, negated)
 
-        tail, head, wanted, weight = self.deviations
+        tail, head, wanted, weight, tilt = self.deviations
         wanted = wanted - offset[head] + offset[tail]
-        deviations = Deviation(number[tail], number[head], wanted, weight)
+        deviations = Deviation(number[tail], number[head], wanted, weight, tilt)
 
         owner = self.owner[original]
         choice, option = self.options.T

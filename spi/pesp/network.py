@@ -348,6 +348,6 @@ def _columns(rows: Sequence[Sequence[float]], names: Sequence[str]) -> list[NDAr
     """One array for each name. All but weights and costs are integers."""
     table = np.fromiter(chain.from_iterable(rows), float, len(rows) * len(names))
     return [
-        column.astype(np.float64 if name in ("weight", "cost") else np.int64)
+        column.astype(np.float64 if name in ("weight", "tilt", "cost") else np.int64)
         for name, column in zip(names, table.reshape(-1, len(names)).T, strict=True)
     ]

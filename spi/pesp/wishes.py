@@ -16,7 +16,8 @@ def wished_times(network: Network) -> Ints:
     earliest = network.earliest.copy()
     latest = network.latest.copy()
     # The heaviest is written last, and so counts.
-    tail, head, offset, _ = extras.deviations.where(extras.deviations.weight.argsort(kind="stable"))
+    by_weight = extras.deviations.weight.argsort(kind="stable")
+    tail, head, offset, *_ = extras.deviations.where(by_weight)
     # Times from zero come first, since the events that others follow are among those.
     times = np.zeros(network.num_events, np.int64)
     for now in (tail == NONE, tail != NONE):

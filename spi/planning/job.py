@@ -15,7 +15,7 @@ from spi.compiler.rules.slack import published_times
 from spi.files.interrupts import uninterrupted
 from spi.local.folding import all_folded, folded, moves_together
 from spi.local.here import with_patterns_near
-from spi.local.holding import with_trains_held
+from spi.local.holding import as_before, with_trains_held
 from spi.local.home import Timetable, aims_of, is_worth_mending
 from spi.pesp.extras import LEFT_OUT
 from spi.pesp.network import Ints
@@ -23,12 +23,12 @@ from spi.planning.budget import Budget
 from spi.planning.gate import Candidate, Gate, Priced, ProvenBound
 from spi.planning.given.earlier import match_earlier
 from spi.planning.options import Options
-from spi.scenario.keep import on_tracks
 from spi.scenario.model import Run, Scenario, Seconds
 from spi.solver.settings import Outcome
 from spi.timetable.day import Day
 from spi.timetable.linking.pairs import chosen_pairs
 from spi.timetable.model import Patterns, ProgressPoint, Train, TrainKey
+from spi.timetable.patterns import trains_by_run
 
 SMALL = 1500  # disjunctions; beyond, SCIP would neither improve nor prove anything
 _MOST_UNFOLDED = 300  # with slack; so many can all have events of their own
@@ -77,7 +77,8 @@ class Job:
         self.earlier_day = Timetable(earlier.real, earlier.patterns)
         held = self.with_trains_held(earlier.held, earlier.real, options.tolerance)
         self.held_on_any_track = held
-        self.held = {key: on_tracks(run, earlier.tracks[key]) for key, run in held.items()}
+        before = trains_by_run(list(earlier.real.values()))
+        self.held = {k: as_before(scenario, run, before.get(k, ())) for k, run in held.items()}
         allows_parts = options.solver.method == "auto" and options.mixed_headways == "exact"
         self.is_local = allows_parts and is_worth_mending(scenario)
         self.is_solved = False  # as far as the objective goes, without the whole model

@@ -1,6 +1,6 @@
 """How far one train stays behind another. The checker has its own account of that."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from spi.scenario.model import PairHeadway, Run, Scenario, Seconds, Section
 
@@ -23,22 +23,24 @@ def pair_headway(
     return entry.time if entry else section.headway
 
 
-def headway_behind(
-    scenario: Scenario, section: Section, leader: Run, follower: str | None
-) -> Seconds:
-    """From a train of this run to one of that category."""
-    return max(pair_headway(scenario.headways, section, leader.category, follower), leader.headway)
+def headways_behind(scenario: Scenario, section: Section, leader: Run) -> dict[str | None, Seconds]:
+    """By the follower's category, where an entry names it. None stands for all others."""
+    general = scenario.headways
+    if not general and not section.headways:
+        return {None: max(section.headway, leader.headway)}
+    followers = (None, *(entry.follower for entry in (*general, *section.headways)))
+    return {
+        follower: max(pair_headway(general, section, leader.category, follower), leader.headway)
+        for follower in followers
+    }
 
 
-def has_pair_headways(scenario: Scenario, section: Section) -> bool:
-    return bool(section.headways or scenario.headways)
+def shortest_headway(section: Section) -> Seconds:
+    """No two trains follow each other more closely."""
+    return min([section.headway, *(entry.time for entry in section.headways)])
 
 
 def _last_match(
     entries: Sequence[PairHeadway], leader: str | None, follower: str | None
 ) -> PairHeadway | None:
     return next((each for each in reversed(entries) if each.matches(leader, follower)), None)
-
-
-def categories_of(runs: Iterable[Run]) -> list[str | None]:
-    return list(dict.fromkeys(run.category for run in runs if not run.road))

@@ -44,14 +44,3 @@ def held_runs(
         assert run, f"the times of {key} are not valid"
         held[key] = run
     return held
-
-
-def on_tracks(run: Run, tracks: Sequence[str | None]) -> Run:
-    """The run with each stop held to its track, where that is still allowed."""
-    if not any(tracks):
-        return run
-    stops = tuple(
-        replace(stop, tracks=(track,)) if track is not None and track in stop.tracks else stop
-        for stop, track in zip(run.stops, tracks, strict=True)
-    )
-    return replace(run, stops=stops)

@@ -1,18 +1,21 @@
 """The units that wait at a station for the trains that turnarounds may hand them to."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
-from spi.scenario.model import ExceptionEntry, Link, Scenario, Seconds
+from spi.scenario.model import Days, ExceptionEntry, Link, Scenario, Seconds
 
 
-class Stock(NamedTuple):
+@dataclass(frozen=True)
+class Stock:
     """Turnarounds that share runs, on the dates on which just these hold."""
 
     station: str
     bringing: tuple[tuple[str, Seconds], ...]  # each run, and how soon its units can go on
     taking: tuple[str, ...]
     entries: tuple[ExceptionEntry, ...]  # that free any of their trains
+    trains: int  # of all its runs
+    days: Days = field(compare=False)
 
     @property
     def runs(self) -> tuple[str, ...]:
@@ -28,13 +31,14 @@ def disturbed_stocks(scenario: Scenario) -> list[Stock]:
     """Those in which an exception frees a train."""
     if not scenario.exceptions:
         return []
-    found: dict[Stock, None] = {}
+    found: dict[Stock, Days] = {}
     for all_dates in _sharing_runs(scenario.listed_turnarounds):
         dates = [scenario.days_of(link) for link in all_dates]
         for kind in scenario.calendar.kinds(dates):
             own = (link for link, days in zip(all_dates, dates, strict=True) if days & kind)
-            found |= dict.fromkeys(_stock(scenario, links) for links in _sharing_runs(own))
-    return [stock for stock in found if stock.entries]
+            for stock in (_stock(scenario, links, kind) for links in _sharing_runs(own)):
+                found[stock] = found.get(stock, 0) | kind
+    return [replace(stock, days=days) for stock, days in found.items() if stock.entries]
 
 
 def limited_stocks(scenario: Scenario) -> list[Stock]:
@@ -47,7 +51,8 @@ def limited_stocks(scenario: Scenario) -> list[Stock]:
 def _sharing_runs(turnarounds: Iterable[Link]) -> Iterator[list[Link]]:
     from networkx.utils import UnionFind
 
-    links, ends = list(turnarounds), UnionFind()
+    links = list(turnarounds)
+    ends: UnionFind = UnionFind()
     for link in links:
         ends.union(link.source, link.target)
     groups: dict[object, list[Link]] = {}
@@ -56,11 +61,13 @@ def _sharing_runs(turnarounds: Iterable[Link]) -> Iterator[list[Link]]:
     return iter(groups.values())
 
 
-def _stock(scenario: Scenario, links: list[Link]) -> Stock:
+def _stock(scenario: Scenario, links: list[Link], days: Days) -> Stock:
     slowest_first = sorted(links, key=lambda link: -link.time.least)
     bringing = {link.source.run: link.time.least for link in slowest_first}
     taking = sorted({link.target.run for link in links})
     freed = (scenario.freed_trains(key) for key in (*sorted(bringing), *taking))
     entries = dict.fromkeys(entry for own in freed for entry in own.values() if entry.frees)
     station = scenario.station_of(links[0].source)
-    return Stock(station, tuple(sorted(bringing.items())), tuple(taking), tuple(entries))
+    trains = sum(len(scenario.runs[key].running) for key in (*bringing, *taking))
+    runs = tuple(sorted(bringing.items())), tuple(taking)
+    return Stock(station, *runs, tuple(entries), trains, days)

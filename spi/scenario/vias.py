@@ -40,10 +40,12 @@ def sections_by_id(scenario: Scenario, run: Run, stop: int) -> dict[str, int]:
 
 def taken_sections(scenario: Scenario, run: Run, vias: Sequence[str | None]) -> Mapping[int, int]:
     """By stop, where a train's `via` names one that the run may choose."""
-    taken = {}
+    taken: dict[int, int] = {}
     for choice in via_choices(scenario, run):
-        first = next(index for index in choice.stops if run.stops[index].via)
-        if first < len(vias) and (name := vias[first]) is not None and name in choice.ids:
+        named = (
+            each for each in vias[choice.stops.start : choice.stops.stop] if each in choice.ids
+        )
+        if name := next(named, None):
             taken |= {index: sections_by_id(scenario, run, index)[name] for index in choice.stops}
     return taken
 
@@ -55,3 +57,9 @@ def as_routed(scenario: Scenario, run: Run, vias: Sequence[str | None]) -> Run:
         return run
     stops = (replace(s, section=taken[i]) if i in taken else s for i, s in enumerate(run.stops))
     return replace(run, stops=tuple(stops))
+
+
+def first_vias(scenario: Scenario, run: Run) -> tuple[str | None, ...]:
+    """By stop, for a train that takes the first section of each choice."""
+    ids = {index: each.ids[0] for each in via_choices(scenario, run) for index in each.stops}
+    return tuple(ids[i] if stop.via else None for i, stop in enumerate(run.stops)) if ids else ()

@@ -1,10 +1,12 @@
 """A timetable beside its scenario, indexed for the questions that every rule asks."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property, wraps
 from typing import Any, TypeVar
 
 from spi.scenario.model import ExceptionEntry, Link, Scenario, Seconds
+from spi.scenario.vias import as_routed
 from spi.timetable.model import NO_PATTERNS, Cancelled, Patterns, Train, TrainKey, event_times
 from spi.timetable.patterns import patterns_of, trains_by_run
 
@@ -12,12 +14,16 @@ Fact = TypeVar("Fact")
 
 
 class Day:
-    """The trains must be the scenario's own, with their runs' stops. Absent ones are cancelled."""
+    """The trains must be the scenario's own, with their runs' stops. Absent ones are cancelled.
+
+    Where the solver chooses a section, the day's own runs have the one that their trains take.
+    """
 
     def __init__(
         self, scenario: Scenario, trains: Sequence[Train], patterns: Patterns = NO_PATTERNS
     ) -> None:
-        self.scenario, self.runs = scenario, scenario.runs
+        self.scenario = _as_routed(scenario, trains)
+        self.runs = self.scenario.runs
         self.trains = trains
         self.stated_patterns = patterns
         self.facts: dict[object, Any] = {}
@@ -72,22 +78,42 @@ class Day:
 
     def may_move(self, train: TrainKey) -> bool:
         """By an exception, or within its run's slack."""
-        return self.runs[train[0]].is_loose or self.allowed_move(train) > 0
+        return self.runs[train[0]].is_loose or (train in self.freed and self.freed[train].moves)
 
     def is_in_force(self, link: Link) -> bool:
         """Whether both its runs are placed."""
         return link.source.run in self.patterns and link.target.run in self.patterns
 
+    def has_own_track(self, train: TrainKey) -> bool:
+        """Whether an exception lets it leave its run's tracks."""
+        return train in self.freed and self.freed[train].tracks
+
+    def on_usual_tracks(self, run: str) -> list[Train]:
+        return [train for train in self.by_run[run] if not self.has_own_track(train.key)]
+
     def possible_tracks(self, run: str, stop: int) -> set[str]:
         """The track that a run's trains name; any that fits, where no train names one."""
-        stated = self.by_run[run][0].track(stop) if self.by_run[run] else None
+        sample = self._samples.get(self.runs[run].name)
+        stated = sample.track(stop) if sample else None
         return set(self.runs[run].stops[stop].tracks) if stated is None else {stated}
+
+    @cached_property
+    def _samples(self) -> dict[str, Train]:
+        """By a run's name, a train of any of its variants that keeps to its tracks."""
+        runs = reversed(list(self.runs.values()))
+        return {run.name: train for run in runs for train in self.on_usual_tracks(run.id)[:1]}
 
     def planned_times(self, train: TrainKey) -> list[Seconds]:
         """The times that the pattern gives a train."""
         run, recurrence = train
         shift = recurrence * self.runs[run].periodicity
         return [time + shift for time in self.patterns[run]]
+
+
+def _as_routed(scenario: Scenario, trains: Sequence[Train]) -> Scenario:
+    vias = {train.run: train.vias for train in trains if train.vias and train.run in scenario.runs}
+    routed = {key: as_routed(scenario, scenario.runs[key], own) for key, own in vias.items()}
+    return replace(scenario, runs={**scenario.runs, **routed}) if routed else scenario
 
 
 def once_a_day(work_out: Callable[[Day], Fact]) -> Callable[[Day], Fact]:

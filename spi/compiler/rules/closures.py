@@ -17,7 +17,7 @@ from spi.scenario.dates.words import in_words
 from spi.scenario.model import EVERY_DAY, Closure, Days, Range, Scenario
 from spi.scenario.times import format_clock, format_duration
 
-_Legs = Sequence[tuple[GridRun, int]]  # on one section
+_Legs = Sequence[tuple[GridRun, int, Guard]]  # on one section, with the guard that they take it
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class _Transit(NamedTuple):
 
     run: GridRun
     leg: int
+    section: int
     offset: Steps  # on the clock of the closure's date
     lag: int  # by how many days its own date is later
     days: Days  # of the closure, on which it runs
@@ -70,8 +71,9 @@ def add(model: Model) -> None:
         return
     legs = defaultdict(list)
     for run in model.real:
-        for leg, stop in enumerate(run.run.stops[1:]):
-            legs[stop.section].append((run, leg))
+        for leg in range(len(run.run.stops) - 1):
+            for section, guard in model.sections_to(run.id, leg + 1).items():
+                legs[section].append((run, leg, guard))
     used = (each for each in scenario.closures if each.section in legs)
     closures = [each for each in used if model.terms.admits(Closed(each))]
     doubles = (each for each in closures if scenario.sections[each.section].tracks != 1)
@@ -87,8 +89,9 @@ def _keep_out(model: Model, closure: Closure, legs: _Legs) -> None:
     length = model.steps(closure.end - closure.start)
     closed = Stay(model.midnight, model.midnight, (model.steps(closure.start),), length, length)
     closed = closed._replace(days=closure.days)
-    for run, leg in legs:
-        keep_apart(model, closed, stay_of(run, run.event(2 * leg), run.event(2 * leg + 1)), 0)
+    for run, leg, guard in legs:
+        there = stay_of(run, run.event(2 * leg), run.event(2 * leg + 1))
+        keep_apart(model, closed, there, 0, guard)
 
 
 def _during(model: Model, closure: Closure, run: GridRun, leg: int, offset: Steps) -> Guard | None:
@@ -102,7 +105,7 @@ def _during(model: Model, closure: Closure, run: GridRun, leg: int, offset: Step
 def _work_single_line(
     model: Model, closure: Closure, legs: _Legs, single_line: Sequence[Closure]
 ) -> None:
-    passages = [each for run, leg in legs for each in _transits(model, closure, run, leg)]
+    passages = [each for leg in legs for each in _transits(model, closure, *leg)]
     clearance = model.steps(model.scenario.sections[closure.section].clearance)
     for one, other in combinations(passages, 2):
         is_one_train = one.run is other.run and (one.offset, one.lag) == (other.offset, other.lag)
@@ -112,13 +115,15 @@ def _work_single_line(
                 _take_turns(model, one.stay(own_leg), other.stay(other_leg), 0, guard)
 
 
-def _transits(model: Model, closure: Closure, run: GridRun, leg: int) -> Iterator[_Transit]:
+def _transits(
+    model: Model, closure: Closure, run: GridRun, leg: int, taken: Guard
+) -> Iterator[_Transit]:
     there = stay_of(run, run.event(2 * leg), run.event(2 * leg + 1)).extent
     shifts = overlapping(model.span(Range(closure.start, closure.end)), there)
     for lag, days in model.dates.lags(closure.days, run.run.days, shifts):
         for offset in (each + lag * model.dates.day for each in run.offsets):
             if (guard := _during(model, closure, run, leg, offset)) is not None:
-                yield _Transit(run, leg, offset, lag, days, guard)
+                yield _Transit(run, leg, closure.section, offset, lag, days, taken + guard)
 
 
 def _take_turns(model: Model, one: Stay, other: Stay, gap: Steps, guard: Guard) -> None:
@@ -135,22 +140,31 @@ def _beyond_halts(
         other_stops = other.run.run.stops
         if not (0 <= own_leg < len(stops) - 1 and 0 <= other_leg < len(other_stops) - 1):
             continue
-        section = stops[own_leg + 1].section
         halt = stops[max(own_leg, one.leg)].at
-        if section is None or section != other_stops[other_leg + 1].section:
-            continue
-        if section == stops[one.leg + 1].section or model.scenario.stations[halt].passing:
-            continue
-        if not model.terms.admits(NoPassing(halt)):
-            continue
-        if model.scenario.sections[section].tracks == 1:
-            yield own_leg, other_leg, ()
-        for closure in (each for each in single_line if each.section == section):
-            hours = model.span(Range(closure.start, closure.end))
-            shifts = overlapping(one.stay(own_leg).extent, hours)
-            for lag, _ in model.dates.lags(one.days & other.days, closure.days, shifts):
-                later = lag * model.dates.day
-                own = _during(model, closure, one.run, own_leg, one.offset - later)
-                theirs = _during(model, closure, other.run, other_leg, other.offset - later)
-                if own is not None and theirs is not None:
-                    yield own_leg, other_leg, own + theirs
+        theirs = model.sections_to(other.run.id, other_leg + 1)
+        for section, own in model.sections_to(one.run.id, own_leg + 1).items():
+            is_beyond = section in theirs and section != one.section
+            if not is_beyond or model.scenario.stations[halt].passing:
+                continue
+            if model.terms.admits(NoPassing(halt)):
+                onward = one._replace(leg=own_leg, section=section)
+                for guard in _on_one_track(
+                    model, onward, other._replace(leg=other_leg), single_line
+                ):
+                    yield own_leg, other_leg, own + theirs[section] + guard
+
+
+def _on_one_track(
+    model: Model, one: _Transit, other: _Transit, single_line: Sequence[Closure]
+) -> Iterator[Guard]:
+    """Each way in which their section has a single track while they are on it."""
+    if model.scenario.sections[one.section].tracks == 1:
+        yield ()
+    for closure in (each for each in single_line if each.section == one.section):
+        shifts = overlapping(one.stay().extent, model.span(Range(closure.start, closure.end)))
+        for lag, _ in model.dates.lags(one.days & other.days, closure.days, shifts):
+            later = lag * model.dates.day
+            own = _during(model, closure, one.run, one.leg, one.offset - later)
+            theirs = _during(model, closure, other.run, other.leg, other.offset - later)
+            if own is not None and theirs is not None:
+                yield own + theirs

@@ -18,7 +18,7 @@ from spi.compiler.meetings import Meeting, NoPassing, find_meetings
 from spi.compiler.model import Model
 from spi.compiler.projection import HeadwayDecision, Necessity
 from spi.compiler.requirements import Description, Encounter, Requirement, Spoken
-from spi.compiler.words import headways_on, section_name
+from spi.compiler.words import headways_on, ruling_entries, section_name
 from spi.pesp.network import Activity, Disjunct
 from spi.scenario.model import Run, RunEvent, Scenario
 from spi.scenario.times import format_duration
@@ -37,7 +37,9 @@ class Headway(Requirement):
         return self.run, self.other
 
     def _legs(self, run: Run) -> list[int]:
-        return [leg for leg, stop in enumerate(run.stops[1:]) if stop.section == self.section]
+        return [
+            leg for leg, stop in enumerate(run.stops[1:]) if self.section in stop.possible_sections
+        ]
 
     def encounter(self, scenario: Scenario) -> Encounter:
         one, other = (
@@ -51,14 +53,20 @@ class Headway(Requirement):
         runs = [scenario.runs[key] for key in dict.fromkeys(self.runs)]
         who = f"{self.run} and {self.other}" if len(runs) > 1 else f"the trains of {self.run}"
         starts = {run.stops[leg].at for run in runs for leg in self._legs(run)}
+        clearance = format_duration(section.clearance)
         if section.tracks == 1 and len(starts) > 1:
             return Description(
                 section.origin.place("clearance"),
                 f"{who} meet on the single track {name}, which must be clear for "
-                f"{format_duration(section.clearance)} between opposing trains",
+                f"{clearance} between opposing trains",
             )
         text = f"the headway between {who} on {name} is {headways_on(scenario, self.section, runs)}"
-        return Description(section.origin.place("headway"), text)
+        if section.block:
+            text += f"; it is a block, which a train enters {clearance} after the last has left it"
+            return Description(section.origin.place("block"), text)
+        entries = ruling_entries(scenario, self.section, runs)
+        place = entries[0].origin.place() if entries else section.origin.place("headway")
+        return Description(place, text)
 
 
 def add(model: Model) -> None:
@@ -78,7 +86,7 @@ def add(model: Model) -> None:
     }
     period = model.builder.period
     binding = None if terms.is_plain else binds
-    for meeting in find_meetings(scenario, model.real, period, halts, binding):
+    for meeting in find_meetings(scenario, model.real, period, halts, binding, model.sections_to):
         low, high = _reach(meeting)
         for first, second in _class_pairs(meeting, period, low, high):
             shift = second.shift - first.shift
@@ -106,15 +114,12 @@ def _class_pairs(
     meeting: Meeting, period: Steps, low: Steps, high: Steps
 ) -> Iterator[tuple[ClassLayout, ClassLayout]]:
     near = others = meeting.second.classes
-    in_step = meeting.first is meeting.second and all(
-        each.event == each.other_event for each in meeting.separations
-    )
     for first in meeting.first.classes:
         if not period:
             begin = bisect_right(others, first.shift - high, key=attrgetter("shift"))
             near = others[begin : bisect_left(others, first.shift - low, key=attrgetter("shift"))]
         for second in near:
-            if not in_step or first.number <= second.number:
+            if not meeting.in_step or first.number <= second.number:
                 yield first, second
 
 
@@ -144,11 +149,12 @@ def _decide(
     model.activities_saved += (train_pairs - 1) * len(meeting.separations)
     if need == "mixed" and model.always_periodic:
         real = [k for k in range(least, most + 1) if k or not own_train]
+    guard = model.guard(meeting.guard)
     if period and len(real) == most - least + 1:
-        model.builder.add_periodic(_activities(meeting, first, second, period), period)
+        model.builder.add_periodic(_activities(meeting, first, second, period), period, guard)
     else:
         gaps = [Disjunct(*gap) for gap in pairwise([low, *(k * period for k in real), high])]
-        model.builder.add_disjunction(_activities(meeting, first, second, 0), gaps)
+        model.builder.add_disjunction(_activities(meeting, first, second, 0), gaps, guard)
 
 
 def _reach(meeting: Meeting) -> tuple[Steps, Steps]:

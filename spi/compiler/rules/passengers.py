@@ -113,6 +113,7 @@ def with_disjunctions(network: Network, more: Network) -> Network:
 
 def with_deviations(network: Network, more: Deviation) -> Network:
     extras = network.full_extras
+    more = more._replace(tilt=np.broadcast_to(more.tilt, len(more.head)))
     deviations = Deviation._make(map(np.append, extras.deviations, more))
     return replace(network, extras=replace(extras, deviations=deviations))
 
@@ -127,7 +128,8 @@ def with_worths(network: Network, price: int, worths: Floats, dearest: float) ->
         return network
     omission = extras.omission + worths
     if price:
-        _, event, aim, weight = extras.deviations
+        _, event, aim, *_ = extras.deviations
+        weight = np.maximum(*extras.deviations.rates)
         farthest = np.maximum(network.latest[event] - aim, aim - network.earliest[event])
         dearest += float(weight @ np.where(extras.deviations.tail == NONE, farthest, 0))
         omission += np.ceil(extras.omission / price - 1e-9) * np.ceil(dearest + worths.sum())

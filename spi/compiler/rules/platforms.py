@@ -13,6 +13,7 @@ from spi.compiler.model import FAR, Guard, Model
 from spi.compiler.requirements import Description, Requirement, Spoken
 from spi.compiler.turns import End, Holding, Turns, Visit
 from spi.pesp.extras import NONE, Occupation
+from spi.scenario.headways import shortest_headway
 from spi.scenario.model import Days, Scenario
 
 Moment = tuple[Event, Steps]  # an event, and a train's offset
@@ -122,11 +123,12 @@ def _most_standing(model: Model) -> dict[str, float]:
             if stop.section is None:
                 continue
             dwell = reach(*run.events_at(index)).most
-            longest[stop.at, stop.section] = max(longest[stop.at, stop.section], dwell)
+            for section in stop.possible_sections:
+                longest[stop.at, section] = max(longest[stop.at, section], dwell)
             if not run.steps[2 * index - 2].least:  # a train owes no headway to itself
                 most[stop.at] = inf
     for (at, section), dwell in longest.items():
-        headway = model.steps(model.scenario.sections[section].headway)
+        headway = model.steps(shortest_headway(model.scenario.sections[section]))
         most[at] += ceil(dwell / headway) if headway else inf
     return most
 

@@ -13,10 +13,11 @@ Aims = Mapping[str | TrainKey, Sequence[Seconds]]  # times of recurrence 0, by r
 
 def add(model: Model) -> None:
     for run in model.real:
-        weight = model.weight(run.run.preference, run.run.days) * len(run.recurrences)
+        trains = len(run.recurrences)
+        early, late = (model.weight(each, run.run.days) * trains for each in run.run.preferences)
         for index in range(len(run.windows)):
             if (aim := preferred_time(run.run, index)) is not None:
-                model.pay_distance(ZERO, run.event(index), model.steps(aim), weight)
+                model.pay_distance(ZERO, run.event(index), model.steps(aim), late, below=early)
 
 
 def add_nearness(model: Model, near: Aims, weight: float) -> None:

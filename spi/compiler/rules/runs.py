@@ -90,10 +90,22 @@ class RunRange(OfOneRun, RangeRequirement):
         elif getattr(stop, self.key) is None:
             place = run.origin.place()
             text += " (it has no slot, so it leaves within its periodicity)"
-        if moves := [each.move for each in scenario.freed_trains(run).values() if each.move]:
-            text += f"; {len(moves)} of its trains may move by up to {format_duration(max(moves))}"
-            text += " more" if run.is_loose else ""
+        text += _moves(scenario, run)
         return Description(place, text, f"{run.id}: {self.key} at {stop.at}", window)
+
+
+def _moves(scenario: Scenario, run: Run) -> str:
+    """How far its freed trains may leave their slots."""
+    entries = [each for each in scenario.freed_trains(run).values() if each.moves]
+    if not entries:
+        return ""
+    late, early = max(each.move for each in entries), max(each.advance for each in entries)
+    text = f"; {len(entries)} of its trains may move by up to {format_duration(max(late, early))}"
+    text += " more" if run.is_loose else ""
+    if early == late:
+        return text
+    less, way = min((early, "earlier"), (late, "later"))
+    return text + (f", but only {format_duration(less)} {way}" if less else f", but not {way}")
 
 
 def may_be_widened(run: Run) -> bool:

@@ -11,7 +11,7 @@ from spi.compiler.classes import Span, reach
 from spi.compiler.model import FAR, Model, PlacedLink
 from spi.compiler.rules.links import holds_place
 from spi.scenario.keep import held_run
-from spi.scenario.model import Link, Range, Run, Scenario, Seconds
+from spi.scenario.model import ExceptionEntry, Link, Range, Run, Scenario, Seconds
 from spi.scenario.owed import Obligations
 from spi.scenario.windows import event_index, slots, steps, windows
 
@@ -35,22 +35,45 @@ def preferred_time(run: Run, event: int) -> Seconds | None:
 
 
 def own_windows(
-    model_run: Run, binding: Run, stated: Run, recurrence: int, move: Seconds, resolution: Seconds
+    model_run: Run,
+    binding: Run,
+    stated: Run,
+    recurrence: int,
+    entry: ExceptionEntry,
+    resolution: Seconds,
 ) -> list[Range]:
     """Of one train. `binding` may be held, and `model_run` may have lifted some requirements."""
-    if move or binding.is_held:
+    if entry.moves or binding.is_held:
         own = binding.held_trains.get(recurrence) or [
-            Range(least - move, most + move) for least, most in windows(stated, resolution) or ()
+            Range(least - entry.advance, most + entry.move)
+            for least, most in windows(stated, resolution) or ()
         ]
         unlifted = slots(binding, resolution)
         left = {
             event: own[event] if slot == unlifted.get(event) else slot
             for event, slot in slots(model_run, resolution).items()
         }
-        model_run = _alone(model_run, recurrence, left, move)
+        model_run = _alone(model_run, recurrence, left, entry.move)
     found = windows(model_run, resolution)
     assert found, "the times that a train is held to must fit its run"
     return found
+
+
+def earliest_times(run: Run, entry: ExceptionEntry) -> dict[int, Seconds]:
+    """By event. A stated `earlier` counts from the preferred times, whatever the slack."""
+    events = () if entry.earlier is None else range(2 * len(run.stops) - 2)
+    aims = {event: preferred_time(run, event) for event in events}
+    return {event: aim - entry.advance for event, aim in aims.items() if aim is not None}
+
+
+def never_early(
+    run: Run, own: list[Range], recurrence: int, entry: ExceptionEntry, resolution: Seconds
+) -> list[Range]:
+    """A train's windows without the times before its earliest, unless that leaves none."""
+    if not (earliest := earliest_times(run, entry)):
+        return own
+    left = {e: Range(max(w.least, earliest.get(e, w.least)), w.most) for e, w in enumerate(own)}
+    return windows(_alone(run, recurrence, left, entry.move), resolution) or own
 
 
 def _alone(run: Run, recurrence: int, own: Mapping[int, Range], move: Seconds) -> Run:

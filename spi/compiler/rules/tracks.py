@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from spi.compiler.classes import GridRun, Span, Steps
-from spi.compiler.model import FAR, Guard, Model
+from spi.compiler.model import FAR, Guard, Model, Seat
 from spi.compiler.requirements import Description, Requirement, Spoken
 from spi.compiler.stays import Stay, close_leads, keep_apart, leads_by_lag, near_pairs, stay_of
-from spi.compiler.track_choices import StopKey, add_choices, same_track, stop_of
+from spi.compiler.track_choices import StopKey, add_choices, same_track, seat_at, seats_of, stop_of
 from spi.compiler.turns import End, Holding, Turn, Turnaround, Turns, Visit
 from spi.scenario.model import Scenario, Station
 from spi.scenario.times import format_duration
@@ -33,6 +33,8 @@ class Tracks(Requirement):
             f"{station.id} has {has}, and a track stays free for "
             f"{format_duration(station.reoccupation)} between two trains"
         )
+        if station.rotation > 1:
+            text += f", and a run's trains take tracks in a rotation of {station.rotation}"
         ends = Counter(
             end for link in scenario.links if link.holds_track for end in (link.source, link.target)
         )
@@ -45,7 +47,7 @@ class _Use(NamedTuple):
     """A stay on the track of a stop."""
 
     stay: Stay
-    stop: StopKey  # whose track it holds
+    seat: Seat  # whose track it holds
     circle: int | None  # of the ends that turnarounds join, if it is one of them or a turn
     kind: str  # "call", "arrival", "departure" or "turn"
 
@@ -86,20 +88,26 @@ class _StationTracks:
             kind = "arrival" if index else "departure"
             circle = self._turns.circle_of.get(End(key, index > 0))
         for run in self._model.trains_of(key):
-            yield _Use(stay_of(run, *run.events_at(index)), stop, circle, kind)
+            for seat, stay in self._stays(run, index):
+                yield _Use(stay, seat, circle, kind)
+
+    def _stays(self, run: GridRun, stop: int) -> Iterator[tuple[Seat, Stay]]:
+        stay = stay_of(run, *run.events_at(stop))
+        for seat, offsets in seats_of(self._model, run, stop).items():
+            yield seat, stay._replace(offsets=offsets)
 
     def _waits(self, turnaround: Turnaround) -> Iterator[_Use]:
         """A stay for each set of turns that are alike, and take place in the same cases."""
-        alike: dict[Stay, list[Steps]] = defaultdict(list)
+        alike: dict[tuple[Stay, Seat], list[Steps]] = defaultdict(list)
         for turn, cases in turnaround.turns():
             guard = turnaround.needs + turnaround.condition(self._model, cases)
+            seat = seat_at(self._model, turn.arrival)
             for stay in self._turn_stays(turn, guard):
-                alike[stay._replace(offsets=(), days=turnaround.placed.days)] += stay.offsets
+                alike[stay._replace(offsets=(), days=turnaround.placed.days), seat] += stay.offsets
         arrival, _ = turnaround.ends
-        stop = stop_of(self._model, arrival)
         circle = self._turns.circle_of[arrival]
-        for stay, offsets in alike.items():
-            yield _Use(stay._replace(offsets=sorted(offsets)), stop, circle, "turn")
+        for (stay, seat), offsets in alike.items():
+            yield _Use(stay._replace(offsets=sorted(offsets)), seat, circle, "turn")
 
     def _turn_stays(self, turn: Turn, guard: Guard) -> Iterator[Stay]:
         """Moved trains that no link binds may even leave before their unit has come."""
@@ -122,7 +130,7 @@ class _StationTracks:
         in_one_circle = one.circle is not None and one.circle == other.circle
         if one.kind == other.kind == "turn" or (in_one_circle and one.kind != other.kind):
             return
-        shares_track = same_track(self._model, one.stop, other.stop)
+        shares_track = same_track(self._model, one.seat, other.seat)
         if shares_track is not None:
             leads = close_leads(
                 self._model, one.stay, other.stay, self._gap, are_one_run=one is other
@@ -133,13 +141,15 @@ class _StationTracks:
         """Each arriving unit from the trains of these ends that are not of its own holding."""
         model, turns = self._model, self._turns
         ends = [
-            (end, run, stay_of(run, *run.events_at(stop_of(model, end)[1])))
+            (end, run, stay, seat)
             for end in circle
             for run in model.trains_of(end.run)
+            for seat, stay in self._stays(run, stop_of(model, end)[1])
         ]
         for arrival in (end for end in circle if end.is_arrival):
-            leads: dict[tuple[Stay, int], set[Steps]] = defaultdict(set)
+            leads: dict[tuple[Stay, Seat, int], set[Steps]] = defaultdict(set)
             for visit in turns.visits(arrival):
+                seat = seat_at(model, visit)
                 for holding in turns.holdings(visit):
                     own = [turn for turn in holding.turns if turn.arrival == visit]
                     stays = [stay for turn in own for stay in self._turn_stays(turn, holding.guard)]
@@ -147,13 +157,13 @@ class _StationTracks:
                         event, offset = visit.moment(model)
                         stays.append(Stay(event, event, (offset,), guard=holding.guard))
                     for stay in stays:
-                        for number, (end, run, other) in enumerate(ends):
+                        for number, (end, run, other, _) in enumerate(ends):
                             if own or not end.is_arrival:
                                 found = self._leads_of_strangers(holding, stay, end, run, other)
-                                leads[stay._replace(offsets=()), number].update(found)
-            for (stay, number), own_leads in leads.items():
-                end, _, other = ends[number]
-                shares_track = same_track(model, stop_of(model, arrival), stop_of(model, end))
+                                leads[stay._replace(offsets=()), seat, number].update(found)
+            for (stay, seat, number), own_leads in leads.items():
+                *_, other, other_seat = ends[number]
+                shares_track = same_track(model, seat, other_seat)
                 if shares_track is not None:
                     keep_apart(model, stay, other, self._gap, shares_track, own_leads)
 

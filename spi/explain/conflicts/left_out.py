@@ -9,8 +9,9 @@ from spi.explain.conflicts.minimal import minimal_core
 from spi.explain.neighbours import neighbours
 from spi.explain.trial import Subject, Trials
 from spi.explain.wording import describe, in_words
+from spi.local.holding import as_before
 from spi.scenario.dates.variants import variants_of
-from spi.scenario.keep import held_runs, on_tracks
+from spi.scenario.keep import held_runs
 from spi.scenario.model import Run, Scenario
 from spi.scenario.text import listing
 from spi.timetable.check.verdict import check
@@ -18,7 +19,7 @@ from spi.timetable.check.violation import Violation, name_of
 from spi.timetable.day import Day
 from spi.timetable.explanation import Finding
 from spi.timetable.model import NO_PATTERNS, Call, LeftOut, Patterns, Train, TrainKey
-from spi.timetable.patterns import patterns_of
+from spi.timetable.patterns import patterns_of, trains_by_run
 
 _MOST_NAMES = 12  # of runs in one message
 
@@ -41,9 +42,9 @@ def explain_left_out(
     missing = [run for run in optional if run.id not in times]
     if not missing:
         return ()
-    tracks = {train.run: train.tracks for train in trains}
+    by_run = trains_by_run(trains)
     held = {
-        key: replace(on_tracks(run, tracks.get(key, ())), optional=True, value=1.0)
+        key: replace(as_before(scenario, run, by_run.get(key, ())), optional=True, value=1.0)
         for key, run in held_runs(scenario, times, 0).items()
     }
     counts = Counter(train.run for train in trains)

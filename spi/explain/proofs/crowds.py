@@ -30,7 +30,7 @@ class Entrance(NamedTuple):
     gap: Steps  # least time until any other train enters
     run: str
     start: str
-    headway: Steps  # until a train follows
+    headway: Steps  # until any train may follow
     across: Steps  # until one enters from the other end of a single track
     every: Steps  # until the next train of its pattern; 0 if it may leave that
 
@@ -51,6 +51,10 @@ def entries_by_track(
 ) -> dict[Approach, list[Entrance]]:
     """Of the trains that must run. One that an exception frees may enter earlier or later."""
     tracks: dict[tuple[int, str | None], list[Entrance]] = defaultdict(list)
+    categories: dict[int | None, set[str | None]] = defaultdict(set)
+    for run in (each for each in scenario.runs.values() if not each.optional):
+        for stop in run.stops:
+            categories[stop.section].add(run.category)
     for key, run in scenario.runs.items():
         if run.optional or not owing.windows(key):
             continue
@@ -58,7 +62,7 @@ def entries_by_track(
         trains = []
         for k in run.running:
             if k not in freed or not freed[k].cancel:
-                move = freed[k].move if k in freed else 0
+                move = max(freed[k].move, freed[k].advance) if k in freed else 0
                 leeway = -(-(margin + move) // scenario.resolution)
                 every = 0 if move or run.is_loose else grid_run.periodicity
                 trains.append((k * grid_run.periodicity, leeway, every))
@@ -69,11 +73,17 @@ def entries_by_track(
         for leg in first_legs.values():
             least, most = grid_run.windows[2 * leg.index_in_run]
             across = grid_run.steps[2 * leg.index_in_run].least + leg.clearance
-            gaps: dict[str | None, Steps] = {leg.start: leg.headway}
+            headways = [leg.headway(each) for each in categories[leg.section]]
+            shortest, longest = min(headways), max(headways)
+            if leg.block:
+                across_block = sum(step.least for step in grid_run.steps[slice(*leg.block)])
+                shortest = max(shortest, across)
+                longest = max(longest, across_block + leg.clearance)
+            gaps: dict[str | None, Steps] = {leg.start: shortest}
             if leg.single_track:
-                gaps[None] = min(leg.headway, across)
+                gaps[None] = min(shortest, across)
             for start, gap in gaps.items():
-                rest = gap, key, leg.start, leg.headway, across
+                rest = gap, key, leg.start, longest, across
                 tracks[leg.section, start] += [
                     Entrance(least + shift - leeway, most + shift + leeway, *rest, every)
                     for shift, leeway, every in trains

@@ -53,9 +53,12 @@ def _describe(
     }
     headways = headways_on(scenario, track[0], (scenario.runs[key] for key in by_run))
     headway = f"the headway on {name} is {headways}"
-    if len({entry.start for entry in crowd.entries}) > 1:
-        headway += f"; it is single track, with a clearance of {format_duration(section.clearance)}"
-    findings = [finding(section.origin.place("headway"), headway)]
+    clearance = f"with a clearance of {format_duration(section.clearance)}"
+    if section.block:
+        headway += f"; it is a block, which takes one train at a time, {clearance}"
+    elif len({entry.start for entry in crowd.entries}) > 1:
+        headway += f"; it is single track, {clearance}"
+    findings = [finding(section.origin.place("block" if section.block else "headway"), headway)]
     if crowd.cycle:
         findings += (_pattern_finding(scenario, key, name) for key in by_run)
         minimal = all(

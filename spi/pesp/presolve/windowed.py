@@ -98,13 +98,16 @@ def _one_for_each_group(network: Network, members: Members) -> list[Activity]:
 
 def _merge_deviations(builder: NetworkBuilder, network: Network) -> None:
     weights: dict[tuple[int, int, int], float] = defaultdict(float)
-    for tail, head, offset, weight in builder.deviations:
+    tilts: dict[tuple[int, int, int], float] = defaultdict(float)
+    for each in builder.deviations:
+        tail, head, offset, weight, tilt = each
         least, most = network.reach_of(tail, head)
         if tail in (head, NONE) and least == most:
-            builder.add_constant(weight * abs(least - offset), head)
+            builder.add_constant(each.cost(least), head)
         elif weight:
             weights[tail, head, offset] += weight
-    builder.deviations = [Deviation(*key, weight) for key, weight in weights.items()]
+            tilts[tail, head, offset] += tilt
+    builder.deviations = [Deviation(*key, weight, tilts[key]) for key, weight in weights.items()]
 
 
 def _add_plain(builder: NetworkBuilder, activities: list[Activity]) -> None:

@@ -134,9 +134,12 @@ class Carried:
             times = self._times(run, places, own, is_moved=True)
         calls = calls_at(run, times)
         tracks: list[str | None] = [None] * len(calls)
+        vias = tracks.copy()
         for stop, ride, _, index in places:
             tracks[stop] = ride.real.track(index) if ride.real else None
-        train = _under(run, recurrence, replace(real, stops=calls), tracks)
+            vias[stop] = vias[stop] or (ride.real.via(index) if ride.real else None)
+        real = replace(real, stops=calls, vias=tuple(vias) if any(vias) else ())
+        train = _under(run, recurrence, real, tracks)
         return EarlierTrain(rides[0].recurrence, planned, train)
 
     def _times(

@@ -28,7 +28,7 @@ def change_of(earlier: Earlier, trains: Sequence[Train]) -> Distance:
     for key, was in earlier.real.items():
         if key in now:
             moved += sum(_moves(was, now[key]))
-            tracks += len(_stops_on_other_tracks(was, now[key]))
+            tracks += len(_other_tracks(was, now[key]))
         else:
             moved += DROPPED
     return Distance(moved, tracks)
@@ -45,9 +45,7 @@ def announcements(earlier: Earlier, trains: Sequence[Train]) -> list[str]:
             continue
         if largest := max(_moves(was, now[key])):
             moved[was.run].append(largest)
-        for stop in _stops_on_other_tracks(was, now[key]):
-            before, after = was.track(stop), now[key].track(stop)
-            retracked[f"{was.run} at {was.stops[stop].at} from {before} to {after}"] = None
+        retracked |= dict.fromkeys(_other_tracks(was, now[key]))
     said = []
     if moved:
         count, most = sum(map(len, moved.values())), max(map(max, moved.values()))
@@ -70,9 +68,14 @@ def _moves(was: Train, now: Train) -> list[Seconds]:
     return [abs(new - old) for old, new in zip(event_times(was), event_times(now), strict=True)]
 
 
-def _stops_on_other_tracks(was: Train, now: Train) -> list[int]:
-    pairs = enumerate(zip(was.tracks, now.tracks, strict=False))
-    return [stop for stop, (old, new) in pairs if old != new and None not in (old, new)]
+def _other_tracks(was: Train, now: Train) -> list[str]:
+    """Each stop on another track, or reached over another section, in words."""
+    return [
+        f"{was.run} {where} {call.at} from {old} to {new}"
+        for where, ids in (("at", (was.tracks, now.tracks)), ("towards", (was.vias, now.vias)))
+        for call, old, new in zip(was.stops, *ids, strict=False)
+        if old != new and None not in (old, new)
+    ]
 
 
 def _named(names: Sequence[str], separator: str = ", ") -> str:

@@ -35,7 +35,6 @@ class Earlier:
     patterns: dict[str, tuple[Seconds, ...]] = field(default_factory=dict)
     trains: list[Train] = field(default_factory=list)  # those runs in full, to start from
     held: dict[str, Run] = field(default_factory=dict)  # the kept runs, with narrowed slots
-    tracks: dict[str, tuple[str | None, ...]] = field(default_factory=dict)
     lost: list[str] = field(default_factory=list)  # kept runs and trains that the scenario lacks
 
 
@@ -162,18 +161,17 @@ def _add(earlier: Earlier, scenario: Scenario, run: Run, match: Match) -> None:
     pattern = earlier.patterns[run.id] = tuple(time - time % grid for time in middle)
     real = {number: each.real for number, each in match.trains.items() if each.real}
     model = next(iter(real.values()), Train(run.id, 0, ()))
-    earlier.tracks[run.id] = model.tracks if len(model.tracks) == len(run.stops) else ()
     earlier.real |= {(run.id, number): train for number, train in real.items()}
     freed = scenario.freed_trains(run)
     for number in run.running:
         entry = freed.get(number)
         if entry and entry.cancel and number in match.trains and number not in real:
             continue
-        if (run.is_loose or (entry and entry.move)) and number in real:
+        if (run.is_loose or (entry and entry.moves)) and number in real:
             calls = real[number].stops
         else:
             calls = calls_at(run, pattern, number * run.periodicity)
-        tracks = earlier.tracks[run.id]
+        tracks = real.get(number, model).tracks
         earlier.trains.append(replace(model, recurrence=number, stops=calls, tracks=tracks))
 
 

@@ -62,7 +62,9 @@ def _earlier_periodicity(
         if train.recurrence > 0 and len(shifts) == 1:
             shift = shifts.pop()
             entry = freed.get(train.recurrence)
-            if entry and abs(shift - train.recurrence * run.periodicity) <= entry.move:
+            if entry and abs(shift - train.recurrence * run.periodicity) <= max(
+                entry.move, entry.advance
+            ):
                 votes[run.periodicity] += 1
             elif shift > 0 and shift % train.recurrence == 0:
                 votes[shift // train.recurrence] += 1

@@ -7,7 +7,7 @@ from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from spi.scenario.edits.edit import Refused
-from spi.scenario.model import Scenario, Seconds, Section
+from spi.scenario.model import Run, Scenario, Seconds, Section
 from spi.scenario.routes import Step, WayFinder, millimetres
 from spi.scenario.text import quote
 from spi.scenario.times import nearest
@@ -59,12 +59,20 @@ class Corridor:
         return known if len(known) == len(sections) else dict.fromkeys(sections, 1)
 
 
-def way(scenario: Scenario, start: str, end: str, via: str | None = None) -> list[Step]:
-    """The shortest. Of parallel sections it takes `via`, or else the one that most runs do."""
+def way(
+    scenario: Scenario, start: str, end: str, via: str | None = None, run: Run | None = None
+) -> list[Step]:
+    """The shortest. Of parallel sections it takes `via`, or else the one that most runs do.
+
+    It keeps to sections that are open to the run, if those lead there.
+    """
     routes = WayFinder(scenario.sections)
+    barred = routes.barred(run.category) if run else frozenset()
+    if barred and not routes.way(start, end, via, barred).steps:
+        barred = frozenset()
     stations = [start, end]
-    if not routes.joining(start, end):
-        stations[1:] = (step.at for step in routes.way(start, end, via).steps)
+    if barred.issuperset(routes.joining(start, end)):
+        stations[1:] = (step.at for step in routes.way(start, end, via, barred).steps)
     if len(stations) < 2:
         mend = f"Add {{between: [{start}, {end}], headway: ...}} under `sections`."
         raise Refused(f"no track leads from {quote(start)} to {quote(end)}", mend)
@@ -75,8 +83,9 @@ def way(scenario: Scenario, start: str, end: str, via: str | None = None) -> lis
     )
 
     def best(one: str, other: str) -> int:
-        def merit(index: int) -> tuple[bool, int]:
-            return via is not None and scenario.sections[index].id == via, use[one, index]
+        def merit(index: int) -> tuple[bool, bool, int]:
+            is_named = via is not None and scenario.sections[index].id == via
+            return is_named, index not in barred, use[one, index]
 
         return max(routes.joining(one, other), key=merit)
 

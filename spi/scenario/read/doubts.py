@@ -8,9 +8,11 @@ from operator import and_
 from spi.scenario.model import DAY, EVERY_DAY, Days, Link, Run, Scenario, Section
 from spi.scenario.owed import Obligations
 from spi.scenario.read.parsing import past_midnight
-from spi.scenario.text import Reading, quote
+from spi.scenario.text import Reading, did_you_mean, quote
 from spi.scenario.times import format_clock
 from spi.scenario.tracks import track_clashes
+
+_PAIR = ("leader", "follower")
 
 
 def warn_of_doubts(reading: Reading, edited: Scenario, owing: Obligations) -> None:
@@ -23,6 +25,7 @@ def warn_of_doubts(reading: Reading, edited: Scenario, owing: Obligations) -> No
     _idle_exceptions(reading, scenario, edited)
     _closed_connections(reading, scenario)
     _idle_sections(reading, edited)
+    _misspelt_categories(reading, edited)
     for run in scenario.runs.values():
         _standing_trains(reading, scenario, run)
         _idle_value(reading, scenario, run)
@@ -167,7 +170,9 @@ def _idle_exceptions(reading: Reading, scenario: Scenario, edited: Scenario) -> 
 
 def _idle_sections(reading: Reading, scenario: Scenario) -> None:
     """Whoever meant to change an earlier file's section has added one that does nothing."""
-    used = {stop.section for run in scenario.runs.values() for stop in run.stops}
+    used = {
+        i for run in scenario.runs.values() for stop in run.stops for i in stop.possible_sections
+    }
     for index in scenario.added_parallel_sections():
         if index not in used:
             section = scenario.sections[index]
@@ -176,6 +181,18 @@ def _idle_sections(reading: Reading, scenario: Scenario) -> None:
                 f"this adds a parallel section, but no run takes it with `via: {section.id}`; to "
                 "change the earlier one, leave the `id` out here and in its closures",
             )
+
+
+def _misspelt_categories(reading: Reading, scenario: Scenario) -> None:
+    """A file of track may name categories that have no run today, so only near misses count."""
+    sections = scenario.sections
+    entries = (*scenario.headways, *(entry for section in sections for entry in section.headways))
+    named = [(e.origin.place(key), getattr(e, key)) for e in entries for key in _PAIR]
+    named += ((each.origin.place("only"), name) for each in sections for name in each.only or ())
+    known = {run.category for run in scenario.runs.values() if run.category}
+    for place, name in dict.fromkeys(named):
+        if name and name not in known and (offer := did_you_mean(name, sorted(known))):
+            reading.warn(place, f"no run has the category {quote(name)}{offer}")
 
 
 def _idle_value(reading: Reading, scenario: Scenario, run: Run) -> None:

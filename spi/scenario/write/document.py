@@ -122,7 +122,9 @@ class _ScenarioWriter:
         sections = _block("sections", self._section_lines())
         if not self.scenario.sections:
             sections = ["", "sections: []"]
-        return [*_block("stations", self._station_lines()), *sections]
+        headways = self.scenario.headways[len(self.known.headways) :]
+        general = _items(network.headway_entries(each, self.times) for each in headways)
+        return [*_block("stations", self._station_lines()), *sections, *_block("headways", general)]
 
     def _station_lines(self) -> Iterator[str]:
         for name, station in self.scenario.stations.items():

@@ -41,7 +41,10 @@ def exception_entries(entry: ExceptionEntry, times: Times, days: DaysWriter) -> 
         "until": times.clock(entry.end),
         "runs": None if entry.runs is None else texts(sorted(entry.runs)),
         "move": times.duration(entry.move or None),
+        "earlier": times.duration(entry.earlier),
         "cancel": flag(entry.cancel),
+        "tracks": flag(entry.tracks),
+        "extra_units": flag(entry.extra_units, default=True),
         "weight": number(entry.weight, default=1),
     }
 

@@ -1,6 +1,5 @@
 """The entries of stations, sections and closures."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from spi.scenario.model import (
@@ -67,13 +66,14 @@ def station_entries(station: Station, times: Times) -> Entries:
 
 
 def section_entries(section: Section, times: Times) -> Entries:
+    headways = [flow(headway_entries(each, times)) for each in section.headways]
     has_clearance = section.clearance != section.headway
     return {
         "id": text(section.id),
         "between": texts(section.between),
         "tracks": number(section.tracks, default=2),
         "headway": times.duration(section.headway),
-        "headways": headways_entry(section.headways, times),
+        "headways": sequence(headways) if headways else None,
         "clearance": times.duration(section.clearance) if has_clearance else None,
         "block": flag(section.block),
         "only": _sorted(section.only),
@@ -81,13 +81,9 @@ def section_entries(section: Section, times: Times) -> Entries:
     }
 
 
-def headways_entry(headways: Sequence[PairHeadway], times: Times) -> str | None:
-    entries = [
-        {"leader": text(each.leader), "follower": text(each.follower)}
-        | {"time": times.duration(each.time)}
-        for each in headways
-    ]
-    return sequence(map(flow, entries)) if entries else None
+def headway_entries(entry: PairHeadway, times: Times) -> Entries:
+    categories = {"leader": text(entry.leader), "follower": text(entry.follower)}
+    return categories | {"time": times.duration(entry.time)}
 
 
 def closure_entries(closure: Closure, routes: WayFinder, times: Times) -> Entries:

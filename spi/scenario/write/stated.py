@@ -88,22 +88,25 @@ def listed_stops(stated: StatedRun, routes: WayFinder, times: Times) -> dict[int
     listed = {0: {"at": text(stops[0].at)} | entries[0]}
     for here, goal in pairwise(needed):
         while here < goal:
-            here, via = _farthest(routes, stops, here, goal)
-            listed[here] = {"at": text(stops[here].at), "via": text(via)} | entries[here]
+            here, via = _farthest(routes, stated.run, here, goal)
+            ids = [routes.sections[index].id for index in stops[here].via] or [via]
+            way = {"at": text(stops[here].at), "via": one_or_list(map(text, ids))}
+            listed[here] = way | entries[here]
     return listed
 
 
-def _farthest(
-    routes: WayFinder, stops: tuple[Stop, ...], start: int, goal: int
-) -> tuple[int, str | None]:
+def _farthest(routes: WayFinder, run: Run, start: int, goal: int) -> tuple[int, str | None]:
     """The last stop up to `goal` to which the reader finds the run's way, and with which `via`."""
+    stops, barred = run.stops, routes.barred(run.category)
     for end in range(goal, start + 1, -1):
         ends = stops[start].at, stops[end].at
         if ends[0] == ends[1] or routes.joining(*ends):
             continue
+        if any(stop.via for stop in stops[start + 1 : end + 1]):  # each leg lists its own
+            continue
         steps = tuple((stop.at, stop.section or 0) for stop in stops[start + 1 : end + 1])
         for via in dict.fromkeys((None, *(needed_id(routes, section) for _, section in steps))):
-            way = routes.way(*ends, via)
+            way = routes.way(*ends, via, barred)
             if way.flaw is None and way.steps == steps:
                 return end, via
     return start + 1, needed_id(routes, stops[start + 1].section or 0)

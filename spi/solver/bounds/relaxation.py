@@ -130,16 +130,17 @@ def _windows(network: Network, is_certain: Mask, plain: SlackArcs) -> _Family:
 
 def _deviations(network: Network, is_certain: Mask) -> _Family:
     """Two arcs meet in a node of their own: one takes up lateness, and the other earliness."""
-    tail, head, offset, weight = network.full_extras.deviations
+    deviations = network.full_extras.deviations
+    (tail, head, offset, *_), (for_early, for_late) = deviations, deviations.rates
     is_certain = np.append(is_certain, True)
     counts = is_certain[tail] & is_certain[head]
     least, most = network.reach(tail, head)
     aim = np.clip(offset, least, most)
-    gain = (weight * np.abs(aim - offset) - floors(network).deviations)[counts].sum()
+    gain = (deviations.cost(aim) - floors(network).deviations)[counts].sum()
     tail = np.where(tail == NONE, network.num_events, tail)
     joint = network.num_events + 1 + np.arange(len(head))
-    late = _without_period(tail, joint, aim, most, weight)
-    early = _without_period(head, joint, np.zeros_like(aim), aim - least, weight)
+    late = _without_period(tail, joint, aim, most, for_late)
+    early = _without_period(head, joint, np.zeros_like(aim), aim - least, for_early)
     return _Family(_joined([late.where(counts), early.where(counts)]), float(gain))
 
 

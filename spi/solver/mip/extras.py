@@ -66,7 +66,7 @@ class MipExtras(Logic):
         self.require(rest - period * lapse <= span)
 
     def _add_deviation(self, deviation: Deviation) -> None:
-        tail, head, offset, weight = deviation
+        tail, head, offset, *_ = deviation
         least, most = (each - offset for each in self._network.reach_of(tail, head))
         excess = self.difference(tail, head) - offset
         if not isinstance(lapse := self.lapse((tail, head)), int):
@@ -74,7 +74,8 @@ class MipExtras(Logic):
         late = self.variable("C", lambda read: max(read(excess), 0), 0, max(most, 0))
         early = self.variable("C", lambda read: max(-read(excess), 0), 0, max(-least, 0))
         self.require(excess == late - early)
-        self.costs.append(weight * (late + early))
+        for_early, for_late = deviation.rates
+        self.costs.append(for_late * late + for_early * early)
 
     def _new_reality(self, occupation: Occupation) -> Any:
         """1 where the occupation counts. Where it does not, this can be 0 or less."""

@@ -1,6 +1,6 @@
 """A freed train stays within its `move` of the pattern, and pays for leaving it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from spi.scenario.model import ExceptionEntry, Seconds
 from spi.scenario.times import format_clock, format_duration
@@ -14,36 +14,55 @@ from spi.timetable.patterns import preferred_times
 def violations(day: Day) -> Iterator[Violation]:
     for train, entry, offsets in _moved(day):
         run, times = day.runs[train[0]], day.times[train]
-        if run.is_loose:  # its slots bind it, and not its pattern
+        if not day.may_move(train):  # it is a false copy, which `runs` reports
             continue
-        name = name_of(day.scenario, train)
-        sample = Sample(name, train, times)
-        yield from off_the_grid(day, sample)
-        yield from broken_steps(run, sample, stretch=entry.move)
-        farthest = max(offsets)
-        if farthest > entry.move:
-            event = offsets.index(farthest)
-            at = run.stops[(event + 1) // 2].at
-            message = (
-                f"{name} is {format_duration(farthest)} off its pattern at {at} "
-                f"({format_clock(times[event])}), and may move by {format_duration(entry.move)}"
-            )
-            yield by_trains("move", message, entry.origin.place("move"), [train], at)
+        if not run.is_loose:  # or else its slots bind it, and not its pattern
+            sample = Sample(name_of(day.scenario, train), train, times)
+            yield from off_the_grid(day, sample)
+            yield from broken_steps(run, sample, stretch=entry.move)
+            yield from _too_far(day, train, entry, dict(enumerate(offsets)))
+        elif entry.earlier is not None:
+            early = {event: min(offsets[event], 0) for event in preferred_times(run)}
+            yield from _too_far(day, train, entry, early)
+
+
+def _too_far(
+    day: Day, train: TrainKey, entry: ExceptionEntry, offsets: Mapping[int, Seconds]
+) -> Iterator[Violation]:
+    beyond = {e: max(off - entry.move, -off - entry.advance) for e, off in offsets.items()}
+    event = max(beyond, key=beyond.__getitem__)
+    if beyond[event] <= 0:
+        return
+    run, offset = day.runs[train[0]], offsets[event]
+    side, may, key = "off", f"may move by {format_duration(entry.move)}", "move"
+    if offset < 0 and entry.earlier is not None:
+        side, may, key = "before", "may not be early", "earlier"
+        if entry.earlier:
+            may = f"may be only {format_duration(entry.earlier)} early"
+    at, aim = run.stops[(event + 1) // 2].at, "published time" if run.is_loose else "pattern"
+    message = (
+        f"{name_of(day.scenario, train)} is {format_duration(abs(offset))} {side} its {aim} "
+        f"at {at} ({format_clock(day.times[train][event])}), and {may}"
+    )
+    yield by_trains("move", message, entry.origin.place(key), [train], at)
 
 
 def minutes(day: Day) -> float:
-    own = ((run, entry.weight * (off[0] + off[-1])) for (run, _), entry, off in _moved(day))
-    return sum(day.share(run) * seconds for run, seconds in own) / 60
+    total = 0.0
+    for (run, _), entry, offsets in _moved(day):
+        if entry.moves:
+            total += day.share(run) * entry.weight * (abs(offsets[0]) + abs(offsets[-1]))
+    return total / 60
 
 
 def _moved(day: Day) -> Iterator[tuple[TrainKey, ExceptionEntry, list[Seconds]]]:
-    """With the distance of each event from the pattern, or with slack from its preferred time."""
+    """With how much later each event is than the pattern, or with slack than its preferred time."""
     for train, entry in day.freed.items():
-        if entry.move and train in day.times:
+        if (entry.moves or entry.earlier is not None) and train in day.times:
             run, aims = day.runs[train[0]], day.planned_times(train)
             for event, time in preferred_times(run).items() if run.is_loose else ():
                 aims[event] = time + train[1] * run.periodicity
             events = zip(day.times[train], aims, strict=True)
-            offsets = [abs(real - planned) for real, planned in events]
+            offsets = [real - planned for real, planned in events]
             if any(offsets):
                 yield train, entry, offsets

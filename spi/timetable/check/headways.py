@@ -15,6 +15,7 @@ from spi.timetable.occupation.passages import (
     buffer,
     by_track,
     days_on_one_track,
+    headway_between,
     passages_by_train,
     too_close,
 )
@@ -97,8 +98,19 @@ def _describe(scenario: Scenario, one: Passage, other: Passage) -> Violation:
     place, trains = "-".join(section.between), (one.train, other.train)
     both = with_times(scenario, one, other)
     if one.start == other.start:
-        message = f"{both} break the headway of {format_duration(one.headway)} on {place}"
-        return by_trains("headway", message, section.origin.place("headway"), trains, place)
+        headway = headway_between(scenario, one, other)
+        if min(other.entry - one.entry, other.exit - one.exit) >= headway:
+            message = (
+                f"{both} follow each other in the block of {place}, which takes one train at a "
+                f"time and needs a clearance of {format_duration(section.clearance)}"
+            )
+            return by_trains("block", message, section.origin.place("block"), trains, place)
+        message = f"{both} break the headway of {format_duration(headway)} on {place}"
+        categories = [scenario.runs[each.run].category for each in (one, other)]
+        entries = (e for e in (*scenario.headways, *section.headways) if e.matches(*categories))
+        places = [entry.origin.place() for entry in entries if entry.time == headway]
+        stated = places[-1] if places else section.origin.place("headway")
+        return by_trains("headway", message, stated, trains, place)
     message = (
         f"{both} oppose each other on the single track {place}, "
         f"which needs a clearance of {format_duration(section.clearance)}"

@@ -84,18 +84,20 @@ def broken_steps(run: Run, sample: Sample, stretch: Seconds = 0) -> Iterator[Vio
             yield sample.outside(kind, f"{what} {stop.at}", length, Range(least, most), stated)
 
 
-def broken_placement(run: Run, sample: Sample, stretch: Seconds = 0) -> Iterator[Violation]:
-    """Slots, which grow by `stretch` at both ends, and the travel time, whose most does."""
+def broken_placement(
+    run: Run, sample: Sample, stretch: Seconds = 0, advance: Seconds = 0
+) -> Iterator[Violation]:
+    """Slots, which begin `advance` sooner, and the travel time. Each most grows by `stretch`."""
     times, shift = sample.times, sample.train[1] * run.periodicity
     slots = [slot for stop in run.stops for slot in (stop.arrival, stop.departure)][1:-1]
     for event, slot in enumerate(slots):
-        if slot and not slot.least - stretch <= times[event] - shift <= slot.most + stretch:
+        if slot and not slot.least - advance <= times[event] - shift <= slot.most + stretch:
             stop, key = run.stops[(event + 1) // 2], "arrival" if event % 2 else "departure"
-            allowed = Range(slot.least + shift - stretch, slot.most + shift + stretch)
+            allowed = Range(slot.least + shift - advance, slot.most + shift + stretch)
             what = f"the {key} at {stop.at}"
             yield sample.outside("slot", what, times[event], allowed, stop.origin.place(key))
     nominal = run.first_recurrence + shift
-    allowed = Range(nominal - stretch, nominal + run.periodicity - 1 + stretch)
+    allowed = Range(nominal - advance, nominal + run.periodicity - 1 + stretch)
     if not any(slots) and not allowed.least <= times[0] <= allowed.most:
         what = f"the departure at {run.stops[0].at}"
         yield sample.outside("slot", what, times[0], allowed, run.origin.place())

@@ -27,7 +27,7 @@ def _broken_bounds(day: Day) -> Iterator[Violation]:
             sample = Sample(name_of(day.scenario, train), train, times)
             yield from off_the_grid(day, sample)
             yield from broken_steps(run, sample, move)
-            yield from broken_placement(run, sample, move)
+            yield from broken_placement(run, sample, move, day.freed[train].advance)
 
 
 def _lost_partners(day: Day, service: LinkService) -> Iterator[Violation]:

@@ -1,16 +1,19 @@
 """Each stop has one track that fits, and each track one holder at a time."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from networkx.utils import UnionFind
 
 from spi.scenario.model import Run, Scenario, Station
 from spi.scenario.times import format_clock, format_duration
+from spi.scenario.tracks import fitting_tracks
 from spi.timetable.check.violation import Violation, by_runs, by_trains, dated, name_of
 from spi.timetable.day import Day
 from spi.timetable.grouping import grouped
 from spi.timetable.linking.links import links_in_force
+from spi.timetable.linking.turns import turns
 from spi.timetable.occupation.holdings import Holding, by_station_track, holdings
 
 
@@ -22,6 +25,7 @@ def violations(day: Day) -> Iterator[Violation]:
     for run in scenario.runs.values():
         yield from _choices(day, run)
     yield from _turnarounds(day)
+    yield from _turns(day)
     for at, own in holdings(day, with_tracks).items():
         for on_track in by_station_track(own):
             yield from _overlaps(scenario, with_tracks[at], on_track)
@@ -33,21 +37,56 @@ def _choices(day: Day, run: Run) -> Iterator[Violation]:
     for index, stop in enumerate(run.stops):
         if not stop.tracks:
             continue
-        used = dict.fromkeys(train.track(index) for train in day.by_run[run.id])
-        allowed = " or ".join(stop.tracks)
-        wrong = [track for track in used if track not in stop.tracks]
-        if None in wrong:
-            message = f"{run.id} names no `track` at {stop.at}, where it needs track {allowed}"
-        elif wrong:
-            message = f"{run.id} uses track {wrong[0]} at {stop.at}, but can use only {allowed}"
-        elif len(used) > 1:
-            message = (
-                f"the trains of {run.id} use the tracks {' and '.join(map(str, used))} at "
-                f"{stop.at}, but must all use the same"
-            )
-        else:
+        station = day.scenario.stations[stop.at]
+        in_turn = defaultdict(list)
+        for train in day.by_run[run.id]:
+            if not day.has_own_track(train.key):
+                in_turn[train.recurrence % station.rotation].append(train.track(index))
+            elif message := _misfit(
+                name_of(day.scenario, train.key),
+                station,
+                [train.track(index)],
+                fitting_tracks(station, run, index),
+            ):
+                yield by_trains("track", message, stop.origin.place("track"), [train.key], stop.at)
+        messages = (_misfit(run.id, station, used, stop.tracks) for used in in_turn.values())
+        for message in filter(None, dict.fromkeys(messages)):
+            yield by_runs("track", message, stop.origin.place("track"), [run.id], stop.at)
+
+
+def _misfit(who: str, at: Station, used: list[str | None], allowed: Sequence[str]) -> str | None:
+    """What is wrong with the tracks of trains that have to share one."""
+    tracks = list(dict.fromkeys(used))
+    wrong = [track for track in tracks if track not in allowed]
+    if None in wrong:
+        return f"{who} names no `track` at {at.id}, where it needs track {' or '.join(allowed)}"
+    if wrong:
+        return f"{who} uses track {wrong[0]} at {at.id}, but can use only {' or '.join(allowed)}"
+    if len(tracks) == 1:
+        return None
+    both = f"the tracks {' and '.join(map(str, tracks))} at {at.id}"
+    if at.rotation == 1:
+        return f"the trains of {who} use {both}, but must all use the same"
+    return f"trains of {who} use {both}, but have one place in its rotation of {at.rotation}"
+
+
+def _turns(day: Day) -> Iterator[Violation]:
+    """Where trains of one run may take different tracks."""
+    for link, arriving, leaving, _ in turns(day):
+        station = day.scenario.stations[day.scenario.station_of(link.source)]
+        if station.rotation == 1 and not any(map(day.has_own_track, (arriving, leaving))):
             continue
-        yield by_runs("track", message, stop.origin.place("track"), [run.id], stop.at)
+        one, other = day.by_key[arriving].track(link.source.stop), day.by_key[leaving].track(0)
+        if station.tracks and one != other:
+            message = (
+                f"{name_of(day.scenario, arriving)} (track {one}) turns into "
+                f"{name_of(day.scenario, leaving, link.next_day)} (track {other}) at {station.id}, "
+                "and so must use the same track"
+            )
+            found = by_trains(
+                "track", message, link.origin.place(), [arriving, leaving], station.id
+            )
+            yield dated(day.scenario, found, day.scenario.days_of(link))
 
 
 def _turnarounds(day: Day) -> Iterator[Violation]:
@@ -60,7 +99,8 @@ def _turnarounds(day: Day) -> Iterator[Violation]:
         at = day.scenario.station_of(group[0].source)
         ends = dict.fromkeys(end for link in group for end in (link.source, link.target))
         tracks = [day.possible_tracks(end.run, end.stop) for end in ends]
-        if day.scenario.stations[at].tracks and not set.intersection(*tracks):
+        station = day.scenario.stations[at]
+        if station.tracks and station.rotation == 1 and not set.intersection(*tracks):
             uses = " and ".join(
                 f"{end.run} (track {' or '.join(sorted(own))})"
                 for end, own in zip(ends, tracks, strict=True)

@@ -18,10 +18,22 @@ def violations(day: Day) -> Iterator[Violation]:
                 yield _describe(day, first, other, "is placed on only one of")
             elif first.slack is None and day.patterns.get(first.id) != day.patterns.get(other.id):
                 yield _describe(day, first, other, "must have one pattern on")
-        running = [run for run in (first, *others) if day.by_run[run.id]]
-        for other in running[1:]:
-            if day.by_run[running[0].id][0].tracks != day.by_run[other.id][0].tracks:
-                yield _describe(day, running[0], other, "must use the same tracks on")
+        if others:
+            yield from _other_tracks(day, [first, *others])
+
+
+def _other_tracks(day: Day, variants: list[Run]) -> Iterator[Violation]:
+    first_seen: dict[tuple[int, int], tuple[Run, str | None]] = {}
+    differing = {}
+    for run in variants:
+        rotations = [day.scenario.stations[stop.at].rotation for stop in run.stops]
+        for train in day.on_usual_tracks(run.id):
+            for stop, track in enumerate(train.tracks):
+                seat = stop, train.recurrence % rotations[stop]
+                one, usual = first_seen.setdefault(seat, (run, track))
+                if usual != track and one is not run:
+                    differing[run.id] = one, run
+    return (_describe(day, *pair, "must use the same tracks on") for pair in differing.values())
 
 
 def _describe(day: Day, one: Run, other: Run, fault: str) -> Violation:

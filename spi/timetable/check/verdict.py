@@ -19,11 +19,13 @@ from spi.timetable.check import (
     routes,
     runs,
     slack,
+    stocks,
     symmetry,
     ties,
     tracks,
     units,
     variants,
+    vias,
 )
 from spi.timetable.check.optional import cancellation_violations, roster_violations, value_placed
 from spi.timetable.check.violation import Violation
@@ -39,11 +41,13 @@ RULES = (
     slack,
     ties,
     variants,
+    vias,
     headways,
     closures,
     links,
     pairings,
     platforms,
+    stocks,
     tracks,
     junctions,
     symmetry,

@@ -111,4 +111,7 @@ def _can_share_track(day: Day, link: Link) -> bool:
     ending, starting = (
         day.possible_tracks(end.run, end.stop) for end in (link.source, link.target)
     )
-    return link.stabled or not (ending and starting) or bool(ending & starting)
+    is_free = (
+        link.stabled or day.scenario.stations[day.scenario.station_of(link.source)].rotation > 1
+    )
+    return is_free or not (ending and starting) or bool(ending & starting)

@@ -21,6 +21,10 @@ class MoveMade(NamedTuple):
     days: Days
     lag: int = 0
 
+    def is_a(self, move: Move) -> bool:
+        is_on_track = not move.tracks or any(track in move.tracks for track in self.move.tracks)
+        return is_on_track and (move.kind, move.neighbour) == (self.move.kind, self.move.neighbour)
+
     def seen_from(self, calendar: Calendar, lag: int) -> "MoveMade":
         days = calendar.later(self.days, -lag)
         return self._replace(time=self.time + lag * DAY, days=days, lag=lag)
@@ -34,6 +38,16 @@ class Crossing(NamedTuple):
     sides: tuple[list[MoveMade], list[MoveMade]]  # who makes each of its moves, in time order
 
 
+def least_between(conflict: MoveConflict, first: MoveMade, second: MoveMade) -> Seconds:
+    """Where the two match the moves both ways round, the larger time binds."""
+    orders = conflict.between, conflict.between[::-1]
+    return max(
+        time
+        for time, (one, other) in zip(conflict.times, orders, strict=True)
+        if first.is_a(one) and second.is_a(other)
+    )
+
+
 def crossings(day: Day) -> Iterator[Crossing]:
     junctions = {at: each for at, each in day.scenario.stations.items() if each.conflicts}
     made: dict[tuple[str, Move], list[MoveMade]] = defaultdict(list)
@@ -44,16 +58,18 @@ def crossings(day: Day) -> Iterator[Crossing]:
             if at not in junctions:
                 continue
             if event % 2:
-                move = Move("arrival", train.stops[stop - 1].at, (train.track(stop) or "",))
+                move = Move("arrival", train.stops[stop - 1].at)
             else:
-                move = Move("departure", train.stops[stop + 1].at, (train.track(stop) or "",))
-            own = MoveMade(time, train.key, event, move, day.runs[train.run].days)
-            for named_as in {move, move._replace(tracks=())}:
-                made[at, named_as].append(own)
+                move = Move("departure", train.stops[stop + 1].at)
+            own = move._replace(tracks=(track,)) if (track := train.track(stop)) else move
+            made[at, move].append(MoveMade(time, train.key, event, own, day.runs[train.run].days))
     for at, station in junctions.items():
         for conflict in station.conflicts:
-            sides = [sorted(made[at, move]) for move in conflict.between]
-            until = max((side[-1].time for side in sides if side), default=0) + conflict.time
+            sides = [
+                sorted(each for each in made[at, move._replace(tracks=())] if each.is_a(move))
+                for move in conflict.between
+            ]
+            until = max((side[-1].time for side in sides if side), default=0) + max(conflict.times)
             one, other = (
                 with_later_dates(day.scenario.calendar, side, attrgetter("time"), until)
                 for side in sides

@@ -14,6 +14,15 @@ from spi.timetable.model import TrainKey
 from spi.timetable.occupation.dates import with_later_dates
 
 
+class BlockStay(NamedTuple):
+    """A train in a block, which may span several sections."""
+
+    first_event: int
+    last_event: int
+    before: Seconds  # by which it has entered the block before this section
+    after: Seconds  # and leaves it after
+
+
 class Passage(NamedTuple):
     """One train on one section. Passages sort by their entry."""
 
@@ -24,9 +33,10 @@ class Passage(NamedTuple):
     leg: int
     section: int
     start: str  # the station entered from
-    headway: Seconds  # owed by a train that follows
+    headway: Seconds  # the longest that a train which follows may owe; see headway_between
     days: Days = EVERY_DAY
     lag: int = 0
+    block: BlockStay | None = None
 
     @property
     def train(self) -> TrainKey:
@@ -41,8 +51,26 @@ class Passage(NamedTuple):
 
 
 def headway_behind(scenario: Scenario, run: Run, section: int) -> Seconds:
-    """The least time from a train of this run to the next one that goes the same way."""
-    return max(scenario.sections[section].headway, run.headway)
+    """No train that goes the same way has to stay further behind one of this run."""
+    own = scenario.sections[section]
+    entries = (e for e in (*scenario.headways, *own.headways) if e.leader in (None, run.category))
+    return max(own.headway, run.headway, *(entry.time for entry in entries))
+
+
+def headway_between(scenario: Scenario, leader: Passage, follower: Passage) -> Seconds:
+    """The section's last entry for their categories counts, or else the scenario's may raise it."""
+    section = scenario.sections[leader.section]
+    if not section.headways and not scenario.headways:
+        return leader.headway
+    run, headway = scenario.runs[leader.run], section.headway
+    categories = run.category, scenario.runs[follower.run].category
+    for entry in scenario.headways:
+        if entry.matches(*categories):
+            headway = max(section.headway, entry.time)
+    for entry in section.headways:
+        if entry.matches(*categories):
+            headway = entry.time
+    return max(headway, run.headway)
 
 
 @once_a_day
@@ -63,13 +91,35 @@ def passages_by_train(day: Day) -> list[list[Passage]]:
             if stop.section is not None
         ]
 
-    return [
+    journeys = [
         [
             Passage(times[2 * leg], times[2 * leg + 1], run, k, leg, section, start, headway, days)
             for leg, section, start, headway, days in legs(run)
         ]
         for (run, k), times in day.times.items()
     ]
+    if any(section.block for section in day.scenario.sections):
+        return [list(_in_blocks(day.scenario, journey)) for journey in journeys]
+    return journeys
+
+
+def _in_blocks(scenario: Scenario, journey: list[Passage]) -> Iterator[Passage]:
+    """A block ends at a station, unless that lies on plain line and the next section is one too."""
+    blocks: list[list[Passage]] = []
+    for passage in journey:
+        last = blocks[-1][-1] if blocks else None
+        if last and scenario.stations[passage.start].plain_line:
+            one, other = (scenario.sections[each.section] for each in (last, passage))
+            if one.block and other.block and one.id == other.id and last.start not in other.between:
+                blocks[-1].append(passage)
+                continue
+        blocks.append([passage])
+    for block in blocks:
+        first, last = block[0], block[-1]
+        for each in block:
+            margins = each.entry - first.entry, last.exit - each.exit
+            stay = BlockStay(2 * first.leg, 2 * last.leg + 1, *margins)
+            yield each._replace(block=stay) if scenario.sections[each.section].block else each
 
 
 @once_a_day
@@ -129,35 +179,46 @@ def by_track(day: Day) -> list[list[Passage]]:
 def _through_the_night(scenario: Scenario, track: list[Passage]) -> list[Passage]:
     if not scenario.calendar.is_stated:
         return track
-    until = max(clear_from(scenario, each) for each in track)
+    until = max(clear_from(scenario, each) for each in track) + _longest_approach(track)
     return with_later_dates(scenario.calendar, track, attrgetter("entry"), until)
 
 
 def clear_from(scenario: Scenario, passage: Passage) -> Seconds:
-    """It is in the way of no train that enters its track from then on."""
-    return passage.exit + max(passage.headway, scenario.sections[passage.section].clearance)
+    """It is in the way of no train that enters its track, or that track's block, from then on."""
+    leaves = passage.exit + (passage.block.after if passage.block else 0)
+    return leaves + max(passage.headway, scenario.sections[passage.section].clearance)
+
+
+def _longest_approach(track: list[Passage]) -> Seconds:
+    """By which a train enters the track's block before the track itself."""
+    return max(each.block.before for each in track if each.block) if track and track[0].block else 0
 
 
 def buffer(scenario: Scenario, leader: Passage, follower: Passage) -> Seconds:
     """How much later the follower comes than it must; negative if it may not follow so."""
-    if leader.start == follower.start:
-        return min(follower.entry - leader.entry, follower.exit - leader.exit) - leader.headway
-    return follower.entry - leader.exit - scenario.sections[leader.section].clearance
+    after_clearance = follower.entry - leader.exit - scenario.sections[leader.section].clearance
+    if leader.start != follower.start:
+        return after_clearance
+    gap = min(follower.entry - leader.entry, follower.exit - leader.exit)
+    after_headway = gap - headway_between(scenario, leader, follower)
+    if leader.block and follower.block:
+        return min(after_headway, after_clearance - leader.block.after - follower.block.before)
+    return after_headway
 
 
 def too_close(scenario: Scenario, track: list[Passage]) -> Iterator[tuple[Passage, Passage]]:
     """Of the passages over one track, in time order: the pairs in which neither may lead."""
+    approach = _longest_approach(track)
     for index, one in enumerate(track):
-        clear = clear_from(scenario, one)
+        clear = clear_from(scenario, one) + approach
         for later in range(index + 1, len(track)):
             other = track[later]
             if other.entry >= clear:
                 break
             if not one.days & other.days:
                 continue
-            if other.start == one.start and (
-                other.entry - one.entry >= one.headway <= other.exit - one.exit
-            ):
+            is_behind = other.entry - one.entry >= one.headway <= other.exit - one.exit
+            if is_behind and other.start == one.start and not one.block:
                 continue  # nearly all pairs, so this saves the calls below
             is_clash = buffer(scenario, one, other) < 0 and buffer(scenario, other, one) < 0
             if is_clash and not one.is_same_train(other):

@@ -54,8 +54,8 @@ def _better_numbers(
     def in_place(numbers: Sequence[int], window: tuple[float, float]) -> int:
         placed = set()
         for number, departure in zip(numbers, departures, strict=True):
-            move = freed[number].move if number in freed else 0
-            if window[0] - move <= departure - number * run.periodicity <= window[1] + move:
+            early, late = (freed[number].advance, freed[number].move) if number in freed else (0, 0)
+            if window[0] - early <= departure - number * run.periodicity <= window[1] + late:
                 placed.add(number)
         return len(placed & running)
 

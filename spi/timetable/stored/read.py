@@ -36,7 +36,7 @@ from spi.timetable.stored.write import FINDING_KEYS, FORMAT
 
 _MOST_PROBLEMS = 20
 _DEEPEST = 4  # a stop, in the stops of a train
-_STOP_KEYS = {"at", "arrival", "departure", "track", "pass"}
+_STOP_KEYS = {"at", "arrival", "departure", "track", "via", "pass"}
 _BY_NAME = ("by_line", "waits", "patterns", "periodicities", "edited")
 _MEND = (
     "Give a timetable.json as `spi compile` writes it; docs/reference/commands.md lists its keys."
@@ -120,6 +120,7 @@ def _is_regular(train: Any) -> bool:
                 and isinstance(stop.get("arrival"), str | None)
                 and isinstance(stop.get("departure"), str | None)
                 and isinstance(stop.get("track"), str | None)
+                and isinstance(stop.get("via"), str | None)
                 and isinstance(stop.get("pass"), bool | None)
                 for stop in train["stops"]
             )
@@ -156,12 +157,13 @@ def _pattern_clock(text: str) -> Seconds:
     return -time if text.startswith("-") else time
 
 
-def _track(stop: dict[str, Any]) -> str | None:
-    """Other programs may have made a number of the id."""
-    track = stop.get("track")
-    if track is None:
-        return None
-    return _id(track) if isinstance(track, str) else str(int(track))
+def _ids_by_stop(stops: list[dict[str, Any]], key: str) -> tuple[str | None, ...]:
+    """Empty where no stop has one. Other programs may have made a number of an id."""
+    ids = [stop.get(key) for stop in stops]
+    if ids.count(None) == len(ids):
+        return ()
+    texts = (each if each is None or isinstance(each, str) else str(int(each)) for each in ids)
+    return tuple(text and _id(text) for text in texts)
 
 
 def _train(entry: dict[str, Any]) -> Train:
@@ -169,15 +171,15 @@ def _train(entry: dict[str, Any]) -> Train:
         Call(_id(stop["at"]), _clock(stop.get("arrival")), _clock(stop.get("departure")))
         for stop in entry["stops"]
     )
-    tracks = tuple(map(_track, entry["stops"]))
     return Train(
         _id(entry["run"]),
         int(entry["recurrence"]),
         stops,
         _id(entry.get("turns_into") or "") or None,
-        tracks if any(track is not None for track in tracks) else (),
+        _ids_by_stop(entry["stops"], "track"),
         _id(str(entry.get("id") or "")) or None,
         frozenset(index for index, stop in enumerate(entry["stops"]) if stop.get("pass")),
+        _ids_by_stop(entry["stops"], "via"),
     )
 
 

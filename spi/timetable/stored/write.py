@@ -74,6 +74,9 @@ def _train(train: Train) -> dict[str, Any]:
     for stop, track in zip(stops, train.tracks, strict=False):
         if track is not None:
             stop["track"] = track
+    for stop, via in zip(stops, train.vias, strict=False):
+        if via is not None:
+            stop["via"] = via
     for index in train.passes:
         stops[index]["pass"] = True
     name = {"id": train.id} if train.id else {}

@@ -23,6 +23,7 @@ from spi.scenario.identity import (
     trip_id,
 )
 from spi.scenario.model import Days, Origin, Scenario, Seconds
+from spi.scenario.routes import why_barred
 from spi.scenario.text import listing, quote
 from spi.scenario.times import format_clock, rounded_up
 from spi.scenario.tracks import fitting_tracks
@@ -207,6 +208,10 @@ class Editor:
             raise Refused(f"{name} would leave before 00:00", mend)
         if part.asked(-1, run.running[-1]) > limits.MOST_SECONDS:
             raise Refused(f"{name} would run beyond the limit of {limits.MOST_HOURS:,} hours")
+        for index in (each for stop in run.stops for each in stop.possible_sections):
+            if not (section := self.scenario.sections[index]).admits(run.category):
+                mend = "Pick other trains, or change that section's `only`."
+                raise Refused(why_barred(section, name, run.category), mend)
         return self._with_fitting_tracks(part, name)
 
     def _with_fitting_tracks(self, part: RunPart, name: str) -> RunPart:

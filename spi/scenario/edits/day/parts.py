@@ -172,6 +172,7 @@ class RunPart:
                 as_call(stops[0]),
                 origin,
                 section=None,
+                via=(),
                 trip=None,
                 supplement=0,
                 arrival=None,

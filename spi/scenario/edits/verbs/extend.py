@@ -31,9 +31,8 @@ class Extend(Verb):
         return f"extended from {self.at} to {self.to}"
 
     def apply(self, editor: Editor, trips: Sequence[WholeTrip]) -> list[str]:
-        out = way(editor.scenario, self.at, self.to, self.via)
-        back = way(editor.scenario, self.to, self.at, self.via)
-        if self.via and all(editor.scenario.sections[s.section].id != self.via for s in out):
+        shortest = way(editor.scenario, self.at, self.to, self.via)
+        if self.via and all(editor.scenario.sections[s.section].id != self.via for s in shortest):
             raise Refused(f"no section {quote(self.via)} lies on that way", "Remove `via`.")
         ending, starting = self._ends(editor, trips)
 
@@ -41,8 +40,12 @@ class Extend(Verb):
         def extended(part: RunPart, at_end: bool, at_start: bool) -> RunPart:
             part = editor.ready(part)
             if at_end:
+                out = way(editor.scenario, self.at, self.to, self.via, part.run)
                 part = heading_for(editor, self._going_on(editor, part, out), self.to)
-            return self._coming_from(editor, part, back) if at_start else part
+            if at_start:
+                back = way(editor.scenario, self.to, self.at, self.via, part.run)
+                part = self._coming_from(editor, part, back)
+            return part
 
         changed = {t: extended(t.part, t in ending, t in starting) for t in (*ending, *starting)}
         if not changed:

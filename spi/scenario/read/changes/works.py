@@ -46,7 +46,7 @@ def _closures(fields: Fields, network: NetworkReader, ends: list[str]) -> list[C
         return []
     if "bridge" in fields and "via" not in fields and ends[0] != ends[1]:
         sections = _stretch(fields, network, *ends)
-    elif not network.ways_between(*ends) and network.routes.way(*ends).steps:
+    elif not network.ways_between(*ends) and network.routes.way(ends[0], ends[1]).steps:
         mend = "Write a closure for each section. Only one with a `bridge` may span several."
         fields.fault("between", f"no section joins {quote(ends[0])} and {quote(ends[1])}", mend)
         sections = []

@@ -81,7 +81,9 @@ def own_terms(network: Network) -> tuple[NDArray, Floats]:
         one, other, lower, span, period = extras.symmetries.T
         sums = table(TERM, tail=one, head=other, lower=lower, upper=span, period=period)
         sums["kind"] = SYMMETRY
-        *columns, price = extras.deviations
+        *columns, price, tilt = extras.deviations
+        tail, head = np.append(tail, columns[0] % count), np.append(head, columns[1])
+        weight = np.append(weight, tilt)
         terms += sums[np.lexsort((one, other, lower, span))], new_terms(DISTANCE, price, *columns)
     slope = np.bincount(head, weight, count) - np.bincount(tail, weight, count)
     return np.concatenate(terms), slope.astype(np.float64)

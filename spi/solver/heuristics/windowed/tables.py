@@ -69,7 +69,7 @@ PLACE = record(i8="occupation_begin occupation_end capacity rule", f8="share")
 # Holds where (own time + other's time + phase) modulo the period is at most the span.
 SYMMETRY = record(i8="node other phase span period rule")
 # Costs weight * |own time - other's time - offset|; `other` may be NONE.
-DEVIATION = record(i4="node other is_head", i8="offset", f8="weight")
+DEVIATION = record(i4="node other is_head", i8="offset", f8="weight tilt")
 
 
 class GuardedTables(NamedTuple):

@@ -15,7 +15,8 @@ def bend_cost(layout: Layout, node: Record, step: int) -> np.float32:
     cost = np.float32(0.0)
     for index in range(node.bend_begin, node.bend_end):
         bend = layout.extras.bends[at(index)]
-        cost += np.float32(bend.weight * abs(step - bend.offset))
+        off = step - bend.offset
+        cost += np.float32(bend.weight * abs(off) + bend.tilt * off)
     return cost
 
 
@@ -27,10 +28,11 @@ def fill_rows(layout: Layout, state: State, first: int, stop: int) -> None:
         other = 0 if deviation.other == NONE else state.times[deviation.other]
         if other != ABSENT:
             node = layout.nodes[deviation.node]
-            weight = np.float32(deviation.weight)
+            weight, tilt = np.float32(deviation.weight), np.float32(deviation.tilt)
             wanted = np.float32(other + deviation.offset)
             for time in range(node.last + 1):
-                state.rows[at(node.row + time)] += weight * abs(np.float32(time) - wanted)
+                off = np.float32(time) - wanted
+                state.rows[at(node.row + time)] += weight * abs(off) + tilt * off
             state.counters[0].work += _PER_DEVIATION + node.last
 
 
@@ -44,5 +46,6 @@ def measure(layout: Layout, state: State, first: int, stop: int) -> float:
         other = 0 if deviation.other == NONE else state.times[deviation.other]
         is_counted = deviation.is_head or not first <= deviation.other < stop
         if is_counted and min(own, other) != ABSENT:
-            cost += deviation.weight * abs(own - other - deviation.offset)
+            off = own - other - deviation.offset
+            cost += deviation.weight * abs(off) + deviation.tilt * off
     return cost

@@ -52,9 +52,14 @@ def _symmetries(extras: Extras, numbering: Numbering, first_rule: int) -> NDArra
 
 
 def _deviations(extras: Extras, numbering: Numbering) -> NDArray:
-    tail, head, offset, weight = extras.deviations
+    tail, head, offset, weight, tilt = extras.deviations
     tail, head = numbering.node[tail], numbering.node[head]
     offset = offset - numbering.base[head] + numbering.base[tail]
-    columns = {"is_head": (1, 0), "offset": (offset, -offset), "weight": weight}
+    columns = {
+        "is_head": (1, 0),
+        "offset": (offset, -offset),
+        "weight": weight,
+        "tilt": (tilt, -tilt),
+    }
     deviations = from_both_ends(tables.DEVIATION, head, tail, **columns)
     return np.sort(deviations[deviations["node"] != NONE])
