@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import zipfile
 from datetime import date
 
@@ -20,7 +21,7 @@ STOPS = """stop_id,stop_name,stop_lat,stop_lon
 A,Aldon,50,8\nB,Brock,50,8.2\nC,Cray,50,8.4\nD,Dunn,50,8.6\nX,Exley,50.1,8.4"""
 
 
-def write_feed(folder, trips, **tables):
+def write_feed(folder, trips, trips_table=None, **tables):
     """`trips` maps "id route [block]" to calls such as "A 6:00, B 6:20 6:24 11, C 6:45".
 
     A last word of two digits gives the pickup and drop-off types.
@@ -42,7 +43,7 @@ def write_feed(folder, trips, **tables):
         "routes": "route_id,route_short_name,route_type\n"
         + "".join(f"{r},{r},2\n" for r in routes),
         "stops": STOPS,
-        "trips": "\n".join(trip_rows),
+        "trips": trips_table or "\n".join(trip_rows),
         "stop_times": "\n".join(times),
     }
     folder.mkdir(exist_ok=True)
@@ -98,7 +99,8 @@ def trips_in(tables):
     """By id, in the words of `write_feed`."""
     calls = {}
     for row in sorted(tables["stop_times"], key=lambda each: int(each["stop_sequence"])):
-        clocks = (row[f"{kind}_time"][:-3].removeprefix("0") for kind in ("arrival", "departure"))
+        times = (row[f"{kind}_time"][:-3] for kind in ("arrival", "departure"))
+        clocks = (re.sub("^0(?!:)", "", time) for time in times)
         words = [row["stop_id"], *dict.fromkeys(clocks)]
         kinds = "".join(row.get(f"{kind}_type") or "0" for kind in ("pickup", "drop_off"))
         if kinds != "00":

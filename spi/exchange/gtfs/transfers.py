@@ -94,7 +94,7 @@ def timed_changes(
     def named(row: Row, side: str, station: Station) -> list[tuple[Trip, int]]:
         stop, route = row[f"{side}_stop_id"], row.get(f"{side}_route_id")
         own = calls[station.id, row.get(f"{side}_trip_id")]
-        own = [(t, i) for t, i in own if route in (None, t.route.id) and _lets(t.calls[i], side)]
+        own = [(t, i) for t, i in own if route in (None, t.route.id) and lets(t.calls[i], side)]
         at_platform = [(t, i) for t, i in own if any(c.stop_id == stop for c in t.calls[i])]
         return at_platform or own
 
@@ -185,7 +185,7 @@ def least_of(row: Row) -> Seconds:
     return int(text) if text.isdecimal() else 0
 
 
-def _lets(calls: Calls, side: str) -> bool:
+def lets(calls: Calls, side: str) -> bool:
     """Whether passengers may alight from the train, or board it."""
     return any((c.drop_off_type if side == "from" else c.pickup_type) != "1" for c in calls)
 

@@ -1,6 +1,7 @@
 """Writes a set of dates as a planner would: weekdays within a span, with few exceptions."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import islice
 
@@ -33,14 +34,14 @@ class DaysWriter:
 
     def calendar_lines(self) -> list[str]:
         calendar = self._calendar
-        lines = [f"  first: {calendar.first}", f"  last: {calendar.last}"] if calendar.first else []
-        lines += ["  days:"] if calendar.names else []
-        for name, days in calendar.names.items():
-            writer = DaysWriter(Calendar(calendar.first, calendar.length))
-            own = writer if name == HOLIDAYS else self
-            lines.append(f"    {text(name)}: {own.spelled_out(days)}")
         if not calendar.is_stated:
             return []
+        lines = [f"  first: {calendar.first}", f"  last: {calendar.last}"] if calendar.first else []
+        lines += ["  days:"] if calendar.names else []
+        plain = DaysWriter(replace(calendar, names={**calendar.names, HOLIDAYS: 0}))
+        for name, days in calendar.names.items():
+            own = plain if name == HOLIDAYS else self
+            lines.append(f"    {text(name)}: {own.spelled_out(days)}")
         return ["", "calendar:", *lines] if lines else ["", "calendar: {}"]
 
     def _spelled_out(self, days: Days) -> str:

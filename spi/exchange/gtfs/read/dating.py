@@ -5,17 +5,19 @@ Which trips run coupled, and which unit works which, depends on what else runs o
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from spi.exchange.gtfs.marks import marks_of
 from spi.exchange.gtfs.read.coupling import Coupled, Coupler, Piece
 from spi.exchange.gtfs.read.day import FeedDay
+from spi.exchange.gtfs.read.overnight import Overnight
 from spi.exchange.gtfs.read.units import Pairs, Working, assumed_workings, stated_workings
 from spi.exchange.gtfs.read.ways import FeedWays
-from spi.exchange.gtfs.transfers import TimedChange
+from spi.exchange.gtfs.transfers import IN_SEAT, TimedChange
 from spi.exchange.gtfs.trips import Trip
-from spi.scenario.model import Days, Seconds
+from spi.scenario.model import DAY, Days, Seconds
+from spi.timetable.grouping import grouped
 
 Marks = tuple[tuple[str, str], ...]
 
@@ -28,10 +30,11 @@ class Turn(NamedTuple):
     through: bool = True
     assumed: bool = False
     binds: bool = True
+    next_day: bool = False
 
     @property
     def wait(self) -> Seconds:
-        return self.target.start - self.source.end
+        return DAY * self.next_day + self.target.start - self.source.end
 
 
 class PieceCall(NamedTuple):
@@ -56,9 +59,12 @@ class Operation:
         self.coupled: dict[Piece, list[Trip]] = {}  # those that have several, with their trips
         self._ways, self._coupler = ways, Coupler(day.trips)
         self._counted: dict[tuple[Piece, int], Piece] = {}
+        self._overnight = [each.change for each in day.overnight if each.is_turnaround]
         for days, trips in day.kinds.items():
             changes = [each for each, own in day.changes.items() if own & days]
             self._add(days, trips, pairs[days], changes)
+        if day.overnight:
+            self._add_overnight(day)
 
     def _add(
         self, days: Days, trips: Sequence[Trip], pairs: Pairs, changes: Sequence[TimedChange]
@@ -67,7 +73,8 @@ class Operation:
         coupled = self._coupler.couple(trips, linked)
         workings = list(stated_workings(pairs, self._ways))
         pieces = self._with_units(coupled, workings)
-        workings += assumed_workings(trips, workings, coupled.riders)
+        overnight = [Working(each.source, each.target, through=True) for each in self._overnight]
+        workings += assumed_workings(trips, workings + overnight, coupled.riders)
         self.riders |= dict.fromkeys(trip for trip in trips if trip in coupled.riders)
         for own in pieces.values():
             for piece in own:
@@ -83,6 +90,41 @@ class Operation:
                 self.changes[change, arrival, departure] |= days
         for trip, marks in marks_of(trips, workings).items():
             self.marks[trip][tuple(marks.items())] |= days
+
+    def _add_overnight(self, day: FeedDay) -> None:
+        portions = grouped(
+            ((portion, piece) for piece in self.pieces for portion in piece.portions),
+            lambda each: each[0].trip,
+        )
+        for transfer in day.overnight:
+            change = transfer.change
+            if (
+                not transfer.is_turnaround
+                and DAY + change.wait < day.stations[change.at].min_transfer
+            ):
+                continue
+            arrivals = [
+                PieceCall(piece, change.arrival - first)
+                for (_, first, last), piece in portions[change.source]
+                if first < change.arrival <= last
+            ]
+            departures = [
+                PieceCall(piece, change.departure - first)
+                for (_, first, last), piece in portions[change.target]
+                if first <= change.departure < last
+            ]
+            for one, other in product(arrivals, departures):
+                if days := self.pieces[one.piece] & self.pieces[other.piece] >> 1:
+                    self._link_overnight(transfer, one, other, days)
+
+    def _link_overnight(
+        self, transfer: Overnight, one: PieceCall, other: PieceCall, days: Days
+    ) -> None:
+        if transfer.is_turnaround:
+            through = transfer.row["transfer_type"] == IN_SEAT
+            self.turns[Turn(one.piece, other.piece, through, next_day=True)] |= days
+        else:
+            self.changes[transfer.change, one, other] |= days
 
     def _with_units(self, coupled: Coupled, stated: Collection[Working]) -> dict[Trip, list[Piece]]:
         """A trip that goes on as two others has the units of both."""

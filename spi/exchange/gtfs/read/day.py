@@ -8,6 +8,7 @@ from functools import cached_property
 from spi.exchange.gtfs.feed import Feed
 from spi.exchange.gtfs.fingerprint import fingerprint
 from spi.exchange.gtfs.read.misplaced import replaced_stations
+from spi.exchange.gtfs.read.overnight import Overnight, overnight_transfers, within_a_day
 from spi.exchange.gtfs.selection import Filters, Period, select_trips
 from spi.exchange.gtfs.stations import FeedStop, merge_stops, read_stops, spare_platforms
 from spi.exchange.gtfs.transfers import (
@@ -40,6 +41,7 @@ class FeedDay:
     station_of: Mapping[str, str]  # by those stops
     transfers: Sequence[Row]
     changes: Mapping[TimedChange, Days]  # the timed ones
+    overnight: Sequence[Overnight]
     least_change: Mapping[str, Seconds]  # by station, as the feed has it
     misplaced: Collection[str]  # stations whose coordinates are spi's own
 
@@ -81,7 +83,9 @@ def read_day(
 
     transfers = read_transfers(feed, trips, station_of)
     least = least_times(transfers, station_of)
-    changes = _timed_changes(transfers, kinds, station_of, losses)
+    station_ids = {key: station.id for key, station in station_of.items()}
+    overnight = list(overnight_transfers(transfers, trips, station_ids))
+    changes = _timed_changes(within_a_day(transfers, overnight), kinds, station_of, losses)
     added = {each.id: each for each in station_of.values() if each.id not in known}
     for key, sibling in spare_platforms(stops, dict.fromkeys(served)).items():
         station = station_of[key] = merged[sibling]
@@ -112,6 +116,7 @@ def read_day(
         {key: station.id for key, station in station_of.items()},
         transfers,
         changes,
+        overnight,
         least,
         misplaced,
     )

@@ -13,7 +13,7 @@ from spi.exchange.gtfs.read.coupling import Piece
 from spi.exchange.gtfs.read.dating import PieceCall, Turn
 from spi.exchange.gtfs.read.runs import Placed
 from spi.exchange.gtfs.transfers import TimedChange
-from spi.scenario.model import Days, Link, Range, Run, RunEvent, Seconds
+from spi.scenario.model import DAY, Days, Link, Range, Run, RunEvent, Seconds
 from spi.timetable.grouping import grouped
 
 _USUAL_TURNAROUND = 300  # seconds; the least time, unless the feed has less
@@ -59,6 +59,8 @@ class LinkBuilder:
             if turn.through:
                 least = min(each.wait for each in leaving[turn.source] + joining[turn.target])
                 link = replace(link, time=Range(least, turn.wait), through=True)
+            if turn.next_day:
+                link = _to_next_day(link)
             owed[link][source.nominal, target.nominal] |= days
         links = list(self._links(owed))
         return links + list(_handovers(loose, links))
@@ -74,8 +76,10 @@ class LinkBuilder:
             source = self._end(*arrival, arrives=True)
             target = self._end(*departure, arrives=False)
             wanted = max(least.get(change.at, 0), change.least, _USUAL_CHANGE)
-            time = Range(min(change.wait, wanted), change.wait)
-            link = Link("connection", source.event, target.event, time, 0)
+            wait = change.wait + DAY if change.wait < 0 else change.wait
+            link = Link("connection", source.event, target.event, Range(min(wait, wanted), wait), 0)
+            if change.wait < 0:
+                link = _to_next_day(link)
             owed[link][source.nominal, target.nominal] |= days
         return list(self._links(owed))
 
@@ -114,6 +118,10 @@ class LinkBuilder:
             last_recurrence=last,
             skip=frozenset(running.intersection(range(first, last, every)) - pairs.keys()),
         )
+
+
+def _to_next_day(link: Link) -> Link:
+    return replace(link, time=link.time.later(-DAY), next_day=True)
 
 
 def _handovers(

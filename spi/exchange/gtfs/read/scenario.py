@@ -14,6 +14,7 @@ from spi.exchange.gtfs.read.day import FeedDay, dates_of, read_day
 from spi.exchange.gtfs.read.kept import kept_details
 from spi.exchange.gtfs.read.laying import WayLayer, describe
 from spi.exchange.gtfs.read.links import LinkBuilder
+from spi.exchange.gtfs.read.overnight import within_a_day
 from spi.exchange.gtfs.read.passing import fit_passes
 from spi.exchange.gtfs.read.runs import Series, fold_trains, labelled, placed_pieces
 from spi.exchange.gtfs.read.shapes import hop_of, read_traces
@@ -22,6 +23,7 @@ from spi.exchange.gtfs.read.twins import dated_trains, dated_trips, usual_marks
 from spi.exchange.gtfs.read.units import Pairs, joint, stated_pairs
 from spi.exchange.gtfs.read.ways import FeedWays
 from spi.exchange.gtfs.selection import Filters, Period
+from spi.exchange.gtfs.transfers import TimedChange
 from spi.exchange.gtfs.trips import Trip
 from spi.exchange.notes import Notes
 from spi.exchange.published import AlikeTrains, Imported, Timing
@@ -111,22 +113,26 @@ def _on_the_resolution(day: FeedDay, resolution: Seconds) -> FeedDay:
     def rounded(seconds: Seconds) -> Seconds:
         return seconds + -seconds % resolution
 
+    def with_rounded(change: TimedChange) -> TimedChange:
+        return change._replace(least=rounded(change.least))
+
     return replace(
         day,
         stations={
             key: replace(station, min_transfer=rounded(station.min_transfer))
             for key, station in day.stations.items()
         },
-        changes={c._replace(least=rounded(c.least)): days for c, days in day.changes.items()},
+        changes={with_rounded(change): days for change, days in day.changes.items()},
+        overnight=[each._replace(change=with_rounded(each.change)) for each in day.overnight],
         least_change={key: rounded(seconds) for key, seconds in day.least_change.items()},
     )
 
 
 def _stated_pairs(day: FeedDay, losses: Notes) -> dict[Days, Pairs]:
-    pairs = {}
+    pairs, transfers = {}, within_a_day(day.transfers, day.overnight)
     for days, trips in day.kinds.items():
         notes = Notes()
-        pairs[days] = stated_pairs(trips, day.transfers, notes)
+        pairs[days] = stated_pairs(trips, transfers, notes)
         losses.include(notes)
     return pairs
 
@@ -151,7 +157,7 @@ def _ways(feed: Feed, day: FeedDay, pairs: Iterable[tuple[Trip, Trip]]) -> dict[
 def _with_changes_fixed(series: Sequence[Series], day: FeedDay) -> list[AlikeTrains]:
     """A connection counts on the estimated times of its calls, so these are guesses no longer."""
     changing: dict[Trip, set[str]] = defaultdict(set)
-    for change in day.changes:
+    for change in (*day.changes, *(each.change for each in day.overnight)):
         changing[change.source].add(change.at)
         changing[change.target].add(change.at)
     services = []
