@@ -3,13 +3,22 @@
 import math
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import Any, Literal
 
 from spi.errors import InputError, Problem
 from spi.files.atomic import PathLike
 from spi.files.output import REPORT
-from spi.planning.given.saved import fitted, projection_of, refreshed, review, scenario_of
+from spi.planning.given.saved import (
+    fitted,
+    projection_of,
+    refreshed,
+    review,
+    review_of_upgrades,
+    scenario_of,
+)
 from spi.planning.options import Options
 from spi.scenario.model import Scenario
 from spi.scenario.read.document import load_scenario
@@ -56,6 +65,8 @@ def compile(
     tolerance: float = 0,
     least_change: bool = False,
     robust: float | None = None,
+    budget: float | Iterable[float] | None = None,
+    suggest_upgrades: bool = False,
 ) -> Result:
     """Plans the day. The options are those of `spi compile`; any trains have been checked."""
     from spi.planning.plan import plan
@@ -79,6 +90,8 @@ def compile(
         tolerance=round(60 * tolerance),
         least_change=least_change,
         robust=robust,
+        budgets=_budgets(budget),
+        suggest_upgrades=suggest_upgrades,
         solver=Settings(time_limit, work_limit, workers, seed),
     )
     return plan(scenario, options).result
@@ -87,7 +100,9 @@ def compile(
 def check(scenario: Scenario | PathLike, result: Result | PathLike) -> Verdict:
     """Tests a result's trains against the scenario, and recomputes the objective."""
     scenario, result = fitted(_scenario(scenario), _result(result))
-    return check_trains(scenario, result.trains, result.patterns)
+    verdict = check_trains(scenario, result.trains, result.patterns)
+    objections = review_of_upgrades(scenario, result).objections
+    return replace(verdict, violations=(*objections, *verdict.violations))
 
 
 def write_report(
@@ -105,6 +120,13 @@ def write_report(
     projection = projection_of(scenario, result)
     publish(scenario, refreshed(scenario, result), projection, Path(folder), inputs=inputs)
     return Path(folder, REPORT)
+
+
+def _budgets(given: float | Iterable[float] | None) -> tuple[float, ...]:
+    listed = () if given is None else tuple(given) if isinstance(given, Iterable) else (given,)
+    if not all(isinstance(each, Real) and 0 <= float(each) < math.inf for each in listed):
+        raise InputError(Problem(f"budget must be numbers, zero or more, not {given!r}"))
+    return tuple(map(float, listed))
 
 
 def _scenario(given: Scenario | PathLike) -> Scenario:

@@ -6,17 +6,17 @@ exceptions let a train leave.
 """
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from spi.analysis.neighbours import Neighbourhoods
-from spi.scenario.model import Range, Run, Scenario, Seconds
+from spi.scenario.model import Range, Run, Seconds
 from spi.scenario.times import format_clock, format_duration
 from spi.timetable.check.verdict import costs_of, violations_of
 from spi.timetable.check.violation import Violation
 from spi.timetable.day import Day, once_a_day
-from spi.timetable.model import Train, TrainKey, calls_at
+from spi.timetable.model import TrainKey, calls_at
 from spi.timetable.patterns import preferred_times
 
 _COSTS_OF_CHANGE = ("preferred times", "moves")
@@ -90,11 +90,6 @@ def changes(day: Day) -> list[Change]:
 def preferences(day: Day) -> dict[str, Mapping[int, Seconds]]:
     """The preferred times of each run that has any."""
     return {key: times for key, run in day.runs.items() if (times := preferred_times(run))}
-
-
-def trains_with_preferred_times(scenario: Scenario, trains: Iterable[Train]) -> int:
-    runs = {key for key, run in scenario.runs.items() if preferred_times(run)}
-    return sum(train.run in runs for train in trains)
 
 
 def _alike(day: Day, run: Run) -> dict[tuple[tuple[int, Seconds], ...], list[int]]:

@@ -9,14 +9,18 @@ _ALWAYS_SHOWN = ("supplements", "waits")
 
 def run(scenario_file: common.ScenarioFile, timetable_file: common.TimetableFile) -> None:
     """Test a timetable train by train against its scenario."""
-    from spi.planning.given.saved import fitted
+    from spi.planning.given.saved import fitted, review_of_upgrades
+    from spi.scenario.upgrades.building import cost_of
     from spi.timetable.check.verdict import check
 
     scenario = common.read_scenario(scenario_file)
     scenario, result = fitted(scenario, common.read_timetable(timetable_file, needs_trains=False))
     verdict = check(scenario, result.trains, result.patterns, result.cancelled)
-    if verdict.violations:
-        common.refuse(verdict.violations, "Not valid")
+    objections, warnings = review_of_upgrades(scenario, result)
+    for warning in warnings:
+        common.warn(warning)
+    if objections or verdict.violations:
+        common.refuse([*objections, *verdict.violations], "Not valid")
     trains = counted(len(result.trains), "train")
     if result.cancelled:
         trains += f" and {len(result.cancelled):,} cancelled"
@@ -26,5 +30,8 @@ def run(scenario_file: common.ScenarioFile, timetable_file: common.TimetableFile
         if minutes or name in _ALWAYS_SHOWN
     )
     common.say(f"Valid: {trains}, objective {figure(verdict.objective)} ({costs}).")
+    if scenario.built:
+        cost = figure(cost_of(scenario, scenario.built))
+        common.say(f"That is with these upgrades built, for {cost}: {', '.join(scenario.built)}.")
     if result.objective is not None and abs(result.objective - verdict.objective) > 1e-3:
         common.warn(f"the file states the objective {figure(result.objective)}")

@@ -1,5 +1,6 @@
 """spi compile"""
 
+import re
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +15,8 @@ from spi.files.output import REPORT, ensure_folder
 from spi.planning.options import Options
 from spi.scenario.model import Scenario
 from spi.solver.settings import Settings
+
+_COST = re.compile(r"(0|[1-9][0-9]{0,17})(\.[0-9]+)?|\.[0-9]+")  # not the 000 of 1,000
 
 
 def run(
@@ -55,6 +58,18 @@ def run(
     robust: Annotated[
         float | None, common.amount("PERCENT", "Spend so much more objective on buffers.", most=1e6)
     ] = None,
+    budget: Annotated[
+        str | None,
+        typer.Option(
+            metavar="COST[,COST...]", help="The most that upgrades may cost. Several are compared."
+        ),
+    ] = None,
+    suggest_upgrades: Annotated[
+        bool,
+        typer.Option(
+            "--suggest-upgrades", help="Make up upgrades, and write the chosen to upgrades.yaml."
+        ),
+    ] = False,
     watch: Annotated[
         bool, typer.Option("--watch", help="Plan again on each save, and reload the open report.")
     ] = False,
@@ -67,6 +82,7 @@ def run(
         raise typer.BadParameter("it needs --keep", param_hint="--tolerance")
     if least_change and not (start or keep or watch):
         raise typer.BadParameter("it needs --start, --keep or --watch", param_hint="--least-change")
+    budgets = _budgets(budget)
     started_from = common.read_timetable(start) if start else None
     kept = common.read_timetable(keep) if keep else None
 
@@ -82,6 +98,8 @@ def run(
             tolerance=round(60 * tolerance),
             least_change=least_change,
             robust=robust,
+            budgets=budgets,
+            suggest_upgrades=suggest_upgrades,
             solver=Settings(time_limit, work_limit, workers, seed, method, steps),
         )
 
@@ -98,6 +116,14 @@ def run(
     if open_report:
         common.open_in_browser((folder / REPORT).resolve().as_uri())
     raise typer.Exit(common.Exit.of(status))
+
+
+def _budgets(typed: str | None) -> tuple[float, ...]:
+    entries = [] if typed is None else [each.strip() for each in typed.split(",")]
+    if not all(map(_COST.fullmatch, entries)):
+        mend = "give a cost such as 1500 or 2.5, or several such as 0,10,20, with no thousands mark"
+        raise typer.BadParameter(mend, param_hint="--budget")
+    return tuple(map(float, entries))
 
 
 def _compile_once(

@@ -1,17 +1,23 @@
 """What the terminal says about a result."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from spi.analysis.changes import Change, trains_with_preferred_times
+from spi.analysis.changes import Change
 from spi.analysis.edits import asked_for, is_edited
 from spi.cli.common import MOST_FINDINGS, figure, list_findings, row, say
 from spi.cli.passengers import say_figures
+from spi.cli.upgrades import say_upgrades
+from spi.files.output import SUGGESTED
 from spi.planning.plan import Plan
 from spi.report.publish import Published
+from spi.scenario.dates.words import date_name, in_words, long_date
+from spi.scenario.model import Scenario
 from spi.scenario.times import format_duration
 from spi.timetable.check.violation import name_of
-from spi.timetable.model import Result
+from spi.timetable.dated import kinds_of_day
+from spi.timetable.model import Result, TrainKey
+from spi.timetable.patterns import preferred_times
 from spi.timetable.words import counted
 
 _MEANINGS = {
@@ -21,6 +27,7 @@ _MEANINGS = {
     "infeasible": "there is no timetable",
     "unknown": "no timetable was found",
 }
+_ELSEWHERE = "choose another folder with -o"
 _MOST_LISTED = 10
 _MOST_DIFF_LINES = 80
 
@@ -35,8 +42,11 @@ def summarise(
     if result.message:
         say()
     row("Status", f"{result.status}, after {result.runtime:.1f} s: {_MEANINGS[result.status]}")
+    if plan.scenario.calendar.is_stated:
+        row("Calendar", _calendar(plan.scenario))
     if result.objective is not None:
-        row("Trains", f"{len(result.trains):,}, all checked{_units(plan)}")
+        row("Trains", f"{_trains(plan)}, all checked{_units(plan)}")
+    say_upgrades(plan.scenario, result)
     asked = [
         f"{each.file or file}:{each.line}: {each.message}" for each in asked_for(plan.scenario)
     ]
@@ -50,8 +60,40 @@ def summarise(
     if published.repaired:
         row("Repaired", str(published.repaired))
     elif result.explanation.repaired:
-        row("Repaired", "not written, as it would replace an input; choose another folder with -o")
+        row("Repaired", f"not written, as it would replace an input; {_ELSEWHERE}")
+    if published.suggested:
+        row("Suggested", f"{published.suggested}, to name under `include`")
+    elif any(each.is_suggested for each in result.built):
+        row("Suggested", f"not written, as it would replace your {SUGGESTED}; {_ELSEWHERE}")
     row("Report", str(report))
+
+
+def _calendar(scenario: Scenario) -> str:
+    calendar, period = scenario.calendar, "one week"
+    if calendar.first and calendar.last:
+        dates = counted(calendar.length, "date")
+        period = f"{long_date(calendar.first)} to {long_date(calendar.last)}: {dates}"
+    return f"{period}, with {counted(len(kinds_of_day(scenario)), 'kind')} of day"
+
+
+def _trains(plan: Plan) -> str:
+    scenario, trains = plan.scenario, plan.result.trains
+    if not scenario.calendar.is_stated:
+        return f"{len(trains):,}"
+    date = scenario.busiest_date
+    running = sum(scenario.runs[train.run].days >> date & 1 for train in trains)
+    busiest = f"{running:,} on the busiest day ({date_name(scenario.calendar, date)})"
+    return f"{busiest}; {_count(scenario, (train.key for train in trains)):,} different ones"
+
+
+def _count(scenario: Scenario, trains: Iterable[TrainKey]) -> int:
+    """A train counts once, on however many dates it differs."""
+    return len({(scenario.runs[key].name, recurrence) for key, recurrence in trains})
+
+
+def _with_dates(scenario: Scenario, key: str) -> str:
+    run, calendar = scenario.runs[key], scenario.calendar
+    return f"{run.name} ({in_words(calendar, run.days)})" if calendar.is_stated else key
 
 
 def _describe_timetable(plan: Plan, changes: Sequence[Change]) -> None:
@@ -65,7 +107,8 @@ def _describe_timetable(plan: Plan, changes: Sequence[Change]) -> None:
         row("Links", f"{cases}; see the report")
     say_figures(plan.scenario, result.passengers)
     bound = "" if result.bound is None else f" (bound {figure(result.bound)})"
-    row("Objective", f"{figure(result.objective)} weighted minutes{bound}")
+    mean = " a day, as a mean over all dates" if plan.scenario.calendar.is_stated else ""
+    row("Objective", f"{figure(result.objective)} weighted minutes{mean}{bound}")
 
 
 def _units(plan: Plan) -> str:
@@ -74,7 +117,8 @@ def _units(plan: Plan) -> str:
     if not result.vehicles:
         return ""
     turning = {key for link in scenario.listed_turnarounds for key in link.runs}
-    lone = sum(scenario.runs[each.run].units for each in result.trains if each.run not in turning)
+    runs, date = (scenario.runs[each.run] for each in result.trains), scenario.busiest_date
+    lone = sum(run.units for run in runs if run.id not in turning and run.days >> date & 1)
     note = f" ({lone:,} for trains with no turnaround)" if lone else ""
     return f", in {counted(result.vehicles.total, 'unit')}{note}"
 
@@ -83,7 +127,12 @@ def _explain(result: Result, file: str | None) -> None:
     why = result.explanation
     needed = " (without any one, the others can)" if why.minimal else ""
     list_findings(f"These cannot hold together{needed}:", why.conflict, file)
+    list_findings(
+        "This would cure it with no change to the service, verified by solving:", why.cures, file
+    )
     which = "The smallest" if why.smallest else "A"
+    if why.cures:
+        which = f"Or else, {which.lower()}"
     title = f"{which} repair, verified by solving (--relax writes its timetable):"
     list_findings("Relaxed:" if result.status == "relaxed" else title, why.repair, file)
     if lines := why.diff.splitlines():
@@ -113,30 +162,40 @@ def _describe_changes(plan: Plan, found: Sequence[Change]) -> None:
     edited = {key for key, run in scenario.runs.items() if is_edited(run)}
     if edited:
         own = [each for each in found if each.run in edited]
-        total = sum(train.run in edited for train in trains)
-        _changes("Adjusted", own, f"of the {total:,} edited or added could not run as asked")
+        total = _count(scenario, (train.key for train in trains if train.run in edited))
+        _changes(
+            scenario, "Adjusted", own, f"of the {total:,} edited or added could not run as asked"
+        )
         if not own:
             row("Adjusted", "no edited or added train had to leave its asked times")
     others = [each for each in found if each.run not in edited]
-    published = trains_with_preferred_times(scenario, (t for t in trains if t.run not in edited))
+    timed = {key for key, run in scenario.runs.items() if preferred_times(run)} - edited
+    published = _count(scenario, (train.key for train in trains if train.run in timed))
     whose = "other " if edited else ""
     off_published = [each for each in others if each.measured_from == "preferred"]
     title = "Gave way" if edited else "Changed"
     _changes(
-        title, off_published, f"of {published:,} {whose and 'others '}left the published times"
+        scenario,
+        title,
+        off_published,
+        f"of {published:,} {whose and 'others '}left the published times",
     )
     if published and not off_published:
         row(title, f"no {whose}train left its published times")
     _changes(
-        "Moved", [each for each in others if each.measured_from == "pattern"], "left the pattern"
+        scenario,
+        "Moved",
+        [each for each in others if each.measured_from == "pattern"],
+        "left the pattern",
     )
 
 
-def _changes(title: str, found: Sequence[Change], what: str) -> None:
+def _changes(scenario: Scenario, title: str, found: Sequence[Change], what: str) -> None:
     if found:
-        count = counted(sum(len(each.recurrences) for each in found), "train")
+        trains = ((each.run, recurrence) for each in found for recurrence in each.recurrences)
+        count = counted(_count(scenario, trains), "train")
         row(title, f"{count} {what}, by up to {format_duration(abs(found[0].largest))}")
-        _list(list(map(str, found)))
+        _list([str(each._replace(run=_with_dates(scenario, each.run))) for each in found])
 
 
 def _list(lines: Sequence[str], title: str = "", most: int = _MOST_LISTED) -> None:

@@ -11,6 +11,7 @@ from spi.files.atomic import ensure_writable, explained, staged, write_atomicall
 from spi.files.text import decode_text
 
 TIMETABLE, REPORT, REPAIRED = "timetable.json", "index.html", "repaired.yaml"
+SUGGESTED = "upgrades.yaml"
 LAST_GOOD = {TIMETABLE: "last-good.json", REPORT: "last-good.html"}
 
 
@@ -45,6 +46,17 @@ def write_repaired(folder: Path, texts: Mapping[str, str], inputs: Sequence[str]
     for name in sorted(texts, key=lambda name: name == REPAIRED):
         write_atomically(folder / name, texts[name].encode())
     return folder / REPAIRED
+
+
+def write_suggested(folder: Path, text: str, inputs: Sequence[str]) -> Path | None:
+    """It replaces no input, and no file with another first line, which is the planner's own."""
+    path = folder / SUGGESTED
+    with explained(path):
+        earlier = path.read_text("utf-8", errors="replace") if path.exists() else text
+    if _is_among(path, inputs) or earlier.partition("\n")[0] != text.partition("\n")[0]:
+        return None
+    write_atomically(path, text.encode())
+    return path
 
 
 def remove_repaired(folder: Path, inputs: Sequence[str]) -> None:

@@ -107,15 +107,21 @@ class Gate:
         ]
         return max(bounds, default=None)
 
-    def is_optimal(self, *, is_general: bool = True) -> bool:
+    def least_objective(self, *, is_general: bool = True) -> float | None:
+        """Of the timetables that place as much as the best; None unless none can place more."""
         best = self.best
         if best is None:
-            return False
+            return None
         is_greatest = self._places_all(best) or any(
             proof.is_greatest and proof.value == best.value for proof in self._standing(is_general)
         )
         bound = self.bound(is_general=is_general) or 0.0
-        return is_greatest and isclose(best.objective, bound, rel_tol=1e-13, abs_tol=_ROUNDING)
+        is_met = isclose(best.objective, bound, rel_tol=1e-13, abs_tol=_ROUNDING)
+        return (best.objective if is_met else bound) if is_greatest else None
+
+    def is_optimal(self, *, is_general: bool = True) -> bool:
+        best = self.best
+        return best is not None and self.least_objective(is_general=is_general) == best.objective
 
     def result(self, remarks: Sequence[str] = (), *, is_relaxed: bool = False) -> Result:
         """Of the best timetable. `is_relaxed`: the scenario is a repair of the planner's own."""

@@ -20,5 +20,7 @@ class Options:
     tolerance: Seconds = 0  # by which kept times may move
     least_change: bool = False  # the minutes moved come before the objective
     robust: float | None = None  # percent of the objective to spend on buffers
+    budgets: tuple[float, ...] = ()  # for upgrades; the timetable is that of the largest
+    suggest_upgrades: bool = False
     overhead: float = 0.0  # seconds of the time limit that the caller spends on files
     solver: Settings = field(default_factory=Settings)

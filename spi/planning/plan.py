@@ -1,6 +1,6 @@
 """The way from a scenario to a result: a list of stages, each of which answers to the gate."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from spi.planning import durations
 from spi.planning.budget import Budget
 from spi.planning.gate import Candidate
 from spi.planning.given.carrying import bridged_as_kept
+from spi.planning.given.saved import with_suggestions_of
 from spi.planning.job import Job, OnProgress
 from spi.planning.options import Options
 from spi.planning.passengers import leave_time_for_passengers, serve_passengers
@@ -21,7 +22,13 @@ from spi.planning.stages.buffers import place_buffers
 from spi.planning.stages.least_change import bring_near
 from spi.planning.stages.locally import solve_locally
 from spi.planning.stages.units import can_count_units, count_units
+from spi.planning.upgrades.choice import Choice
+from spi.planning.upgrades.claims import outcome_of, with_choice
+from spi.planning.upgrades.refusal import built_to_explain, why_no_choice
 from spi.scenario.model import Scenario
+from spi.scenario.upgrades.building import with_upgrades
+from spi.scenario.upgrades.suggesting import with_suggestions
+from spi.timetable.explanation import Explanation
 from spi.timetable.model import Result
 
 _FEW_FLAGS = 16  # about one for each run of a shared turnaround with optional runs
@@ -80,24 +87,37 @@ STAGES = (
 
 def plan(scenario: Scenario, options: Options, on_progress: OnProgress | None = None) -> Plan:
     """Ctrl-C ends the stages, with the best timetable so far."""
-    scenario = bridged_as_kept(scenario, options.keep)
+    scenario = _with_candidates(bridged_as_kept(with_upgrades(scenario, ()), options.keep), options)
     budget = Budget(options.solver, overhead=options.overhead + durations.checking(scenario))
     try:
-        job = Job(scenario, options, budget, on_progress)
+        if scenario.upgrades:
+            return _with_upgrades(Choice(scenario, options, budget, on_progress, _run_stages))
+        return _on_its_track(Job(scenario, options, budget, on_progress), on_progress)
     except OutOfTime:
         result = Result("unknown", message=_TOO_SHORT, runtime=round(budget.elapsed, 2))
         projection = Projection.unfinished(options.period, options.mixed_headways)
         return Plan(result, projection, scenario, is_interrupted=False)
-    if job.earlier.lost:
-        job.note(f"warning: not kept, as the scenario lacks them: {'; '.join(job.earlier.lost)}")
-    if cause := next(cheap_causes(scenario), None):
+
+
+def _with_candidates(scenario: Scenario, options: Options) -> Scenario:
+    """A kept timetable may rest on upgrades that were suggested for it."""
+    if options.suggest_upgrades:
+        return with_suggestions(scenario)
+    return with_suggestions_of(scenario, options.keep) if options.keep else scenario
+
+
+def _on_its_track(job: Job, on_progress: OnProgress | None) -> Plan:
+    _warn_of_lost_runs(job)
+    if job.options.budgets and not job.options.suggest_upgrades:
+        job.note("warning: the budget buys nothing, as the scenario lists no `upgrades`")
+    if cause := next(cheap_causes(job.scenario), None):
         refusal = reasons.explained(job, cause, reasons.time_to_explain(job), is_general=True)
     else:
         _run_stages(job)
         if job.gate.best:
             return _finished(job, reasons.with_reasons(job, _result(job)))
         refusal = reasons.why_none(job)
-    if options.relax and refusal.repair:
+    if job.options.relax and refusal.repair:
         relaxed = _repaired(job, refusal.repair, on_progress)
         if relaxed.gate.best:
             result = _result(relaxed, is_relaxed=True)
@@ -106,9 +126,46 @@ def plan(scenario: Scenario, options: Options, on_progress: OnProgress | None = 
     return _finished(job, refusal.result)
 
 
-def _run_stages(job: Job) -> None:
-    stages = [stage for stage in STAGES if stage.is_wanted(job)]
-    if _has_passengers(job):
+def _with_upgrades(choice: Choice) -> Plan:
+    choice.make()
+    budgets = tuple(outcome_of(choice.ledger, each) for each in choice.budgets)
+    if choice.best:
+        job, result = _chosen(choice)
+    else:
+        job = choice.job_with(built_to_explain(choice))
+        _warn_of_lost_runs(job)
+        result, repair = why_no_choice(choice, job)
+        if choice.options.relax and repair and (relaxed := choice.for_repair(repair)).best:
+            job, result = _chosen(relaxed, result.explanation)
+    if budgets and result.status != "relaxed":
+        last = budgets[-1]._replace(status=result.status, objective=result.objective)
+        budgets = (*budgets[:-1], last)
+    return _finished(job, replace(result, budgets=budgets))
+
+
+def _chosen(choice: Choice, repaired: Explanation | None = None) -> tuple[Job, Result]:
+    find = choice.best
+    assert find
+    job = choice.job_with(find.built)
+    job.gate.offer(find.timetable)
+    _warn_of_lost_runs(job)
+    if job.options.robust is not None:
+        job.fold()
+        _run_stages(job, STAGES[-1:])
+    result = _result(job, is_relaxed=repaired is not None)
+    result = with_choice(result, job.scenario, choice.ledger, find, choice.most)
+    result = replace(result, explanation=repaired or result.explanation)
+    return job, reasons.with_reasons(job, result)
+
+
+def _warn_of_lost_runs(job: Job) -> None:
+    if job.earlier.lost:
+        job.note(f"warning: not kept, as the scenario lacks them: {'; '.join(job.earlier.lost)}")
+
+
+def _run_stages(job: Job, only: Sequence[Stage] | None = None) -> None:
+    stages = [stage for stage in only or STAGES if stage.is_wanted(job)]
+    if _has_passengers(job) and not only:
         leave_time_for_passengers(job)
     for index, stage in enumerate(stages):
         if job.is_interrupted or (stage.needs_timetable and not job.gate.best):

@@ -7,12 +7,16 @@ from spi.analysis.changes import Change, changes
 from spi.analysis.delays import Simulation
 from spi.compiler.projection import Projection
 from spi.files.collector import without_garbage_collection
-from spi.files.output import remove_repaired, write_pair, write_repaired
+from spi.files.output import remove_repaired, write_pair, write_repaired, write_suggested
 from spi.report.render import render_report
 from spi.scenario.model import Scenario
+from spi.scenario.write import dump_upgrades
 from spi.timetable.day import Day
 from spi.timetable.model import Result
 from spi.timetable.stored.write import result_json
+
+_SUGGESTED = """Written by spi compile --suggest-upgrades, which will replace this file.
+Copy it beside your scenario, correct the costs, and name it under `include`."""
 
 
 class Published(NamedTuple):
@@ -22,6 +26,7 @@ class Published(NamedTuple):
     last_good: Path | None  # where that timetable was kept, if this result displaces one
     repaired: Path | None  # None also where it would have replaced an input
     changes: list[Change]  # slow to work out, and the terminal lists them too
+    suggested: Path | None = None  # None also where it would have replaced the planner's file
 
 
 @without_garbage_collection()
@@ -45,4 +50,7 @@ def publish(
         repaired = write_repaired(folder, dict(explanation.repaired), inputs)
     elif not explanation.diff:
         remove_repaired(folder, inputs)
-    return Published(report, last_good, repaired, changes(day))
+    suggested = None
+    if ids := [each.id for each in result.built if each.is_suggested]:
+        suggested = write_suggested(folder, dump_upgrades(scenario, ids, header=_SUGGESTED), inputs)
+    return Published(report, last_good, repaired, changes(day), suggested)

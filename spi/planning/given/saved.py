@@ -1,12 +1,17 @@
 """A result that comes from a file or from a script, and so has not passed the gate."""
 
 from dataclasses import replace
+from math import isclose
 from typing import NamedTuple
 
 from spi.analysis.figures import with_figures
+from spi.analysis.upgrades import described
 from spi.compiler.projection import Projection
 from spi.scenario.edits.apply import with_bridged
 from spi.scenario.model import Scenario
+from spi.scenario.text import listing, quote
+from spi.scenario.upgrades.building import cost_of, with_upgrades
+from spi.scenario.upgrades.suggesting import with_suggestions
 from spi.timetable.check.verdict import check
 from spi.timetable.check.violation import Violation
 from spi.timetable.day import Day
@@ -26,9 +31,35 @@ class Review(NamedTuple):
 
 
 def fitted(scenario: Scenario, result: Result) -> tuple[Scenario, Result]:
-    """With the trains bridged that the result bridges, and its trains under today's recurrences."""
-    scenario = with_bridged(scenario, result.bridged)
+    """With the result's bridges and upgrades, and its trains under today's recurrences."""
+    scenario = _as_planned(scenario, result)
     return scenario, renumbered(scenario, result)
+
+
+def _as_planned(scenario: Scenario, result: Result) -> Scenario:
+    scenario = with_suggestions_of(with_bridged(scenario, result.bridged), result)
+    return with_upgrades(scenario, result.upgrades or ())
+
+
+def with_suggestions_of(scenario: Scenario, result: Result) -> Scenario:
+    """Those chosen for it are made up again, so that no file can claim more than they allow."""
+    ids = {each.id for each in result.built if each.is_suggested} - scenario.upgrades.keys()
+    return with_suggestions(scenario, ids) if ids else scenario
+
+
+def review_of_upgrades(scenario: Scenario, result: Result) -> Review:
+    """Of a fitted scenario. One that lists no upgrades may have made them a part of its track."""
+    if lacking := [key for key in result.upgrades or () if key not in scenario.upgrades]:
+        text = (
+            f"the timetable builds {listing(map(quote, lacking))}, which `upgrades` does not list"
+        )
+        if any(not each.is_suggested for each in scenario.upgrades.values()):
+            return Review([Violation("upgrade", text)], [])
+        return Review([], [f"{text}; it is judged on the track as it is stated"])
+    stated, cost = result.upgrade_cost, cost_of(scenario, scenario.built)
+    if stated is None or isclose(stated, cost, abs_tol=1e-6):
+        return Review([], [])
+    return Review([], [f"its upgrades cost {cost:,.12g}, but the file states {stated:,.12g}"])
 
 
 def review(scenario: Scenario, result: Result) -> Review:
@@ -47,7 +78,9 @@ def review(scenario: Scenario, result: Result) -> Review:
         f"{rule}. For example, {violation}. Compile it again; docs/how-to/upgrade.md says more."
         for rule, violation in first.items()
     ]
-    return Review([each for each in violations if each not in corrected], warnings)
+    of_upgrades = review_of_upgrades(scenario, result)
+    objections = [each for each in violations if each not in corrected]
+    return Review(of_upgrades.objections + objections, warnings + of_upgrades.warnings)
 
 
 def _violations(scenario: Scenario, result: Result) -> tuple[Violation, ...]:
@@ -57,7 +90,7 @@ def _violations(scenario: Scenario, result: Result) -> tuple[Violation, ...]:
 
 def scenario_of(scenario: Scenario, result: Result) -> Scenario:
     """The one that the trains are a timetable of: for a relaxed result, the repaired one."""
-    scenario = with_bridged(scenario, result.bridged)
+    scenario = _as_planned(scenario, result)
     if result.status != "relaxed" or not _violations(scenario, result):
         return scenario
     from spi.explain.amendments.files import repaired_scenario
@@ -81,18 +114,30 @@ def refreshed(scenario: Scenario, result: Result) -> Result:
         warnings = review(scenario, result).warnings
         said = (f"Warning: {text}" for text in warnings if text not in (result.message or ""))
         result = replace(result, message=" ".join(filter(None, [*said, result.message])) or None)
+    if result.upgrades is not None:
+        result = _with_upgrades_afresh(Day(scenario, result.trains, result.patterns), result)
     if verdict.violations or not (places_the_same and costs_the_same):
         result = replace(
             result,
             status="feasible",
             objective=objective,
             bound=None,
+            upgrade_bound=None,
+            budgets=(),
             progress=(),
             left_out=tuple(each for each in result.left_out if each.run in missing),
         )
     figures = with_figures(scenario, result)
     # With ids, it would pass for a timetable of today's rules, and not open again.
     return replace(figures, trains=result.trains) if verdict.violations else figures
+
+
+def _with_upgrades_afresh(day: Day, result: Result) -> Result:
+    """At other prices, the choice and the budgets may be out of date."""
+    built, cost = day.scenario.built, cost_of(day.scenario, day.scenario.built)
+    if (set(built), cost) != (set(result.upgrades or ()), result.upgrade_cost):
+        result = replace(result, status="feasible", bound=None, upgrade_bound=None, budgets=())
+    return replace(result, upgrades=built, upgrade_cost=cost, built=described(day))
 
 
 def projection_of(scenario: Scenario, result: Result) -> Projection:

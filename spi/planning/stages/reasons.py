@@ -4,6 +4,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from spi.explain.conflicts.left_out import explain_cancelled, explain_left_out
@@ -16,6 +17,7 @@ from spi.explain.trial import FEW_RUNS, Subject, Trials
 from spi.files.interrupts import uninterrupted
 from spi.local.home import Timetable
 from spi.planning.job import Job
+from spi.planning.upgrades.cures import Cure, find_cure
 from spi.timetable.check.verdict import first_violations
 from spi.timetable.check.violation import Violation
 from spi.timetable.day import Day
@@ -23,6 +25,7 @@ from spi.timetable.model import Result
 
 _MOST_VIOLATIONS = 20_000  # an attempt with more is too raw for their number to say anything
 _FOR_PARTS = 60.0  # seconds, where no limit is stated
+_FOR_A_CURE, _CURE_SECONDS = 0.3, 8.0  # a share of the time limit; or else seconds of its own
 _RESTRICTED = (
     "--mixed-headways always keeps trains apart even at hours when one of them does not run, "
     "and that stricter model has no solution. The scenario may still have a timetable: "
@@ -35,6 +38,16 @@ class Refusal(NamedTuple):
 
     result: Result
     repair: Repair | None = None
+
+
+class Context(NamedTuple):
+    """What a choice of upgrades adds to a refusal."""
+
+    terms: str = ""  # under which there is no timetable, such as " within the budget of 10"
+    cure: Cure | None = None  # if one is known already
+
+
+NO_CONTEXT = Context()
 
 
 def time_to_explain(job: Job) -> Trials:
@@ -59,28 +72,29 @@ def with_reasons(job: Job, result: Result) -> Result:
     return replace(result, left_out=left_out, explanation=explanation)
 
 
-def why_none(job: Job) -> Refusal:
+def why_none(job: Job, context: Context = NO_CONTEXT) -> Refusal:
     """After a solve that gave no timetable."""
     (is_refuted, _, proven, _), scenario = job.failure, job.scenario
     if job.gate.faults:
         return Refusal(job.gate.failure([]))
     if is_refuted and job.forces_headways:
         return Refusal(job.gate.failure([_RESTRICTED]))
-    trials, is_general = time_to_explain(job), not job.held
+    trials = time_to_explain(job)
+    explain = partial(explained, job, is_general=not job.held, context=context)
     if job.failure.trains:
-        return explained(job, None, trials, proven, is_general=is_general)
+        return explain(None, trials, proven)
     deadline = time.monotonic() + trials.time_left
     cause = presolve_cause(job.compiled, deadline) if is_refuted and not proven else None
     if is_refuted and (cause or len(proven or scenario.runs) <= FEW_RUNS):
-        return explained(job, cause, trials, proven, is_general=is_general)
-    violations = _broken(job)
+        return explain(cause, trials, proven)
+    violations = broken(job)
     suspects: list[str] = []
     if not job.is_interrupted:
         own = trials.part(0.35) if is_refuted else trials
         with suppress(KeyboardInterrupt):
             suspects = infeasible_suspects(Subject(scenario, job.held), violations, own)
     if is_refuted or suspects:
-        return explained(job, cause, trials, suspects or proven, is_general=is_general)
+        return explain(cause, trials, suspects or proven)
     ended = "the search was stopped" if job.is_interrupted else "the limit was reached"
     remarks = [f"No timetable was found before {ended}; one may still exist."]
     if job.forces_headways:
@@ -92,11 +106,11 @@ def why_none(job: Job) -> Refusal:
 def refute_in_part(job: Job, seconds: float) -> None:
     """After a solve with no result: the job fails for good if a few runs have no timetable."""
     trials = job.budget.for_trials(seconds)
-    if suspects := infeasible_suspects(Subject(job.scenario, job.held), _broken(job), trials):
+    if suspects := infeasible_suspects(Subject(job.scenario, job.held), broken(job), trials):
         job.failure = job.failure._replace(is_refuted=True, suspects=tuple(suspects))
 
 
-def _broken(job: Job) -> list[Violation]:
+def broken(job: Job) -> list[Violation]:
     attempt = job.failure.attempt
     return first_violations(Day(job.scenario, *attempt), _MOST_VIOLATIONS) if attempt else []
 
@@ -108,17 +122,35 @@ def explained(
     suspects: Sequence[str] = (),
     *,
     is_general: bool,
+    context: Context = NO_CONTEXT,
 ) -> Refusal:
     """Unless `is_general`, the proof holds for the kept times alone, not for the scenario."""
     verdict = "No timetable exists" if is_general else "No timetable keeps those runs"
     job.note(f"{verdict.lower()}; finding out why")
+    cure = context.cure or _cure(job, cause.runs if cause else suspects, trials)
     trains, attempt = job.failure.trains, job.failure.attempt
     hint = Timetable.of(job.scenario, *attempt) if attempt and trains else None
     reason, explanation, repair = diagnose(
         job.scenario, cause, trials, held=job.held, suspects=suspects, trains=trains, hint=hint
     )
-    remarks = [f"{verdict}: {reason}."]
+    remarks = [f"{verdict}{context.terms}: {reason}.", *filter(None, [cure.remark])]
     if not is_general:
         remarks.append("Try a larger --tolerance, or --start.")
     result = job.gate.failure(remarks, is_refuted=is_general)
-    return Refusal(replace(result, explanation=explanation), repair)
+    return Refusal(replace(result, explanation=replace(explanation, cures=cure.findings)), repair)
+
+
+def _cure(job: Job, suspects: Sequence[str], trials: Trials) -> Cure:
+    """It comes first, as a repair takes whatever time is left."""
+    if job.is_interrupted:
+        return Cure()
+    subject, left = Subject(job.scenario, job.held_on_any_track), trials.time_left
+    own = trials.part(_FOR_A_CURE) if job.budget.limit else job.budget.for_trials(_CURE_SECONDS)
+    cure = Cure()
+    try:
+        cure = find_cure(subject, job.failure._replace(suspects=tuple(suspects)), own)
+        if not job.budget.limit:
+            trials.deadline += left - trials.time_left
+    except KeyboardInterrupt:
+        trials.deadline = 0.0
+    return cure

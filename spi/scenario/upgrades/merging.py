@@ -7,6 +7,7 @@ from itertools import chain, product
 from math import lcm
 from typing import TypeVar
 
+from spi.scenario.headways import pair_headway
 from spi.scenario.model import MoveConflict, PairHeadway, Seconds, Section, Station, Track
 
 Place = TypeVar("Place", Station, Section)
@@ -85,14 +86,7 @@ def pair_headways(
     leaders = dict.fromkeys([None, *(entry.leader for entry in entries)])
     followers = dict.fromkeys([None, *(entry.follower for entry in entries)])
     pairs = sorted(product(leaders, followers), key=lambda pair: -pair.count(None))
-    return {pair: [_headway(each, general, pair) for each in sections] for pair in pairs}
-
-
-def _headway(section: Section, general: Sequence[PairHeadway], pair: Pair) -> Seconds:
-    if own := [entry.time for entry in section.headways if entry.matches(*pair)]:
-        return own[-1]
-    raising = [entry.time for entry in general if entry.matches(*pair)]
-    return max([section.headway, *raising[-1:]])
+    return {pair: [pair_headway(general, each, *pair) for each in sections] for pair in pairs}
 
 
 def _lowest(sections: Sequence[Section], general: Sequence[PairHeadway]) -> tuple[PairHeadway, ...]:

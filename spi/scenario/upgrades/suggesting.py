@@ -1,7 +1,6 @@
 """Makes up the usual upgrades, wherever trains run."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 from itertools import count, islice
 
@@ -9,16 +8,17 @@ from spi.scenario.model import Scenario, Section, Station, Track, Upgrade, Upgra
 from spi.scenario.times import rounded_up
 from spi.scenario.upgrades.merging import merged_section, merged_station
 
-_LONGEST_ROTATION = 3
+_TRIFLE = 1e-4  # a cost below any real one, so that the shortest rotation is chosen
 
 
-def with_suggestions(scenario: Scenario) -> Scenario:
+def with_suggestions(scenario: Scenario, only: Container[str] | None = None) -> Scenario:
     """A stated upgrade that does the same has the true price, and so takes a suggestion's place."""
     stated = [each for each in scenario.upgrades.values() if not each.is_suggested]
     added = {
         each.id: replace(each, is_suggested=True)
         for each in _suggestions(scenario)
-        if not any(_is_like(scenario, each, other) for other in stated)
+        if (only is None or each.id in only)
+        and not any(_is_like(scenario, each, other) for other in stated)
     }
     return replace(scenario, upgrades={**scenario.upgrades, **added})
 
@@ -26,16 +26,14 @@ def with_suggestions(scenario: Scenario) -> Scenario:
 def rotations(scenario: Scenario) -> dict[str, Upgrade]:
     """Using a station's tracks in turn builds nothing, but allows more just as an upgrade does."""
     repeating = [run for run in scenario.runs.values() if len(run.running) > 1]
-    choices = Counter[str]()
-    for stop in (stop for run in repeating for stop in run.stops):
-        choices[stop.at] = max(choices[stop.at], len(stop.tracks))
+    visited = {stop.at for run in repeating for stop in run.stops if stop.tracks}
     return {
         (key := f"rotation {turns} at {at}"): Upgrade(
-            key, turns, {at: replace(station, rotation=turns)}, is_suggested=True
+            key, turns * _TRIFLE, {at: replace(station, rotation=turns)}, is_suggested=True
         )
         for at, station in scenario.unbuilt.stations.items()
-        for turns in range(2, min(choices[at], _LONGEST_ROTATION) + 1)
-        if station.rotation == 1
+        if at in visited and station.rotation == 1
+        for turns in ((2, 3) if len(station.tracks) > 1 else (2,))
     }
 
 

@@ -1,0 +1,74 @@
+"""Upgrades or rotations that would give a timetable to a scenario that has none."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from spi.explain.trial import Subject, Trials
+from spi.explain.wording import finding
+from spi.local.excerpt import Excerpts
+from spi.planning.job import Failure
+from spi.planning.upgrades.fitting import Fitting
+from spi.planning.upgrades.hitting import Upgrades
+from spi.planning.upgrades.probes import Probe, built_subject
+from spi.scenario.model import Scenario, Upgrade
+from spi.scenario.upgrades.building import cost_of
+from spi.scenario.upgrades.suggesting import rotations, with_suggestions
+from spi.scenario.upgrades.words import changes_of
+from spi.timetable.explanation import Finding
+
+
+class Cure(NamedTuple):
+    """The checker has passed a timetable with all of these."""
+
+    findings: tuple[Finding, ...] = ()
+    remark: str = ""
+
+
+def find_cure(subject: Subject, failure: Failure, trials: Trials) -> Cure:
+    """Where nothing helps the failure's own runs, that is soon shown."""
+    unbuilt = built_subject(subject, ())
+    scenario = with_suggestions(unbuilt.scenario)
+    turning = rotations(scenario)
+    scenario = replace(scenario, upgrades={**scenario.upgrades, **turning})
+    fitting = Fitting(Subject(scenario, unbuilt.held))
+    if fitting.useful <= {*subject.scenario.built}:
+        return Cure()
+    part = fitting.subject
+    if failure.trains:
+        part = Subject(*Excerpts(part.scenario, part.held).of(failure.trains))
+    is_hopeless = failure.suspects and Probe(part, failure).is_refuted(fitting.useful, trials)
+    if not is_hopeless and fitting.has_timetable(fitting.useful, trials.part(0.6)):
+        fitting.minimise(trials)
+    if not (best := fitting.best):
+        return Cure()
+    places = [scenario.upgrades[key] for key in scenario.upgrades if key in best & {*turning}]
+    findings = (*map(_rotation, places), *findings_of(scenario, best - {*turning}))
+    return Cure(findings, _remark(subject.scenario, scenario, best - {*turning}, bool(places)))
+
+
+def findings_of(scenario: Scenario, built: Upgrades) -> tuple[Finding, ...]:
+    return tuple(
+        finding(
+            each.origin.place(),
+            f"{each.id}, for {each.cost:,.12g}: {'; '.join(changes_of(scenario, each))}",
+        )
+        for key, each in scenario.upgrades.items()
+        if key in built
+    )
+
+
+def _rotation(upgrade: Upgrade) -> Finding:
+    (station,) = upgrade.stations.values()
+    text = (
+        f"let a run's trains take the tracks at {station.id} in turn (rotation: {station.rotation})"
+    )
+    return finding(station.origin.place("tracks"), text)
+
+
+def _remark(stated: Scenario, scenario: Scenario, built: Upgrades, has_rotation: bool) -> str:
+    if not built:
+        return "A rotation would cure that, with nothing built."
+    which = f"upgrades that cost {cost_of(scenario, built):,.12g}"
+    which = f"A rotation and {which}" if has_rotation else which.capitalize()
+    is_new = not built <= stated.upgrades.keys()
+    return f"{which} would cure that{'; --suggest-upgrades plans with them' if is_new else ''}."
