@@ -15,8 +15,11 @@ def upgrades_json(result: Result) -> dict[str, Any]:
         keys = {"upgrades": result.upgrades, "upgrade_cost": result.upgrade_cost}
     if result.upgrade_bound is not None:
         keys["upgrade_bound"] = result.upgrade_bound
-    listed = {"built": result.built, "budgets": result.budgets}
-    return keys | {key: [each._asdict() for each in own] for key, own in listed.items() if own}
+    if result.built:
+        keys["built"] = [each._asdict() for each in result.built]
+    if result.budgets:
+        keys["budgets"] = [each._asdict() for each in result.budgets]
+    return keys
 
 
 def with_upgrades_read(result: Result, document: Mapping[str, Any]) -> Result:

@@ -129,7 +129,7 @@ class _UpgradeReader:
         network, name = self.network, fields.text("id")
         if "between" in fields:
             ends = [at for node in fields.scalars("between") if (at := network.station(node))]
-            return self._between(fields, *ends, name) if len(ends) == 2 else []
+            return self._between(fields, ends[0], ends[1], name) if len(ends) == 2 else []
         if name is None:
             fields.require("between")
             return []
