@@ -1,5 +1,6 @@
 """What the terminal says about a result."""
 
+from collections import deque
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -91,9 +92,9 @@ def _count(scenario: Scenario, trains: Iterable[TrainKey]) -> int:
     return len({(scenario.runs[key].name, recurrence) for key, recurrence in trains})
 
 
-def _with_dates(scenario: Scenario, key: str) -> str:
-    run, calendar = scenario.runs[key], scenario.calendar
-    return f"{run.name} ({in_words(calendar, run.days)})" if calendar.is_stated else key
+def _dates(scenario: Scenario, key: str) -> str:
+    calendar = scenario.calendar
+    return f" ({in_words(calendar, scenario.runs[key].days)})" if calendar.is_stated else ""
 
 
 def _describe_timetable(plan: Plan, changes: Sequence[Change]) -> None:
@@ -146,13 +147,17 @@ def _explain(result: Result, file: str | None) -> None:
 
 def _describe_cancellations(plan: Plan) -> None:
 
-    cancelled, findings = plan.result.cancelled, plan.result.explanation.cancellations
+    scenario, cancelled = plan.scenario, plan.result.cancelled
     if not cancelled:
         return
-    row("Cancelled", counted(len(cancelled), "train"))
-    names = [name_of(plan.scenario, train) for train in cancelled]
-    reasons = {each.message.partition(" is cancelled")[0]: each.message for each in findings}
-    _list([reasons.get(name, name) for name in names])
+    row("Cancelled", counted(_count(scenario, cancelled), "train"))
+    findings, lines = deque(plan.result.explanation.cancellations), []  # in the trains' order
+    for train in cancelled:
+        name, why = name_of(scenario, train), ""
+        if findings and findings[0].message.startswith(f"{name} is cancelled"):
+            why = findings.popleft().message.removeprefix(name)
+        lines.append(f"{name}{_dates(scenario, train.run)}{why}")
+    _list(lines)
 
 
 def _describe_changes(plan: Plan, found: Sequence[Change]) -> None:
@@ -195,7 +200,8 @@ def _changes(scenario: Scenario, title: str, found: Sequence[Change], what: str)
         trains = ((each.run, recurrence) for each in found for recurrence in each.recurrences)
         count = counted(_count(scenario, trains), "train")
         row(title, f"{count} {what}, by up to {format_duration(abs(found[0].largest))}")
-        _list([str(each._replace(run=_with_dates(scenario, each.run))) for each in found])
+        names = [scenario.runs[each.run].name + _dates(scenario, each.run) for each in found]
+        _list([str(each._replace(run=name)) for each, name in zip(found, names, strict=True)])
 
 
 def _list(lines: Sequence[str], title: str = "", most: int = _MOST_LISTED) -> None:

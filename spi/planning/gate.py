@@ -9,6 +9,7 @@ from spi.analysis.figures import with_figures
 from spi.planning.given.change import Distance, announcements, change_of
 from spi.planning.given.earlier import Earlier
 from spi.scenario.model import Scenario
+from spi.timetable.check.stocks import extra_unit_warnings
 from spi.timetable.check.verdict import check
 from spi.timetable.day import Day
 from spi.timetable.linking.through import lone_portions
@@ -127,8 +128,9 @@ class Gate:
         """Of the best timetable. `is_relaxed`: the scenario is a repair of the planner's own."""
         best, scenario = self.best, self._scenario
         assert best
-        lone = lone_portions(Day(scenario, best.trains, best.patterns))
-        message = self._message([*remarks, *lone, *announcements(self._earlier, best.trains)])
+        day = Day(scenario, best.trains, best.patterns)
+        warnings = *lone_portions(day), *extra_unit_warnings(day)
+        message = self._message([*remarks, *warnings, *announcements(self._earlier, best.trains)])
         if is_relaxed:
             claim = Result("relaxed", best.objective)
         elif self.is_optimal():
