@@ -163,6 +163,7 @@ def _run(day: Day, run: Run, numbers: Numbers) -> Data:
         "times": day.patterns.get(run.id, ()),
     } | _stated(
         units=run.units if run.units > 1 else None,
+        takesNoUnit=not run.units,
         road=run.road,
         isLoose=run.is_loose,
         isEdited=is_edited(run),
@@ -252,8 +253,9 @@ def _units(day: Day, numbers: Numbers) -> list[list[tuple[int, int]]]:
 
 def _asked(scenario: Scenario, numbers: Numbers) -> list[Data]:
     dates: dict[object, Days] = defaultdict(int)
-    for edit in scenario.history.edits if scenario.history else ():
-        dates[edit.origin.place()] |= edit.days
+    if history := scenario.history:
+        for edit, days in zip(history.edits, history.days, strict=True):
+            dates[edit.origin.place()] |= days
     return [
         {"message": each.message, "where": stated_at(scenario, each.file, each.line)}
         | numbers.dated(dates.get((each.file, each.line), EVERY_DAY))

@@ -44,7 +44,7 @@ def drawn_trains(view):
 
 def test_the_date_stays_through_views_and_reloads_and_is_stepped_by_keys(visit, fortnight):
     page = visit(fortnight, "calendar", viewport={"width": 380, "height": 700})
-    assert chosen(page) == "Fri 3 Mar 2028"  # the first with the night train
+    assert chosen(page) == "Tue 7 Mar 2028"  # its buses count too
     page.click(".month a[href$='2028-03-11']")
     assert [step(page, key) for key in ("ArrowUp", "ArrowLeft", "n")] == [
         f"{day} Mar 2028" for day in ("Sat 4", "Fri 3", "Sat 4")
@@ -80,11 +80,12 @@ def test_each_date_has_its_own_trains_and_what_reaches_in_from_the_night_before(
 
 def test_works_are_marked_in_words_and_a_train_is_found_on_its_own_date(visit, fortnight):
     page = visit(fortnight, "calendar?date=2028-03-06")
-    assert page.locator(".has-works b").all_inner_texts() == ["3", "4"]
-    assert page.locator(".alike b").all_inner_texts() == ["28", "29", "1", "2", "6", "7", "9"]
+    assert page.locator(".has-works b").all_inner_texts() == ["3", "4", "7"]
+    assert page.locator(".alike b").all_inner_texts() == ["28", "29", "1", "2", "6", "9"]
     assert [row["What"] for row in table(page, "Works and dated changes")] == [
         "Brook – Cliff closed 25:00–31:00",
         "Brook – Cliff closed 01:00–07:00, from the day before",
+        "Replaced by buses between B and C: 105, 106",
         "Trains of S from 06:00 until 07:00 may be cancelled",
     ]
     page.fill("#search", "990")
@@ -92,6 +93,14 @@ def test_works_are_marked_in_words_and_a_train_is_found_on_its_own_date(visit, f
     assert chosen(page) == "Fri 10 Mar 2028"
     text = page.inner_text("dialog[open]")
     assert "Not for <b>bicycles</b>" in text and "on request" in text
+
+
+def test_each_date_shows_the_units_that_the_plan_counts(visit, fortnight):
+    scenario, result = solved(FORTNIGHT)
+    page = visit(fortnight)
+    for kind, units in units_by_kind(Day(scenario, result.trains, result.patterns)).items():
+        view = go(page, f"calendar?date={scenario.calendar.date(scenario.calendar.earliest(kind))}")
+        assert view.locator("dt:text('Units') + dd").all_inner_texts() == [str(units)] * (units > 0)
 
 
 def test_a_week_opens_on_the_asked_day_and_its_sunday_leads_to_monday(visit, tmp_path):

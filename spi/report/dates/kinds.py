@@ -44,7 +44,7 @@ def labelled_kinds(day: Day) -> list[Kind]:
 
 
 def _trains_as_bits(day: Day, kinds: Iterable[Days]) -> list[int]:
-    """A bit for each train that runs on a kind of day. One that is moved or edited is still itself."""
+    """A bit for each train that runs on a kind of day. A moved or edited one is still itself."""
     dates: dict[tuple[str, int], Days] = Counter()
     for train in day.trains:
         run = day.runs[train.run]

@@ -8,7 +8,6 @@ from spi.scenario.model import DAY, Closure, Days, ExceptionEntry, Place, Scenar
 from spi.scenario.text.source import listing
 from spi.scenario.times import format_clock, format_duration
 from spi.timetable.grouping import grouped
-from spi.timetable.words import counted
 
 _MOST_NAMED = 4
 
@@ -22,10 +21,8 @@ class Works(NamedTuple):
 
 
 def works_of(scenario: Scenario) -> list[Works]:
-    every = scenario.calendar.every
-    changes = (*_edits(scenario), *_exceptions(scenario))
-    dated = (*_closures(scenario), *(each for each in changes if each.days & every != every))
-    return [each for each in dated if each.days & every]
+    found = *_closures(scenario), *_edits(scenario), *_exceptions(scenario)
+    return [each for each in found if each.days & scenario.calendar.every]
 
 
 def _closures(scenario: Scenario) -> Iterator[Works]:
@@ -54,20 +51,19 @@ def _hours(start: int, end: int) -> str:
 
 
 def _edits(scenario: Scenario) -> Iterator[Works]:
-    history = scenario.history
-    for edit, names in zip(history.edits, history.trains, strict=True) if history else ():
-        if names:
-            words, trains = edit.verb.words, counted(len(set(names)), "train")
-            yield Works(
-                f"{words[0].upper()}{words[1:]}: {trains}",
-                edit.days,
-                edit.origin.place(),
-            )
+    if not (history := scenario.history):
+        return
+    for edit, names, days in zip(history.edits, history.trains, history.days, strict=True):
+        # One that states no dates is no works, even if its trains have few.
+        if names and (edit.closed or ~edit.days & scenario.calendar.every):
+            words, trains = edit.verb.words, listing(dict.fromkeys(names), _MOST_NAMED)
+            yield Works(f"{words[0].upper()}{words[1:]}: {trains}", days, edit.origin.place())
 
 
 def _exceptions(scenario: Scenario) -> Iterator[Works]:
     for entry in scenario.exceptions:
-        yield Works(_freedom(scenario, entry), entry.days, entry.origin.place())
+        if ~entry.days & scenario.calendar.every:
+            yield Works(_freedom(scenario, entry), entry.days, entry.origin.place())
 
 
 def _freedom(scenario: Scenario, entry: ExceptionEntry) -> str:

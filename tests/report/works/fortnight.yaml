@@ -46,3 +46,5 @@ closures:
   - {between: [B, C], days: 2028-03-03, from: 25:00, until: 31:00}
 exceptions:
   - {days: 2028-03-04, from: 06:00, until: 07:00, runs: [out, back], cancel: true}
+edits:
+  - {trains: [105, 106], days: 2028-03-07, bridge: {between: [B, C], bus: 12}}

@@ -57,7 +57,9 @@ function chainedUnits(ownRuns, handovers) {
   const onward = new Map(handovers.map(({ from }) => [from.join(), []]));
   for (const each of handovers) onward.get(each.from.join()).push(each);
   const [units, handed] = [[], new Map()];
-  const trains = ownRuns.flatMap((run) => run.running.map((k) => [timeOf(run, k, 0), run, k]));
+  const trains = ownRuns
+    .filter((run) => !run.takesNoUnit)
+    .flatMap((run) => run.running.map((k) => [timeOf(run, k, 0), run, k]));
   for (const [, run, recurrence] of trains.sort((a, b) => a[0] - b[0])) {
     const train = [run.index, recurrence];
     const formation = handed.get(train.join()) ?? [];
