@@ -73,6 +73,14 @@ def _freedom(scenario: Scenario, entry: ExceptionEntry) -> str:
     who = f"Trains of {listing(lines, _MOST_NAMED)}" if lines else "Trains"
     if entry.start or entry.end < DAY:
         who += f" from {format_clock(entry.start)} until {format_clock(entry.end)}"
-    ways = [f"moved by up to {format_duration(entry.move)}"] if entry.move else []
-    ways += ["cancelled"] if entry.cancel else []
-    return f"{who} may be {' or '.join(ways)}" if ways else f"{who} keep their times"
+    if entry.advance == entry.move:
+        ways = {f"be moved by up to {format_duration(entry.move)}": entry.moves}
+    else:
+        ways = {
+            f"run up to {format_duration(entry.advance)} earlier": entry.advance > 0,
+            f"run up to {format_duration(entry.move)} later": entry.move > 0,
+        }
+    ways |= {"change tracks": entry.tracks, "be cancelled": entry.cancel}
+    allowed = " or ".join(way for way, is_allowed in ways.items() if is_allowed)
+    words = f"{who} may {allowed}" if allowed else f"{who} have no extra freedom"
+    return words if entry.extra_units else f"{words}, with no extra units"

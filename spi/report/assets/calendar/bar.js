@@ -43,7 +43,7 @@ function showDateInBar() {
   const more = works.length > 1 ? `, and ${works.length - 1} more` : "";
   $("#date-facts").replaceChildren(
     kindChip(kind),
-    ` ${counted(kind.trains, "train")} `,
+    html("span", { class: "trains" }, ` ${counted(kind.trains, "train")} `),
     works.length ? html("span", { class: "works" }, `${works[0].what}${more}`) : "",
   );
 }
