@@ -61,6 +61,10 @@ def gtfs(
     scenario_file: common.ScenarioFile,
     timetable_file: common.TimetableFile,
     output: Output,
+    into: Annotated[
+        Path | None,
+        typer.Option(metavar="FEED", help="Write this imported feed again, with only the changes."),
+    ] = None,
     agency: Annotated[str | None, typer.Option(metavar="NAME")] = None,
     agency_url: Annotated[str | None, typer.Option(metavar="URL")] = None,
     timezone: Annotated[
@@ -75,11 +79,22 @@ def gtfs(
     """A GTFS zip. The options override the scenario's `gtfs` keys."""
     from spi.exchange.gtfs.write.archive import gtfs_zip
     from spi.exchange.gtfs.write.dates import asked_dates, one_day_warning, with_dates
+    from spi.exchange.gtfs.write.into.export import export_into
 
     day = _read(scenario_file, timetable_file, output)
     stated: dict[str, Any] = {"agency_name": agency, "agency_url": agency_url, "timezone": timezone}
     asked = asked_dates(day.scenario, start_date, end_date, date)
-    details = replace(day.scenario.gtfs, **{key: value for key, value in stated.items() if value})
+    stated = {key: value for key, value in stated.items() if value}
+    if into and stated:
+        mend = "Leave out --agency, --agency-url and --timezone."
+        raise InputError(Problem("with --into, the feed's agencies stay as they are", mend=mend))
+    if into:
+        rows, losses = export_into(day, into, output, asked)
+        common.list_losses(losses)
+        for title, text in (*rows, ("Wrote", str(output))):
+            common.row(title, text)
+        return
+    details = replace(day.scenario.gtfs, **stated)
     _write(output, *gtfs_zip(day, details, asked))
     if warning := one_day_warning(day.scenario, with_dates(details, day.scenario.calendar, asked)):
         common.warn(warning)

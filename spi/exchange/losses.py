@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from spi.exchange.notes import Notes
 from spi.scenario.dates.words import in_words
 from spi.scenario.model import EVERY_DAY, Days, Scenario
+from spi.scenario.text.source import listing
 from spi.timetable.day import Day
 from spi.timetable.patterns import preferred_times
 
@@ -87,11 +88,16 @@ def rules_of(scenario: Scenario, but: Collection[str] = ()) -> Iterator[str]:
     stated = [f"{what} {count:,}" for what, count in counts.items() if count and what not in but]
     if stated:
         yield f"the rules behind the times: {', '.join(stated)}"
-    if "notes" not in but and (noted := {run.name for run in runs if run.note}):
-        yield f"runs' notes: {len(noted):,}"
+    if "notes" not in but:
+        yield from run_notes(scenario)
     if scenario.demand:
         passengers = sum(flow.passengers for flow in scenario.demand.flows)
         yield f"the demand: {passengers:,.0f} passengers"
+
+
+def run_notes(scenario: Scenario) -> Iterator[str]:
+    if noted := dict.fromkeys(run.stated_id for run in scenario.runs.values() if run.note):
+        yield f"runs' notes: {len(noted):,} ({listing(noted, 5)})"
 
 
 def track_rules(scenario: Scenario) -> dict[str, int]:

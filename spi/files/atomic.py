@@ -2,11 +2,13 @@
 
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from spi.errors import InputError, Problem
+from spi.files.interrupts import uninterrupted
 
 PathLike = str | os.PathLike[str]
 
@@ -25,7 +27,7 @@ def explained(path: PathLike) -> Iterator[None]:
 @contextmanager
 def staged(path: Path, content: str | bytes) -> Iterator[Path]:
     """A hidden file beside `path` that holds the whole content, ready to be renamed."""
-    draft = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
+    draft = _beside(path)
     try:
         with explained(path):
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -39,6 +41,34 @@ def staged(path: Path, content: str | bytes) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def drafted(path: Path) -> Iterator[Path]:
+    """A hidden name for a file or a folder, which takes the place of `path` once it is whole."""
+    target = path.resolve()
+    draft, old = _beside(target), _beside(target)
+    try:
+        with explained(path):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            yield draft
+            for file in filter(Path.is_file, (draft, *draft.rglob("*"))):
+                with file.open("ab") as stream:
+                    os.fsync(stream.fileno())
+            # No folder can replace another at once. In between there is none, never a wrong one.
+            with uninterrupted():
+                if target.is_dir():
+                    target.rename(old)
+                draft.replace(target)
+            shutil.rmtree(old, ignore_errors=True)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:

@@ -62,7 +62,7 @@ class _UnusableError(Exception):
 
 
 def read_stop_times(
-    feed: Feed, trips: Mapping[str, Listed | None], stops: Container[str], notes: Notes
+    feed: Feed, trips: Mapping[str, Listed | bool | None], stops: Container[str], notes: Notes
 ) -> dict[str, list[StopTime]]:
     found: dict[str, list[StopTime]] = defaultdict(list)
     count = 0

@@ -59,7 +59,7 @@ def gtfs_zip(day: Day, details: Gtfs, asked: Asked = _ALL_DATES) -> tuple[bytes,
 def _tables(feed: Publication, services: ServiceTable) -> dict[str, Iterable[Row]]:
     versions, (dated, undated) = feed.versions, feed.transfers
     versions.part_by_transfers(dated)
-    versions.give_ids(set())
+    versions.give_ids(feed.scenario.calendar, set())
     what = "the ids of trips that differ by date, which add @ and their first date"
     feed.notes[what] += (each.id for each in versions if each.id != each.name)
     trips = [

@@ -114,7 +114,7 @@ class OldTransfers:
     @cached_property
     def _served(self) -> dict[str, set[str]]:
         """The stations of each route."""
-        served = defaultdict(set)
+        served: dict[str, set[str]] = defaultdict(set)
         for trip, rows in self._times.items():
             served[self._routes[trip]].update(row.station for row in rows)
         return served

@@ -44,7 +44,7 @@ class Publication:
         self._blocks = {*taken.blocks, *_stated(scenario, "block_id")}
         self._calls: dict[object, list[CallRow]] = {}
         kinds = [self._trips_on(own, day) for own, day in public_days(whole, days)]
-        self.versions = Versions(scenario.calendar, (v for k in kinds for v in self._versions(k)))
+        self.versions = Versions(each for kind in kinds for each in self._versions(kind))
         self.transfers = dated_transfers(scenario, kinds, self.stops, self.notes)
         _add_once([kind.notes for kind in kinds], self.notes)
 

@@ -16,6 +16,8 @@ from spi.timetable.day import Day
 from spi.timetable.grouping import grouped
 from spi.timetable.model import Train, TrainKey
 
+NEW_TRIPS = "trips that the feed did not have, with new ids"
+
 
 class Ride(NamedTuple):
     """A train, as one of its portions."""
@@ -110,7 +112,7 @@ def trips_of(
         key = free_name("+".join(f"{r.run.stated_id}:{r.train.recurrence}" for r in rides), taken)
         trips.append(PlannedTrip(key, rides, min(rides, key=lambda ride: sharing[ride.train.key])))
         if by_id:
-            notes["trips that the feed did not have, with new ids"].append(key)
+            notes[NEW_TRIPS].append(key)
     _link(trips, pairs, {*blocks, *(trip.block for trip in trips)})
     written = {trip.number for trip in trips}
     numbers = (ride.number for ride in own.values())

@@ -43,8 +43,7 @@ class Version:
 class Versions:
     """No two of one name share a date."""
 
-    def __init__(self, calendar: Calendar, dated: Iterable[Version]) -> None:
-        self._calendar = calendar
+    def __init__(self, dated: Iterable[Version]) -> None:
         alike: dict[object, dict[str, Version]] = defaultdict(dict)
         for version in dated:
             first = alike[version.content].setdefault(version.row["block_id"], version)
@@ -80,13 +79,12 @@ class Versions:
                 if free and (lapsed := shared_days(pair) & free[0].days & ~days):
                     self.split(min(free, key=lambda each: each.days.bit_count()), lapsed)
 
-    def give_ids(self, taken: set[str]) -> None:
+    def give_ids(self, calendar: Calendar, taken: set[str]) -> None:
         """The version with most dates has the plain id, if free. Others add their first date."""
         unnamed = sorted((each for each in self if not each.id), key=lambda v: -v.days.bit_count())
         for version in unnamed:
             if version.name not in taken:
                 version.id = free_name(version.name, taken)
-        calendar = self._calendar
         for version in (each for each in unnamed if not each.id):
             first = calendar.earliest(version.days)
             date = stamp(calendar.date(first)) if calendar.first else date_name(calendar, first)[:3]
