@@ -106,7 +106,9 @@ def gtfs(
     if demand:
         from spi.exchange.gravity import DESCRIPTION, gravity_demand
 
-        imported.scenario = replace(imported.scenario, demand=gravity_demand(imported.scenario))
+        whole = imported.scenario
+        runs = {key: run for key, run in whole.runs.items() if run.days >> whole.busiest_date & 1}
+        imported.scenario = replace(whole, demand=gravity_demand(replace(whole, runs=runs)))
         imported.notes.append("the demand: made up by a gravity model, from calls and riding times")
         header = DESCRIPTION
     _write(imported, output, infrastructure, track, demand_header=header)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from math import gcd
 from typing import NamedTuple
@@ -135,11 +135,12 @@ def run_of(service: AlikeTrains, sections: Sequence[int], headway: Seconds, slac
     timings = service.timings
     stops = [Stop(timings[0].at)]
     for section, (before, timing) in zip(sections, pairwise(timings), strict=True):
-        stop = Stop(timing.at, section, trip=_exactly(timing.arrival - before.departure))
+        trip = _exactly(timing.arrival - before.departure)
         if len(stops) < len(sections):
             dwell = _exactly(timing.departure - timing.arrival)
-            stop = replace(stop, dwell=dwell, passes=timing.passes)
-        stops.append(stop)
+            stops.append(Stop(timing.at, section, trip, dwell, timing.passes))
+        else:
+            stops.append(Stop(timing.at, section, trip))
     stated = [index for index, timing in enumerate(timings) if not timing.is_routed]
     nominal = service.recurrence.nominal
     run = Run(

@@ -67,16 +67,15 @@ def test_any_dates_read_back_equal():
 @pytest.mark.parametrize("calendar", ["{}", "{days: {busy: [Mon, Fri]}}", YEAR])
 def test_every_dated_key_reads_back_equal(calendar):
     more = """  - {id: down, note: No bikes, first_recurrence: 00:00,
-     preference: {early: 2, late: 5}, stops: [{at: B, departure: 10}, {at: A, trip: 50, request: true}]}
+     preference: {early: 2, late: 5},
+     stops: [{at: B, departure: 10}, {at: A, trip: 50, request: true}]}
 turnarounds: [{from: up, to: down, time: [5, 30], next_day: true, days: Fri}]
 connections: [{from: up, to: down, at: B, time: [3, 30], next_day: true}]
 closures: [{between: [A, B], days: Sun, from: 10:00, until: 12:00}]
 exceptions: [{days: Sat-Sun, from: 00:00, until: 12:00, move: 5}]
 demand: {file: demand.csv, date: %s}
 """
-    day, table = (
-        "2028-03-04" if calendar == YEAR else "Sat",
-        {"demand.csv": "origin,destination,passengers\nA,B,5\n"},
-    )
+    day = "2028-03-04" if calendar == YEAR else "Sat"
+    table = {"demand.csv": "origin,destination,passengers\nA,B,5\n"}
     scenario = parse_scenario(LINE % (calendar, "Mon-Sat") + more % day, "a.yaml", texts=table)
     assert parse_scenario(dump_scenario(scenario), "a.yaml", texts=table) == scenario

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import accumulate, pairwise
 
 import networkx as nx
@@ -37,6 +38,7 @@ class WayLayer:
         self._has_known = known is not None
         self._graph: nx.Graph = nx.Graph()
         self._detours: dict[str, None] = {}
+        self._times = cache(self._shared_times)
         if known:
             for section in reversed(known.sections):
                 self._join(*section.between, section.length)
@@ -54,10 +56,11 @@ class WayLayer:
         timings, places = [calls[0]], [0]
         for start, end in pairwise(calls):
             way = self._way(mode, start.at, end.at, end.arrival - start.departure)
-            kms = [self._km(mode, *leg) for leg in pairwise(way)]
+            kms = tuple(self._km(mode, *leg) for leg in pairwise(way))
             is_routed = None not in kms
-            times = self._times(mode, way, kms, start.departure, end.arrival) if way[2:] else []
-            for at, time, km in zip(way[1:], times, kms, strict=False):
+            times = self._times(mode, way, kms, end.arrival - start.departure) if way[2:] else []
+            for at, after, km in zip(way[1:], times, kms, strict=False):
+                time = start.departure + after
                 timings.append(Timing(at, time, time, True, km, is_routed, is_guess=True))
             places.append(len(timings))
             timings.append(end._replace(km=kms[-1]))
@@ -70,17 +73,17 @@ class WayLayer:
             for start, end in pairwise(calls)
         )
 
-    def _times(
-        self, mode: str, way: Way, kms: Sequence[float | None], start: Seconds, end: Seconds
+    def _shared_times(
+        self, mode: str, way: Way, kms: Sequence[float | None], seconds: Seconds
     ) -> list[Seconds]:
-        """At the stations between: as a route has them, or else by other trains' times."""
+        """To each station between: as a route has them, or else by other trains' times."""
         legs = list(pairwise(way))
         if None in kms:
             if self._has_known:
                 shares = [self._graph.get_edge_data(*leg, {"weight": 1})["weight"] for leg in legs]
             else:
                 shares = [self._ways[mode].quickest_on(*leg) for leg in legs]
-            return between(start, end, shares, self._resolution)
+            return between(0, seconds, shares, self._resolution)
         # As in the reader, a new station leaves the times at the others alone.
         halves: list[list[Section]] = []
         for leg, km in zip(legs, kms, strict=True):
@@ -88,11 +91,9 @@ class WayLayer:
                 halves.append([])
             halves[-1].append(Section(leg, 0, 0, length=km))
         old = [replace(own[0], length=sum(each.length or 0 for each in own)) for own in halves]
-        parts = zip(
-            shared_out(Range(end - start, end - start), old, self._resolution), halves, strict=True
-        )
+        parts = zip(shared_out(Range(seconds, seconds), old, self._resolution), halves, strict=True)
         trips = [trip for whole, own in parts for trip in shared_out(whole, own, self._resolution)]
-        return [start + time for time in accumulate(trip.least for trip in trips[:-1])]
+        return list(accumulate(trip.least for trip in trips[:-1]))
 
     def _km(self, mode: str, one: str, other: str) -> float | None:
         if self._graph.has_edge(one, other):

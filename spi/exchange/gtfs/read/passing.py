@@ -184,8 +184,10 @@ class _Traffic:
         headway = known[0].headway if known else self._services[index].headway
         reach = max(headway, CLOSEST, known[0].clearance if known else 0)
         span = int(entries[0]) - reach - self._slowest[ends], int(exits[-1]) + reach
-        enters, leaves = entries[:, None, None], exits[None, :, None]
         entry, exit = self._others(index, start.at, end.at, span)
+        if not (len(entry) or known):
+            return np.zeros((len(entries), len(exits)))
+        enters, leaves = entries[:, None, None], exits[None, :, None]
         behind = np.minimum(enters - entry, leaves - exit)
         gaps = np.maximum(behind, np.minimum(entry - enters, exit - leaves))
         if ends in self.parallel:
