@@ -2,9 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import pairwise, starmap
 from math import inf
 from statistics import median_low
 from typing import NamedTuple
@@ -38,6 +38,15 @@ class TrackChange(NamedTuple):
     now: str | None
 
 
+class SectionChange(NamedTuple):
+    """A run's trains take another of the parallel sections that lead to a station."""
+
+    run: str
+    towards: str
+    was: str
+    now: str
+
+
 class CallChange(NamedTuple):
     """A run's trains call at other stations than before."""
 
@@ -61,6 +70,7 @@ class Comparison:
 
     moves: list[RunShift] = field(default_factory=list)
     tracks: Counter[TrackChange] = field(default_factory=Counter)  # with the number of trains
+    sections: Counter[SectionChange] = field(default_factory=Counter)
     calls: dict[CallChange, list[Seconds]] = field(default_factory=dict)
     pairings: list[PairingChange] = field(default_factory=list)
     added: dict[str, list[Seconds]] = field(default_factory=dict)
@@ -72,9 +82,14 @@ class Comparison:
     unchanged: int = 0
 
 
-def compare(old: Result, new: Result) -> Comparison:
-    """Trains are paired by their ids. Times decide within a run none of whose ids pairs up."""
+def compare(old: Result, new: Result, *, may_rename: bool = False) -> Comparison:
+    """Trains are paired by their ids. Times decide within a run none of whose ids pairs up.
+
+    With `may_rename`, two trains that have no other partner pair up if all their times agree.
+    """
     before, after = _whole_trains(old), _whole_trains(new)
+    if may_rename:
+        after = _under_old_ids(before, after)
     by_id = {train.id: train for train in before if train.id}
     pairs = [(by_id[train.id], train) for train in after if train.id in by_id]
     found, known = Comparison(), {train.run for pair in pairs for train in pair}
@@ -105,12 +120,23 @@ def _whole_trains(result: Result) -> list[Train]:
         key = first_half(train.id) if train.id and train.run in result.edited else train.id
         if first := trains.get(key) if key != train.id else None:
             passes = first.passes | {index + len(first.stops) for index in train.passes}
-            tracks = [each.track(i) for each in (first, train) for i in range(len(each.stops))]
-            train = replace(
-                first, stops=first.stops + train.stops, passes=passes, tracks=tuple(tracks)
-            )
+            stops = [(each, i) for each in (first, train) for i in range(len(each.stops))]
+            tracks, vias = (tuple(starmap(of, stops)) for of in (Train.track, Train.via))
+            calls = first.stops + train.stops
+            train = replace(first, stops=calls, passes=passes, tracks=tracks, vias=vias)
         trains[key or train.key] = train
     return list(trains.values())
+
+
+def _under_old_ids(before: Sequence[Train], after: Sequence[Train]) -> list[Train]:
+    old, new = ({train.id for train in own} for own in (before, after))
+    lost = {train.stops: train.id for train in before if train.id and train.id not in new}
+    return [
+        replace(train, id=lost.pop(train.stops))
+        if train.id not in old and train.stops in lost
+        else train
+        for train in after
+    ]
 
 
 def _has_no_own_id(train: Train) -> bool:
@@ -133,7 +159,9 @@ def _compare_pairs(found: Comparison, run: str, pairs: list[Pair]) -> None:
     alike = defaultdict(list)
     for was, now in pairs:
         tracks, calls = list(_track_changes(was, now)), _call_change(was, now)
+        sections = list(_section_changes(was, now))
         found.tracks.update(tracks)
+        found.sections.update(sections)
         if any(calls[1:]):
             found.calls.setdefault(calls, []).append(_departure(was))
         change = _change(was, now)
@@ -141,7 +169,7 @@ def _compare_pairs(found: Comparison, run: str, pairs: list[Pair]) -> None:
             alike[change].append(_departure(was))
         elif any(calls[1:]):
             found.with_other_calls += 1
-        elif tracks:
+        elif tracks or sections:
             found.on_other_tracks += 1
         else:
             found.unchanged += 1
@@ -248,17 +276,28 @@ def _change(was: Train, now: Train) -> tuple[Seconds, Seconds, Seconds | None]:
 
 def _track_changes(was: Train, now: Train) -> Iterator[TrackChange]:
     if was.tracks or now.tracks:
-        old, new = _tracks_by_visit(was), _tracks_by_visit(now)
+        old, new = _by_visit(was, was.track), _by_visit(now, now.track)
         for visit, track in old.items():
             if visit in new and new[visit] != track:
                 yield TrackChange(was.run, visit[0], track, new[visit])
 
 
-def _tracks_by_visit(train: Train) -> dict[tuple[str, int], str | None]:
+def _section_changes(was: Train, now: Train) -> Iterator[SectionChange]:
+    """A file names a section only where there was a choice."""
+    if was.vias and now.vias:
+        new = _by_visit(now, now.via)
+        for visit, old in _by_visit(was, was.via).items():
+            if old and (section := new.get(visit)) and section != old:
+                yield SectionChange(was.run, visit[0], old, section)
+
+
+def _by_visit(
+    train: Train, of_stop: Callable[[int], str | None]
+) -> dict[tuple[str, int], str | None]:
     """By station and visit, so that trains can be compared whose other stops differ."""
     visits: Counter[str] = Counter()
-    tracks = {}
+    found = {}
     for index, call in enumerate(train.stops):
         visits[call.at] += 1
-        tracks[call.at, visits[call.at]] = train.track(index)
-    return tracks
+        found[call.at, visits[call.at]] = of_stop(index)
+    return found

@@ -1,21 +1,29 @@
 """spi diff"""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from spi.analysis.dated_differences import DatedPair, DatedResult
 from spi.analysis.differences import CallChange, Comparison, RunShift, compare
 from spi.cli import common, passengers
 from spi.cli.common import figure, say
-from spi.scenario.model import Scenario
+from spi.errors import InputError, Problem
+from spi.scenario.dates.across import same_weekdays
+from spi.scenario.dates.variants import date_label
+from spi.scenario.dates.words import date_name, in_words
+from spi.scenario.model import EVERY_DAY, Calendar, Days, Scenario
 from spi.scenario.times import format_clock, format_duration
+from spi.timetable.dated import date_in
 from spi.timetable.day import Day
 from spi.timetable.model import Result, event_times
 from spi.timetable.words import counted
 
 _MOST_TIMES = 6
+_MOST_KINDS = 8  # of other dates
 
 
 def run(
@@ -26,6 +34,7 @@ def run(
             help="With the scenario of one or both, they are checked, and figures recomputed.",
         ),
     ],
+    date: common.PickedDate = None,
 ) -> None:
     """Compare two timetables: times, tracks, cancellations, waits, units and passengers."""
 
@@ -38,21 +47,15 @@ def run(
         days = old_day, new_day
     else:
         raise typer.BadParameter("give two timetables, with or without their scenario before them")
-    found = compare(old, new)
-    say(_headline(found))
-    _list("Moved", [_describe(move) for move in found.moves])
-    _list("Calls", [_describe_calls(change, times) for change, times in found.calls.items()])
-    _list("Cancelled", _departures(found.cancelled))
-    _list("No longer cancelled", _departures(found.reinstated))
-    _list("Added", _departures(found.added))
-    _list("Removed", _departures(found.removed))
-    tracks = [
-        f"{run} at {at}, {counted(count, 'train')}: {was or 'none'} -> {now or 'none'}"
-        for (run, at, was, now), count in found.tracks.items()
-    ]
-    _list("Tracks", tracks)
-    turns = [f"{run}: {was or 'none'} -> {now or 'none'}" for run, was, now in found.pairings]
-    _list("Turns into", turns)
+    if old.calendar.is_stated or new.calendar.is_stated:
+        old, new, found = _compare_dates(old, new, date)
+    elif date is None:
+        found = compare(old, new)
+        say(_headline(found))
+    else:
+        raise InputError(Problem("neither timetable has a calendar", mend="Leave `--date` out."))
+    _list("Upgrades", _upgrades(old, new))
+    _list_trains(found)
     _list("Waits, in minutes a day", _changes(old.waits, new.waits))
     units = (each.vehicles.by_line if each.vehicles else {} for each in (old, new))
     _list("Units", _changes(*units))
@@ -64,6 +67,81 @@ def run(
             say(f"{name:<22}{_change(was, now)}")
     if not is_valid:
         raise typer.Exit(common.Exit.VIOLATION)
+
+
+def _compare_dates(
+    old: Result, new: Result, typed: str | None
+) -> tuple[Result, Result, Comparison]:
+    """Says how the two differ on each date, and returns the picked one."""
+    both = DatedPair(old, new)
+    calendar = both.calendar
+    if not both.shared:
+        return _compare_periods(old, new, typed)
+    date = both.new.busiest_date(both.shared) if typed is None else date_in(calendar, typed)
+    old, new = both.old.on(date), both.new.on(date)
+    found = both.compare(old, new)
+    say(f"{date_name(calendar, date)}: {_headline(found)}")
+    others: dict[str, Days] = defaultdict(int)
+    for days, own in both.differences(~(1 << date)):
+        others[", ".join(_counts(own, with_none=False)) or "trains turn into others"] |= days
+    if others:
+        _list_dates(calendar, others)
+    elif both.shared != 1 << date:
+        say("They are the same on all other dates.")
+    for name, own_days in (("old", both.old.span), ("new", both.new.span)):
+        if alone := own_days & ~both.shared:
+            say(f"Only the {name} timetable has {in_words(calendar, alone)}.")
+    return old, new, found
+
+
+def _compare_periods(
+    old: Result, new: Result, typed: str | None
+) -> tuple[Result, Result, Comparison]:
+    """With no date in common, the picked one is compared with the other's busiest such weekday."""
+    before, after = (DatedResult(each, each.calendar) for each in (old, new))
+    date = after.busiest_date() if typed is None else date_in(new.calendar, typed)
+    then = before.busiest_date(same_weekdays(1 << date, new.calendar, old.calendar) or EVERY_DAY)
+    dates = f"{date_name(old.calendar, then)} against {date_name(new.calendar, date)}"
+    old, new = before.on(then), after.on(date)
+    found = compare(old, new, may_rename=True)
+    say(f"{dates}: {_headline(found)}\nThe two have no date in common, so no others are compared.")
+    return old, new, found
+
+
+def _list_dates(calendar: Calendar, dates: Mapping[str, Days]) -> None:
+    """`dates` are by what differs on them."""
+    every, shown = sum(dates.values()), list(dates.items())[:_MOST_KINDS]
+    rows = [f"{in_words(calendar, days)}: {what}" for what, days in shown]
+    if rest := every - sum(days for _, days in shown):
+        rows.append(f"and in other ways: {in_words(calendar, rest)}")
+    count, first = calendar.count(every), date_label(calendar, calendar.earliest(every))
+    _list(f"They differ on {counted(count, 'other date')}; to see one, add --date {first}", rows)
+
+
+def _list_trains(found: Comparison) -> None:
+    _list("Moved", [_describe(move) for move in found.moves])
+    _list("Calls", [_describe_calls(change, times) for change, times in found.calls.items()])
+    _list("Cancelled", _departures(found.cancelled))
+    _list("No longer cancelled", _departures(found.reinstated))
+    _list("Added", _departures(found.added))
+    _list("Removed", _departures(found.removed))
+    tracks = [
+        f"{run} {where} {at}, {counted(count, 'train')}: {was or 'none'} -> {now or 'none'}"
+        for where, changes in (("at", found.tracks.items()), ("towards", found.sections.items()))
+        for (run, at, was, now), count in changes
+    ]
+    _list("Tracks", tracks)
+    turns = [f"{run}: {was or 'none'} -> {now or 'none'}" for run, was, now in found.pairings]
+    _list("Turns into", turns)
+
+
+def _upgrades(old: Result, new: Result) -> list[str]:
+    rows = []
+    for words, own, other in (("now built", new, old), ("no longer built", old, new)):
+        changes = {each.id: f" ({'; '.join(each.changes)})" for each in own.built if each.changes}
+        alone = (key for key in own.upgrades or () if key not in (other.upgrades or ()))
+        rows += (f"{words}: {key}{changes.get(key, '')}" for key in alone)
+    return rows
 
 
 def _under(scenario: Scenario, files: list[Path]) -> tuple[list[tuple[Day, Result]], bool]:
@@ -94,23 +172,30 @@ def _under(scenario: Scenario, files: list[Path]) -> tuple[list[tuple[Day, Resul
 
 
 def _headline(found: Comparison) -> str:
+    return f"{', '.join(_counts(found, with_none=True))}, {found.unchanged:,} unchanged."
+
+
+def _counts(found: Comparison, *, with_none: bool) -> list[str]:
+    """`with_none`: the usual kinds of change are listed even if there is none."""
+
     def total(by_run: Mapping[str, list[int]]) -> int:
         return sum(map(len, by_run.values()))
 
-    rarer = {
+    counts = {
+        "moved": sum(move.trains for move in found.moves),
         "with other calls": found.with_other_calls,
         "on other tracks": found.on_other_tracks,
         "cancelled": total(found.cancelled),
         "no longer cancelled": total(found.reinstated),
+        "added": total(found.added),
+        "removed": total(found.removed),
     }
-    parts = [
-        f"{counted(sum(move.trains for move in found.moves), 'train')} moved",
-        *(f"{count:,} {what}" for what, count in rarer.items() if count),
-        f"{total(found.added):,} added",
-        f"{total(found.removed):,} removed",
-        f"{found.unchanged:,} unchanged",
+    usual = ("moved", "added", "removed") if with_none else ()
+    listed = [(what, count) for what, count in counts.items() if count or what in usual]
+    return [
+        f"{count:,} {what}" if place else f"{counted(count, 'train')} {what}"
+        for place, (what, count) in enumerate(listed)
     ]
-    return f"{', '.join(parts)}."
 
 
 def _departures(by_run: Mapping[str, list[int]]) -> list[str]:
@@ -127,6 +212,7 @@ def _totals(result: Result, has_cancellations: bool) -> dict[str, float | None]:
     travel = sum(times[-1] - times[0] for times in map(event_times, result.trains) if times)
     return {
         "Objective": result.objective,
+        "Cost of upgrades": result.upgrade_cost,
         "Travel time, minutes": travel / 60,
         "Waits, minutes": sum(result.waits.values()) if result.waits else None,
         "Cancelled trains": len(result.cancelled) if has_cancellations else None,

@@ -70,7 +70,7 @@ class Gate:
             return None
         value, objective = round(verdict.value, 9), round(verdict.objective, 6)
         own = sum(minutes for name, minutes in verdict.costs.items() if name != "passengers")
-        change = change_of(self._earlier, candidate.trains)
+        change = change_of(self._scenario, self._earlier, candidate.trains)
         return Priced(*candidate, value, objective, change, round(round(own, 9), 6))
 
     def offer(self, priced: Priced | None) -> bool:
@@ -130,7 +130,9 @@ class Gate:
         assert best
         day = Day(scenario, best.trains, best.patterns)
         warnings = *lone_portions(day), *extra_unit_warnings(day)
-        message = self._message([*remarks, *warnings, *announcements(self._earlier, best.trains)])
+        message = self._message(
+            [*remarks, *warnings, *announcements(self._scenario, self._earlier, best.trains)]
+        )
         if is_relaxed:
             claim = Result("relaxed", best.objective)
         elif self.is_optimal():

@@ -12,7 +12,7 @@ from spi.files.interrupts import uninterrupted
 from spi.planning import durations
 from spi.planning.budget import Budget
 from spi.planning.gate import Candidate
-from spi.planning.given.carrying import bridged_as_kept
+from spi.planning.given.bridging import bridged_as_kept
 from spi.planning.given.saved import with_suggestions_of
 from spi.planning.job import Job, OnProgress
 from spi.planning.options import Options

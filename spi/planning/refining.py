@@ -101,11 +101,13 @@ class RefiningGround:
         grid, placeable = self.compiled.resolution, {each.run.id for each in self.compiled.runs}
         times: Counter[tuple[int, int]] = Counter()
         presence: Counter[int] = Counter()
+        scenario = self._job.scenario
         for (run, recurrence), train in self._job.earlier.real.items():
             if run not in placeable:
                 continue
+            dates = scenario.calendar.count(scenario.runs[run].days)
             for index, time in enumerate(event_times(train)):
                 event, shift = self.compiled.locate(run, recurrence, index)
-                times[event, round(time / grid) - shift] += 1
-            presence[self.compiled.locate(run, recurrence, 0)[0]] += DROPPED // grid
+                times[event, round(time / grid) - shift] += dates
+            presence[self.compiled.locate(run, recurrence, 0)[0]] += dates * DROPPED // grid
         return Wishes(times, presence)

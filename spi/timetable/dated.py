@@ -7,7 +7,7 @@ from typing import TypeVar
 from spi.errors import InputError, Problem
 from spi.scenario.dates.typed import DateError, parse_one_day
 from spi.scenario.feed_trips import with_trips_of
-from spi.scenario.model import DAY, EVERY_DAY, ONE_DAY, Closure, Days, Link, Scenario
+from spi.scenario.model import DAY, EVERY_DAY, ONE_DAY, Calendar, Closure, Days, Link, Scenario
 from spi.scenario.owed import handing_over
 from spi.scenario.windows import windows
 from spi.timetable.day import Day
@@ -34,8 +34,12 @@ def picked_date(scenario: Scenario, typed: str | None) -> int:
     if not scenario.calendar.is_stated:
         mend = "Leave `--date` out, or give the scenario a `calendar`."
         raise InputError(Problem("this scenario is one day", scenario.file, mend=mend))
+    return date_in(scenario.calendar, typed)
+
+
+def date_in(calendar: Calendar, typed: str) -> int:
     try:
-        return parse_one_day(typed, scenario.calendar)
+        return parse_one_day(typed, calendar)
     except DateError as error:
         raise InputError(Problem(f"--date: {error.message}", mend=error.mend)) from None
 

@@ -1,26 +1,24 @@
 """Finds today's trains in an earlier timetable by their ids, and makes the edits that it lacks."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 from fractions import Fraction
 from itertools import accumulate, pairwise
-from operator import add
+from operator import add, attrgetter
 from typing import NamedTuple
 
 from spi.analysis.edits import edit_offsets
 from spi.analysis.figures import with_identities
+from spi.planning.given.dates import EarlierDates
 from spi.planning.given.matching import EarlierTrain
-from spi.scenario.edits.apply import with_bridged
-from spi.scenario.edits.closures import likely_times, mark, meets_by_leg
-from spi.scenario.edits.day.parts import whole
 from spi.scenario.identity import first_half, train_ids
-from spi.scenario.model import Range, Run, Scenario, Seconds, Section
+from spi.scenario.model import Days, Range, Run, Scenario, Seconds, Section
 from spi.scenario.routes import millimetres, part_of
 from spi.scenario.windows import steps
 from spi.timetable.grouping import grouped
 from spi.timetable.model import Result, Train, calls_at, event_times
-from spi.timetable.patterns import trains_by_run
 from spi.timetable.stored.numbering import renumbered
 
 _Times = list[Seconds | None]  # by event
@@ -30,6 +28,7 @@ class _OldTrain(NamedTuple):
     """A train of the earlier timetable."""
 
     id: str
+    run: str
     recurrence: int
     stations: tuple[str, ...]
     planned: tuple[Seconds, ...]
@@ -45,27 +44,61 @@ class Carried:
         self._new_stations = {each.id for each in history.new_stations} if history else set()
         if history and not any(train.id for train in result.trains):
             result = _identified(history.stated, result)
-        rides = _rides(scenario, result)
+        self.dates = EarlierDates(scenario, result)
+        rides = _rides(scenario, result, self.dates)
         self._rides = grouped(rides, lambda ride: first_half(ride.id) if ride.offsets else ride.id)
         ids, self._offsets = train_ids(scenario), edit_offsets(scenario)
         found = {key: self._trains(run, ids[key]) for key, run in scenario.runs.items()}
         self.by_run = {key: trains for key, trains in found.items() if trains}
         self.by_run |= self._following(result)
-        self._known = {key for own in ids.values() for key in own}
-        if history:
-            self._known.update(key for own in train_ids(history.stated).values() for key in own)
+        self._share_patterns()
+        self._known: dict[str, Days] = defaultdict(int)
+        for each in (scenario, history.stated) if history else (scenario,):
+            for run, own in (ids if each is scenario else train_ids(each)).items():
+                for key in filter(None, own):
+                    self._known[key] |= each.runs[run].days
         self._ids = {(train.run, train.recurrence): train.id for train in result.trains}
         self._edited = result.edited
 
     def is_accounted_for(self, train: Train) -> bool:
         """Whether the scenario still has this earlier train, or an edit has taken it away."""
-        key = self._ids.get(train.key) or ""
-        return bool(key) and (first_half(key) if train.run in self._edited else key) in self._known
+        return bool(self._days_of(train))
 
-    def was_cut_out_of(self, train_id: str, section: Section) -> bool:
-        """Whether edits had left this train no part that runs there."""
-        ends, rides = set(section.between) - self._new_stations, self._rides.get(train_id, ())
-        return bool(rides) and all(r.offsets and not ends.issubset(r.stations) for r in rides)
+    def lost_days(self, train: Train) -> Days:
+        """Those on which it ran and no longer does, if it still runs on others."""
+        days = self._days_of(train)
+        return self.dates.todays(train.run) & ~days if days else 0
+
+    def _days_of(self, train: Train) -> Days:
+        key = self._ids.get(train.key) or ""
+        return self._known.get(first_half(key) if train.run in self._edited else key, 0)
+
+    def cut_out_on(self, train_id: str, section: Section, days: Days) -> Days:
+        """Those of these dates on which edits had left this train no part that runs there."""
+        ends, found = set(section.between) - self._new_stations, 0
+        dated = (self.dates.todays(ride.run) for ride in self._rides.get(train_id, ()))
+        for kind in self._scenario.calendar.kinds(dated, days):
+            rides = self._rides_on(train_id, kind)
+            if rides and all(r.offsets and not ends.issubset(r.stations) for r in rides):
+                found |= kind
+        return found
+
+    def _rides_on(self, train_id: str, days: Days) -> list[_OldTrain]:
+        return self.dates.likeliest(self._rides.get(train_id, ()), attrgetter("run"), days)
+
+    def _share_patterns(self) -> None:
+        """A run's variants have one pattern and one way, whatever edits had made of their dates."""
+        for key, own in self.by_run.items():
+            run = self._scenario.runs[key]
+            usual = self.by_run.get(run.variant_of or "", {})
+            freed = self._scenario.freed_trains(run) if usual else {}
+            for k in own.keys() & usual.keys():
+                real, model = own[k].real, usual[k].real
+                if real and model:
+                    tracks = (real if k in freed and freed[k].tracks else model).tracks
+                    real = replace(real, tracks=tracks, vias=model.vias)
+                planned = own[k].planned if run.slack is not None else usual[k].planned
+                own[k] = own[k]._replace(planned=planned, real=real)
 
     def _following(self, result: Result) -> dict[str, dict[int, EarlierTrain]]:
         """Added runs that are tied to a pattern, of which edits have left no train to hold."""
@@ -99,7 +132,7 @@ class Carried:
         found, unchanged = {}, []
         for recurrence in run.running:
             key = first_half(ids[recurrence]) if is_edited else ids[recurrence]
-            rides = self._rides.get(key, [])
+            rides = self._rides_on(key, run.days)
             if same := next((ride for ride in rides if self._is_same(run, ride)), None):
                 real = same.real and _under(run, recurrence, same.real, same.real.tracks)
                 found[recurrence] = EarlierTrain(same.recurrence, same.planned, real)
@@ -191,38 +224,6 @@ class Carried:
         return filled
 
 
-def bridged_as_kept(scenario: Scenario, keep: Result | None) -> Scenario:
-    """The scenario in which closures bridge the trains that meet them at their kept times."""
-    history = scenario.history
-    if keep is None or history is None or not history.bridges_closures:
-        return scenario
-    unbridged = with_bridged(scenario, ())
-    carried, ids = Carried(unbridged, keep), train_ids(unbridged)
-    marks: set[str] = set()
-    for key, run in unbridged.runs.items():
-        likely = likely_times(whole(run, scenario.resolution), scenario.resolution)
-        for recurrence in run.running:
-            times, shift = likely, recurrence * run.periodicity
-            if train := carried.by_run.get(key, {}).get(recurrence):
-                kept = event_times(train.real) if run.slack and train.real else train.planned
-                times, shift = [Range(time, time) for time in kept], 0
-            train_id = first_half(ids[key][recurrence])
-            for closed in filter(None, (edit.closed for edit in history.edits)):
-                closures = [scenario.closures[index] for index in closed]
-                sections = (scenario.sections[closure.section] for closure in closures)
-                was_bridged = any(carried.was_cut_out_of(train_id, each) for each in sections)
-                if any(meets_by_leg(scenario.calendar, run, times, shift, closures)) or (
-                    was_bridged
-                    and any(
-                        meets_by_leg(
-                            scenario.calendar, run, likely, recurrence * run.periodicity, closures
-                        )
-                    )
-                ):
-                    marks.add(mark(train_id, closed))
-    return with_bridged(scenario, marks)
-
-
 def _identified(stated: Scenario, result: Result) -> Result:
     """A file with no ids is from before edits, so its trains are those of the stated runs."""
     result = renumbered(stated, result)
@@ -237,8 +238,9 @@ def _identified(stated: Scenario, result: Result) -> Result:
     return with_identities(stated, result)
 
 
-def _rides(scenario: Scenario, result: Result) -> Iterator[_OldTrain]:
-    by_run = trains_by_run(result.trains)
+def _rides(scenario: Scenario, result: Result, dates: EarlierDates) -> Iterator[_OldTrain]:
+    models = {dates.name_of(train.run): train for train in result.trains}
+    models |= {train.run: train for train in result.trains}
 
     def offsets(run: str, events: int) -> tuple[Seconds | None, ...] | None:
         return result.edited[run] if len(result.edited.get(run, ())) == events else None
@@ -252,13 +254,16 @@ def _rides(scenario: Scenario, result: Result) -> Iterator[_OldTrain]:
         stations, times = tuple(call.at for call in train.stops), tuple(event_times(train))
         if train.id and len(times) == 2 * len(stations) - 2 > 0:
             own, edits = planned(*train.key, len(times)) or times, offsets(train.run, len(times))
-            yield _OldTrain(train.id, train.recurrence, stations, own, train, edits)
+            yield _OldTrain(train.id, *train.key, stations, own, train, edits)
     for key, (run, recurrence) in zip(result.cancelled_ids, result.cancelled, strict=False):
-        model = by_run[run][0] if run in by_run else scenario.runs.get(run)
+        name = run if run in models else dates.name_of(run)
+        model = models.get(name) or scenario.runs.get(name)
         stops = model.stops if model else ()
         if pattern := planned(run, recurrence, 2 * len(stops) - 2):
             stations = tuple(stop.at for stop in stops)
-            yield _OldTrain(key, recurrence, stations, pattern, None, offsets(run, len(pattern)))
+            yield _OldTrain(
+                key, run, recurrence, stations, pattern, None, offsets(run, len(pattern))
+            )
 
 
 def _aligned(run: Run, rides: Sequence[_OldTrain]) -> Iterator[tuple[int, _OldTrain, int, int]]:

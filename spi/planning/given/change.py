@@ -1,13 +1,15 @@
 """How far a timetable lies from the earlier one, and what the planner is told of that."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from spi.planning.given.earlier import Earlier
-from spi.scenario.model import DAY, Seconds
+from spi.scenario.dates.across import undated
+from spi.scenario.dates.words import in_words
+from spi.scenario.model import DAY, Scenario, Seconds
 from spi.scenario.times import format_duration
-from spi.timetable.model import Train, event_times
+from spi.timetable.model import Train, TrainKey, event_times
 from spi.timetable.words import counted
 
 # A train that no longer runs counts as a move by this much.
@@ -22,44 +24,64 @@ class Distance(NamedTuple):
     tracks: int  # stops of trains that are on another track
 
 
-def change_of(earlier: Earlier, trains: Sequence[Train]) -> Distance:
+def change_of(scenario: Scenario, earlier: Earlier, trains: Sequence[Train]) -> Distance:
+    """A train counts once for each of its dates."""
     now = {train.key: train for train in trains}
     moved = tracks = 0
     for key, was in earlier.real.items():
+        dates = scenario.calendar.count(scenario.runs[key[0]].days)
         if key in now:
-            moved += sum(_moves(was, now[key]))
-            tracks += len(_other_tracks(was, now[key]))
+            moved += dates * sum(_moves(was, now[key]))
+            tracks += dates * len(_other_tracks(was, now[key]))
         else:
-            moved += DROPPED
+            moved += dates * DROPPED
     return Distance(moved, tracks)
 
 
-def announcements(earlier: Earlier, trains: Sequence[Train]) -> list[str]:
+def announcements(scenario: Scenario, earlier: Earlier, trains: Sequence[Train]) -> list[str]:
     """No train of the earlier timetable moves, changes its track or vanishes unannounced."""
     now = {train.key: train for train in trains}
-    moved, dropped = defaultdict(list), []
+    moved: dict[TrainKey, Seconds] = defaultdict(int)  # variants count once
+    dropped: dict[TrainKey, None] = {}
     retracked: dict[str, None] = {}
+    days = 0
     for key, was in earlier.real.items():
+        named = undated(key[0], scenario.runs), key[1]
         if key not in now:
-            dropped.append(was.run)
-            continue
-        if largest := max(_moves(was, now[key])):
-            moved[was.run].append(largest)
-        retracked |= dict.fromkeys(_other_tracks(was, now[key]))
-    said = []
-    if moved:
-        count, most = sum(map(len, moved.values())), max(map(max, moved.values()))
-        runs = _named(sorted(moved, key=lambda run: -max(moved[run])))
-        said.append(f"{counted(count, 'train')} moved, by up to {format_duration(most)} ({runs})")
-    if dropped:
-        runs = _named(list(dict.fromkeys(dropped)))
-        said.append(f"{counted(len(dropped), 'train')} dropped ({runs})")
-    if retracked:
-        said.append(f"tracks changed: {_named(list(retracked))}")
-    sentences = [f"Against the earlier timetable, {'; '.join(said)}."] if said else []
+            dropped[named] = None
+        else:
+            largest, tracks = max(_moves(was, now[key])), _other_tracks(was, now[key])
+            if not (largest or tracks):
+                continue
+            moved[named] = max(moved[named], largest)
+            retracked |= dict.fromkeys(f"{named[0]} {each}" for each in tracks)
+        days |= scenario.runs[key[0]].days
+    said = "; ".join(_changes(moved, dropped, retracked))
+    dates = (
+        f" The dates are: {in_words(scenario.calendar, days)}."
+        if said and scenario.calendar.is_stated
+        else ""
+    )
+    sentences = [f"Against the earlier timetable, {said}.{dates}"] if said else []
     if earlier.lost:
         sentences.append(f"Not kept, as the scenario lacks them: {_named(earlier.lost, '; ')}.")
     return sentences
+
+
+def _changes(
+    moves: Mapping[TrainKey, Seconds], dropped: Collection[TrainKey], retracked: Collection[str]
+) -> Iterator[str]:
+    if moved := sorted(filter(moves.__getitem__, moves), key=lambda key: -moves[key]):
+        most = format_duration(moves[moved[0]])
+        yield f"{counted(len(moved), 'train')} moved, by up to {most} ({_runs(moved)})"
+    if dropped:
+        yield f"{counted(len(dropped), 'train')} dropped ({_runs(dropped)})"
+    if retracked:
+        yield f"tracks changed: {_named(list(retracked))}"
+
+
+def _runs(trains: Collection[TrainKey]) -> str:
+    return _named(list(dict.fromkeys(run for run, _ in trains)))
 
 
 def _moves(was: Train, now: Train) -> list[Seconds]:
@@ -71,7 +93,7 @@ def _moves(was: Train, now: Train) -> list[Seconds]:
 def _other_tracks(was: Train, now: Train) -> list[str]:
     """Each stop on another track, or reached over another section, in words."""
     return [
-        f"{was.run} {where} {call.at} from {old} to {new}"
+        f"{where} {call.at} from {old} to {new}"
         for where, ids in (("at", (was.tracks, now.tracks)), ("towards", (was.vias, now.vias)))
         for call, old, new in zip(was.stops, *ids, strict=False)
         if old != new and None not in (old, new)

@@ -1,5 +1,6 @@
 """The timetables given to `--keep` and `--start`, in today's scenario's terms."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import median_low
@@ -14,8 +15,9 @@ from spi.planning.given.matching import (
     matches,
     replaces_a_train,
 )
+from spi.scenario.dates.words import in_words
 from spi.scenario.keep import held_run
-from spi.scenario.model import Range, Run, Scenario, Seconds
+from spi.scenario.model import Days, Range, Run, Scenario, Seconds
 from spi.scenario.times import format_clock, format_duration
 from spi.scenario.windows import windows
 from spi.timetable.grouping import grouped
@@ -45,26 +47,38 @@ def match_earlier(
     earlier, problems = Earlier(), []
     if keep:
         carried = Carried(scenario, keep)
-        gone = (train.run for train in keep.trains if not carried.is_accounted_for(train))
-        earlier.lost += sorted(set(gone) - scenario.runs.keys())
+        earlier.lost += _lost_runs(scenario, keep, carried)
         for run, past in _by_run(scenario, keep, carried):
             try:
                 match, earlier.held[run.id] = _kept(scenario, run, past, tolerance)
             except _CannotKeep as reason:
                 place = run.origin.place()
-                message = f"{run.id} cannot be kept: {reason}"
+                message = f"{run.name} cannot be kept: {reason}"
                 file = place.file or scenario.file
                 problems.append(Problem(message, file, place.line or None, mend=_MEND))
                 continue
             _add(earlier, scenario, run, match)
-            if lost := [each for each in match.lost if each.real]:
+            if not run.variant_of and (lost := [each for each in match.lost if each.real]):
                 earlier.lost.append(f"{run.id} at {_departures(lost)}")
     if problems:
-        raise InputError(problems[:_MOST_PROBLEMS])
+        raise InputError(list(dict.fromkeys(problems))[:_MOST_PROBLEMS])
     for run, past in _by_run(scenario, start, Carried(scenario, start)) if start else ():
         if run.id not in earlier.held and (found := _nearest(scenario, run, past)):
             _add(earlier, scenario, run, found)
     return earlier
+
+
+def _lost_runs(scenario: Scenario, keep: Result, carried: Carried) -> list[str]:
+    """Those that the scenario lacks altogether, and then those that it lacks on some dates."""
+    gone, dates = set(), defaultdict[str, Days](int)
+    for train in keep.trains:
+        name = carried.dates.name_of(train.run)
+        if not carried.is_accounted_for(train):
+            gone.add(name)
+        elif days := carried.lost_days(train):
+            dates[name] |= days
+    dated = (f"{name} on {in_words(scenario.calendar, days)}" for name, days in dates.items())
+    return [*sorted(gone - scenario.runs.keys()), *dated]
 
 
 class _Past(NamedTuple):
@@ -78,15 +92,16 @@ def _by_run(scenario: Scenario, result: Result, carried: Carried) -> Iterator[tu
     trains = grouped(result.trains, lambda train: train.run)
     cancelled = grouped(result.cancelled, lambda train: train.run)
     for key, run in scenario.runs.items():
-        pattern, known = result.patterns.get(key), carried.by_run.get(key)
-        is_new = not trains[key] and not (pattern and cancelled[key])
+        old = carried.dates.counterpart(run)
+        pattern, known = result.patterns.get(old), carried.by_run.get(key)
+        is_new = not trains[old] and not (pattern and cancelled[old])
         if not known and (is_new or run.lineage):
             continue
         own = []
-        has_stops = all(pattern_times(run, train) for train in trains[key])
+        has_stops = all(pattern_times(run, train) for train in trains[old])
         if has_stops and (pattern is None or len(pattern) == event_count(run)):
-            every, freed = result.periodicities.get(key), scenario.freed_trains(run)
-            own = earlier_trains(run, trains[key], cancelled[key], pattern, every, freed)
+            every, freed = result.periodicities.get(old), scenario.freed_trains(run)
+            own = earlier_trains(run, trains[old], cancelled[old], pattern, every, freed)
         match = None
         if known:
             number, first = next(iter(known.items()))
@@ -159,7 +174,7 @@ def _add(earlier: Earlier, scenario: Scenario, run: Run, match: Match) -> None:
     grid = scenario.resolution
     middle = map(median_low, zip(*_samples(run, match), strict=True))
     pattern = earlier.patterns[run.id] = tuple(time - time % grid for time in middle)
-    real = {number: each.real for number, each in match.trains.items() if each.real}
+    real = {k: _as_train_of(run, each.real) for k, each in match.trains.items() if each.real}
     model = next(iter(real.values()), Train(run.id, 0, ()))
     earlier.real |= {(run.id, number): train for number, train in real.items()}
     freed = scenario.freed_trains(run)
@@ -173,6 +188,10 @@ def _add(earlier: Earlier, scenario: Scenario, run: Run, match: Match) -> None:
             calls = calls_at(run, pattern, number * run.periodicity)
         tracks = real.get(number, model).tracks
         earlier.trains.append(replace(model, recurrence=number, stops=calls, tracks=tracks))
+
+
+def _as_train_of(run: Run, train: Train) -> Train:
+    return train if train.run == run.id else replace(train, run=run.id, turns_into=None)
 
 
 def _departures(trains: Sequence[EarlierTrain]) -> str:

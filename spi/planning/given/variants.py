@@ -1,15 +1,19 @@
 """The scenario under which a timetable is compared, where it may be another variant's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from spi.analysis.dated_differences import DatedResult
 from spi.analysis.figures import with_figures
 from spi.errors import InputError
 from spi.planning.given.saved import fitted, review, scenario_of
-from spi.scenario.model import Range, Run, Scenario, Station, Stop
+from spi.scenario.dates.across import same_dates, same_weekdays
+from spi.scenario.dates.variants import with_variants
+from spi.scenario.model import EVERY_DAY, Range, Run, Scenario, Station, Stop
 from spi.scenario.read.document import load_scenario
 from spi.timetable.check.optional import roster_violations
+from spi.timetable.dated import on_date
 from spi.timetable.day import Day
 from spi.timetable.model import Result, Train, event_times
 from spi.timetable.patterns import trains_by_run
@@ -30,6 +34,8 @@ def checked_variant(scenario: Scenario, result: Result) -> tuple[Day, Result] | 
 def has_other_trains(scenario: Scenario, result: Result) -> bool:
     scenario, result = fitted(scenario, result)
     scenario = scenario_of(scenario, result)
+    if _has_other_dates(scenario, result):
+        return True
     is_edited = result.edited and not (scenario.history and scenario.history.edits)
     if is_edited or any(roster_violations(Day(scenario, result.trains, result.patterns))):
         return True
@@ -40,11 +46,26 @@ def has_other_trains(scenario: Scenario, result: Result) -> bool:
     )
 
 
+def _has_other_dates(scenario: Scenario, result: Result) -> bool:
+    calendar, stated = scenario.calendar, result.calendar
+    if (calendar.first, calendar.length) != (stated.first, stated.length):
+        return True
+    runs = scenario.runs
+    return any(
+        key not in runs or runs[key].days & calendar.every != days
+        for key, days in result.days.items()
+    )
+
+
 def as_it_stands(scenario: Scenario, result: Result) -> tuple[Day, Result]:
     """Unchecked. The scenario gives the demand, and what it knows of runs with the same stops."""
     trains = [
-        train for train in result.trains if len(event_times(train)) == 2 * len(train.stops) - 2 > 0
+        train
+        for train in _on_demand_date(scenario, result)
+        if len(event_times(train)) == 2 * len(train.stops) - 2 > 0
     ]
+    if scenario.calendar.is_stated:
+        scenario, _ = on_date(scenario, Result("unknown"), scenario.demand_date)
     runs = {key: _run(scenario.runs.get(key), own) for key, own in trains_by_run(trains).items()}
     stations = {call.at: Station(call.at, call.at) for train in trains for call in train.stops}
     same = {key for key, run in runs.items() if run == scenario.runs.get(key)}
@@ -66,10 +87,20 @@ def as_it_stands(scenario: Scenario, result: Result) -> tuple[Day, Result]:
     return day, result
 
 
+def _on_demand_date(scenario: Scenario, result: Result) -> Sequence[Train]:
+    """Or else on its busiest such weekday."""
+    dated, calendar = DatedResult(result, result.calendar), result.calendar
+    wanted = (
+        like(1 << scenario.demand_date, scenario.calendar, calendar)
+        for like in (same_dates, same_weekdays)
+    )
+    return dated.on(dated.busiest_date(next(filter(None, wanted), EVERY_DAY))).trains
+
+
 def _variants(scenario: Scenario) -> Iterator[Scenario]:
     yield scenario
     if scenario.history:
-        yield scenario.history.stated
+        yield with_variants(scenario.history.stated)
     for file in scenario.yaml_files[-2::-1]:
         with suppress(InputError):  # it need not be a whole scenario
             yield load_scenario(file, texts=scenario.texts)

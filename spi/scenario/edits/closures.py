@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache, reduce
-from operator import or_
+from operator import and_, or_
 
 from spi.scenario.dates.variants import date_label
 from spi.scenario.edits.day import Editor, PartTrain, RunPart, WholeTrip
@@ -30,7 +30,8 @@ def meeting(
             return []
         could = None if bridged is None else windows(run, editor.resolution)
         own = could or likely_times(part, editor.resolution)
-        legs = meets_by_leg(calendar, run, own, train.recurrence * run.periodicity, closures)
+        shift = train.recurrence * run.periodicity
+        legs = meets_by_leg(calendar, run, own, shift, closures, on_any=bridged is not None)
         if bridged is None or mark(train.id, closed) in bridged:
             return legs
         met = calendar.indices(reduce(or_, legs))
@@ -66,8 +67,10 @@ def meets_by_leg(
     times: Sequence[Range],
     shift: Seconds,
     closures: Sequence[Closure],
+    *,
+    on_any: bool = False,
 ) -> list[Days]:
-    """The dates of the run on which each leg is closed, on every section that it may take."""
+    """The run's dates on which each leg is closed: on all sections that it may take, or on any."""
 
     def closed(section: int, under_way: Range) -> Days:
         own = (_met(calendar, each, under_way) for each in closures if each.section == section)
@@ -76,10 +79,8 @@ def meets_by_leg(
     legs = []
     for leg, stop in enumerate(run.stops[1:]):
         under_way = Range(times[2 * leg].least, times[2 * leg + 1].most).later(shift)
-        days = run.days if stop.possible_sections else 0
-        for section in stop.possible_sections:
-            days &= closed(section, under_way)
-        legs.append(days)
+        own = [closed(section, under_way) for section in stop.possible_sections]
+        legs.append(run.days & reduce(or_ if on_any else and_, own or [0]))
     return legs
 
 

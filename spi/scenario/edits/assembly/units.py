@@ -211,7 +211,8 @@ def _by_lines(
     editor: Editor, turns: _TurnTimes, arriving: Sequence[RunPart], leaving: Sequence[RunPart]
 ) -> Iterator[Link]:
     """Where slots are wide, only the timetable can tell which train takes which unit."""
-    pairs = [pair for pair in product(arriving, leaving) if not all(p.is_fixed for p in pair)]
+    loose = [part for part in leaving if not part.is_fixed]
+    pairs = [(one, other) for one in arriving for other in (loose if one.is_fixed else leaving)]
     alike = [(one, other) for one, other in pairs if one.run.line_name == other.run.line_name]
     matched = {part for pair in alike for part in pair}
     pairs = alike + [pair for pair in pairs if matched.isdisjoint(pair)]

@@ -36,14 +36,21 @@ class Extend(Verb):
             raise Refused(f"no section {quote(self.via)} lies on that way", "Remove `via`.")
         ending, starting = self._ends(editor, trips)
 
+        ways: dict[tuple[str, str | None], list[Step]] = {}
+
+        def way_of(part: RunPart, start: str, end: str) -> list[Step]:
+            if (key := (start, part.run.category)) not in ways:
+                ways[key] = way(editor.scenario, start, end, self.via, part.run)
+            return ways[key]
+
         @cache
         def extended(part: RunPart, at_end: bool, at_start: bool) -> RunPart:
             part = editor.ready(part)
             if at_end:
-                out = way(editor.scenario, self.at, self.to, self.via, part.run)
+                out = way_of(part, self.at, self.to)
                 part = heading_for(editor, self._going_on(editor, part, out), self.to)
             if at_start:
-                back = way(editor.scenario, self.to, self.at, self.via, part.run)
+                back = way_of(part, self.to, self.at)
                 part = self._coming_from(editor, part, back)
             return part
 
