@@ -19,8 +19,9 @@ import yaml
 
 from spi.errors import InputError
 from tests import oracle
-from tests.agreement import assert_same_optimum, assert_same_verdicts
+from tests.agreement import assert_same_optimum, assert_same_upgrades, assert_same_verdicts
 from tests.random_calendars import dated_draft, mixed_dated_features
+from tests.random_capacity import capacity_draft, mixed_hub_features
 from tests.random_pairings import scenario_of
 from tests.random_scenarios import mixed_features, random_text
 
@@ -29,6 +30,9 @@ PERIODS = (60, 120, "none", 50)
 KINDS = {
     "day": (mixed_features, lambda seed, *features: json.loads(random_text(seed, *features))),
     "calendar": (mixed_dated_features, dated_draft),
+    "dates": (lambda seed: mixed_hub_features(seed, rules=0, dated=1), capacity_draft),
+    "rules": (mixed_hub_features, capacity_draft),
+    "upgrades": (lambda seed: (*mixed_hub_features(seed, rules=0.12), "upgrades"), capacity_draft),
 }
 _SHRINKING_SECONDS = 20
 _ORACLE_WORK = 1  # in CP-SAT's deterministic seconds
@@ -36,6 +40,9 @@ _ORACLE_WORK = 1  # in CP-SAT's deterministic seconds
 
 def compare(draft: Draft, seed: int, periods: tuple[Any, ...], only: str | None) -> str:
     """Says what was compared."""
+    if draft.get("upgrades"):
+        best = assert_same_upgrades(draft, periods, seed)
+        return "infeasible" if not best else "upgrades" if best[2] else "no upgrade"
     if only != "optima":
         assert_same_verdicts(scenario_of(draft), seed, 4)
     if only == "verdicts":

@@ -4,6 +4,7 @@ import json
 import random
 from collections import Counter
 from dataclasses import replace
+from itertools import product
 
 import pytest
 
@@ -11,14 +12,19 @@ import spi
 from spi.timetable.check.verdict import check
 from spi.timetable.model import event_times
 from tests.by_hand import retimed
-from tests.oracle import best_timetable, judge, optimum
+from tests.oracle import best_timetable, best_upgrades, judge, optima_by_upgrades, optimum
 from tests.random_orders import shuffled_scenario
 from tests.random_pairings import scenario_of
+from tests.whole_day.upgrades import built, choices
 
 
 def checked(scenario, trains, patterns):
     """The checker's verdict in the oracle's terms."""
-    verdict, share = check(scenario, trains, patterns), scenario.calendar.share
+    return _figures(scenario, check(scenario, trains, patterns))
+
+
+def _figures(scenario, verdict):
+    share = scenario.calendar.share
     whole = sum(run.value * len(run.running) * share(run.days) for run in scenario.runs.values())
     return None if verdict.violations else (whole - verdict.value, verdict.objective)
 
@@ -40,6 +46,36 @@ def assert_same_optimum(draft, periods, seed=0):
             assert_same(figures, expected, f"optimum at {period}")
             assert_same((result.objective, result.bound), (expected[1],) * 2, f"bound at {period}")
     return expected
+
+
+def assert_same_upgrades(draft, periods, seed=0):
+    """With no budget, and with one that just buys some set or just does not. Returns the former."""
+    optima, shuffled = optima_by_upgrades(draft), shuffled_scenario(json.dumps(draft), seed)
+    rng, costs = random.Random(seed), [cost for _, cost in choices(draft)]
+    for period, budget in product(
+        periods, (None, max(rng.choice(costs) - rng.choice([0, 0.5]), 0))
+    ):
+        expected = best_upgrades(optima, budget)
+        result = spi.compile(shuffled, period=period, budget=budget, workers=1)
+        what = f"{'without' if budget is None else 'with'} a budget at {period}, {budget}"
+        assert_same(result.status, "optimal" if expected else "infeasible", f"status {what}")
+        if expected:
+            figures = _judged_as_built(draft, shuffled, result)
+            assert_same((*figures, result.upgrade_cost or 0), expected, f"optimum {what}")
+            assert_same((result.objective, result.bound), (expected[1],) * 2, f"bound {what}")
+            _judged_as_built(draft, shuffled, replace(result, upgrades=_other_set(rng, draft)))
+    return best_upgrades(optima)
+
+
+def _other_set(rng, draft):
+    return tuple(each["id"] for each in draft["upgrades"] if rng.random() < 0.5)
+
+
+def _judged_as_built(draft, scenario, result):
+    """Both judge the result on the track with its upgrades."""
+    expected = judge(scenario_of(built(draft, result.upgrades)), result.trains, result.patterns)
+    assert_same(_figures(scenario, spi.check(scenario, result)), expected, "verdict as built")
+    return expected or ()
 
 
 def assert_same_verdicts(scenario, seed, nudges):
@@ -79,6 +115,12 @@ def nudged(rng, scenario, trains, patterns):
         own = {run: shifted(times) if run in runs else times for run, times in patterns.items()}
         return with_runs(runs, moved), own
 
+    def changed_for_some(**fields):
+        groups = variants, variants, {victim.run}
+        found = [with_runs(runs, lambda train: replace(train, **fields)) for runs in groups]
+        found.append([replace(t, **fields) if t is victim else t for t in trains])
+        return [(each, patterns) for each in found]
+
     options = [all_moved(variants)] * 3
     if len(variants) > 1:
         options.append(all_moved({victim.run}))
@@ -89,10 +131,11 @@ def nudged(rng, scenario, trains, patterns):
         stop = rng.choice([i for i, track in enumerate(victim.tracks) if track])
         other = rng.choice(scenario.stations[victim.stops[stop].at].tracks).id
         tracks = (*victim.tracks[:stop], other, *victim.tracks[stop + 1 :])
-        options += [
-            (with_runs(runs, lambda train: replace(train, tracks=tracks)), patterns)
-            for runs in (variants, {victim.run})
-        ]
+        options += changed_for_some(tracks=tracks)
+    if victim.vias:
+        stop = rng.choice([i for i, via in enumerate(victim.vias) if via])
+        other = rng.choice([section.id for section in scenario.sections if section.id])
+        options += changed_for_some(vias=(*victim.vias[:stop], other, *victim.vias[stop + 1 :]))
     for shared in (scenario.undivided or scenario).shared:
         if name in shared.sources:
             swap = dict(zip(shared.targets, shared.targets[::-1], strict=True))

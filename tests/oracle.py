@@ -6,11 +6,13 @@ spi's variants only to read and to write timetables.
 """
 
 import math
+from operator import itemgetter
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
 from spi.timetable.model import Call, Train
+from tests.random_pairings import scenario_of
 from tests.whole_day.dates import DAY, DatedTrain
 from tests.whole_day.links import add_links, add_symmetries
 from tests.whole_day.model import SCALE, Day
@@ -18,6 +20,7 @@ from tests.whole_day.sections import add_sections
 from tests.whole_day.stations import add_stations
 from tests.whole_day.trains import add_trains
 from tests.whole_day.units import add_units, forbid_extra_units
+from tests.whole_day.upgrades import built, choices
 
 MOST_WORK = math.inf  # of a solve; fuzzing sets it, to pass over the rare hard scenario
 
@@ -36,6 +39,19 @@ def optimum(scenario, only_headways=None, with_costs=True):
         return _minimise(day, 0) and (0, 0)
     best = _best(day, scenario)
     return best and best[:2]
+
+
+def optima_by_upgrades(draft):
+    """For each set of a mapping's upgrades that has a timetable: its cost, and its optimum."""
+    optima = ((cost, optimum(scenario_of(built(draft, ids)))) for ids, cost in choices(draft))
+    return [(cost, best) for cost, best in optima if best]
+
+
+def best_upgrades(optima, budget=None):
+    """The value that is lost, the objective and the cost; None if no set has a timetable."""
+    figures = [(*best, cost) for cost, best in optima if budget is None or cost <= budget]
+    ranks = itemgetter(0, 2, 1) if budget is None else itemgetter(0, 1, 2)
+    return min(figures, key=ranks, default=None)
 
 
 def best_timetable(scenario):

@@ -34,7 +34,7 @@ def dated_draft(seed, *features):
             return through_draft(number)
         return json.loads(random_text(number, *plain))
 
-    return first_sound(seed, lambda rng, number: with_calendar(rng, day(number), features))
+    return first_sound(seed, lambda rng, more: with_calendar(rng, day(seed + more), features))
 
 
 def mixed_dated_features(seed):
@@ -49,9 +49,9 @@ def mixed_dated_features(seed):
 
 
 def first_sound(seed, make):
-    """`make` takes a generator, and the seed of a day, which changes after some failures."""
+    """`make` takes a generator, and a number that changes only after several failures."""
     for attempt in range(200):
-        draft = make(random.Random(f"sound {seed} {attempt}"), seed + attempt // 8 * 100_003)
+        draft = make(random.Random(f"sound {seed} {attempt}"), attempt // 8 * 100_003)
         with suppress(InputError):
             scenario_of(draft)
             return draft
@@ -163,11 +163,13 @@ def _listed(value):
 
 
 def _shift(item, seconds, *keys):
+    """Clock times. A number is a duration after the first recurrence, and so follows it."""
+
     def later(clock):
         hours, minutes, *_ = map(int, clock.split(":"))
         return format_clock(max(hours * HOUR + minutes * 60 + seconds, 0))
 
-    for key in (each for each in keys if each in item):
+    for key in (each for each in keys if isinstance(item.get(each), str | list)):
         item[key] = list(map(later, item[key])) if key == "skip" else later(item[key])
 
 

@@ -5,7 +5,7 @@ import random
 
 from spi.scenario.read.document import parse_scenario
 
-# Of two exceptions the later counts, so their order stays.
+# Of two exceptions, or two headways, the later counts, so their order stays.
 LISTS = ("sections", "runs", "connections", "dependencies", "turnarounds", "closures", "symmetries")
 
 
@@ -20,21 +20,25 @@ def shuffled_text(text, seed):
         for key in keys:
             own = holder.get(key)
             if isinstance(own, list):
+                holder[key] = own = own[:]
                 rng.shuffle(own)
             elif isinstance(own, dict):
                 holder[key] = dict(rng.sample(list(own.items()), len(own)))
 
-    shuffle(draft, "stations", *LISTS)
+    shuffle(draft, "stations", *LISTS, "upgrades")
     for station in draft["stations"].values():
         shuffle(station, "tracks", "conflicts")
         for part in (*station.get("tracks", {}).values(), *station.get("conflicts", ())):
+            moves = part.get("between")
             shuffle(part, "neighbours", "between")
+            if "back" in part and part["between"] != moves:
+                part["time"], part["back"] = part["back"], part["time"]
     for key in (*LISTS, "exceptions"):
         for item in draft.get(key, ()):
             shuffle(item, "between", "runs", "skip")
             for stop in item.get("stops", ()):
-                shuffle(stop, "track")
-    for link in draft["turnarounds"]:
+                shuffle(stop, "track", "via")
+    for link in draft.get("turnarounds", ()):
         _shuffle_shared(rng, link)
     return json.dumps(draft)
 
