@@ -8,6 +8,7 @@ For a feed, import it with `--dates all --slack 0` and compile it first. This ne
 import argparse
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import spi
@@ -44,9 +45,9 @@ def browse(path: Path) -> None:
             metrics = session.send("Performance.getMetrics")["metrics"]
             return next(each["value"] for each in metrics if each["name"] == "ThreadTime")
 
-        def timed(action, *arguments) -> str:
+        def timed(action: Callable[[str], object], argument: str) -> str:
             start, before = time.perf_counter(), worked()
-            action(*arguments)
+            action(argument)
             page.evaluate(_PAINTED)
             return f"{time.perf_counter() - start:5.2f} s ({worked() - before:.2f} s of CPU)"
 
