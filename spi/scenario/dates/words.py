@@ -1,8 +1,15 @@
-"""Dates and sets of them, as a person would say them."""
+"""Dates and sets of them, as a person would say them.
 
+The report's book/words.js says the same in the browser, and a test holds the two together.
+"""
+
+import re
+from collections.abc import Sequence
 from datetime import date
+from itertools import pairwise
 
-from spi.scenario.dates.compact import compact, stretches
+from spi.scenario.dates.compact import stretches
+from spi.scenario.dates.seasons import DAILY, Season, Weekdays, readings
 from spi.scenario.model import WEEK, Calendar, Days
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -10,6 +17,8 @@ MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July"),
     *("August", "September", "October", "November", "December"),
 )
+_PLAIN_NAME = re.compile(r"[^\W\d]{3,}(?:[- ][^\W\d]+)*")
+_LOOKING_UP = 8  # a name is used only if it saves more letters than this
 
 
 def long_date(day: date) -> str:
@@ -23,25 +32,129 @@ def date_name(calendar: Calendar, index: int) -> str:
 
 
 def in_words(calendar: Calendar, days: Days) -> str:
+    """Such as "Mon to Fri until 9 Jun, not holidays, also 4 Mar". It means exactly these dates."""
+    days &= calendar.every
+    if not days:
+        return "never"
     if calendar.first is None:
-        return _weekdays(tuple(calendar.indices(days)))
-    weekdays, first, last, added, removed = compact(calendar, days)
-    parts = [_weekdays(weekdays)]
-    if calendar.of_weekdays(weekdays) & ~calendar.between(first, last):
-        parts.append(_dates(calendar, calendar.between(first, last)))
-    parts += [f"not {_dates(calendar, removed)}"] if removed else []
-    parts += [f"also {_dates(calendar, added)}"] if added else []
-    return min(", ".join(parts), _dates(calendar, days), key=len)
+        return _listed(_weekdays(days)) if calendar.is_stated else "daily"
+    used: dict[str, Days] = {}
+    best = _shortest(calendar, days, used)
+    for name, own in spoken_names(calendar).items():
+        if own & days in (0, own):
+            words = _shortest(calendar, days, used | {name: own})
+            if len(words) + _LOOKING_UP < len(best):
+                best, used = words, used | {name: own}
+    return best
 
 
-def _weekdays(weekdays: tuple[int, ...]) -> str:
-    if len(weekdays) == WEEK:
-        return "daily"
-    spans = stretches(Calendar(None, WEEK), sum(1 << weekday for weekday in weekdays))
-    names = ([WEEKDAYS[end][:3] for end in dict.fromkeys(span)] for span in spans)
-    return ", ".join(map(" to ".join, names))
+def spoken_names(calendar: Calendar) -> dict[str, Days]:
+    """The named sets whose names can be read out, largest first: `school` is "school days"."""
+    spoken = {}
+    for name, days in sorted(calendar.names.items(), key=lambda each: -calendar.count(each[1])):
+        if _PLAIN_NAME.fullmatch(name) and days & calendar.every:
+            words = re.sub("[-_]", " ", name)
+            spoken[words if words.endswith(("s", "day")) else f"{words} days"] = (
+                days & calendar.every
+            )
+    return spoken
 
 
-def _dates(calendar: Calendar, days: Days) -> str:
-    spans = (dict.fromkeys(span) for span in stretches(calendar, days))
-    return ", ".join(" to ".join(long_date(calendar.date(end)) for end in ends) for ends in spans)
+def _shortest(calendar: Calendar, days: Days, names: dict[str, Days]) -> str:
+    """Each of the named sets lies wholly within the dates, or wholly outside."""
+    settled = 0
+    for own in names.values():
+        settled |= own
+    with_names = [name for name, own in names.items() if own & days]
+    but_names = [name for name, own in names.items() if not own & days]
+
+    def sentence(seasons: list[Season]) -> str:
+        clauses, regular = _clauses(calendar, seasons, days, settled)
+        also = [*with_names, *_dates(calendar, days & ~regular & ~settled, days)]
+        if not clauses:
+            return _listed(also)
+        but = [*but_names, *_dates(calendar, regular & ~days & ~settled, ~days)]
+        odd = (f", {word} {_listed(own)}" for word, own in (("not", but), ("also", also)) if own)
+        return "; ".join(clauses) + "".join(odd)
+
+    return min(map(sentence, readings(calendar, days, settled)), key=len)
+
+
+def _clauses(
+    calendar: Calendar, seasons: list[Season], days: Days, settled: Days
+) -> tuple[list[str], Days]:
+    """One for each weekly pattern, and the dates that they cover together."""
+    spans: dict[Weekdays, list[str]] = {}
+    covered = 0
+    for season in seasons:
+        if not (own := season.days(calendar) & days):
+            continue
+        first, last = calendar.earliest(own), own.bit_length() - 1
+        weekly = Season(season.weekdays, 0, calendar.length - 1).days(calendar)
+        # A season that begins with the period needs no date for that, even after a holiday.
+        missed = calendar.indices(weekly & ~(settled & ~days) & ~calendar.between(first, last))
+        is_late, is_early = any(n < first for n in missed), any(n > last for n in missed)
+        ends = (first if is_late else None, last if is_early else None)
+        spans.setdefault(season.weekdays, []).append(_span(calendar, *ends))
+        covered |= weekly & calendar.between(ends[0] or 0, last if is_early else calendar.length)
+    clauses = [f"{_listed(_weekdays(each))} {_listed(own)}".strip() for each, own in spans.items()]
+    return clauses, covered
+
+
+def _span(calendar: Calendar, first: int | None, last: int | None) -> str:
+    if first is None:
+        return "" if last is None else f"until {_date(calendar, last)}"
+    if last is None:
+        return f"from {_date(calendar, first)}"
+    return (
+        f"on {_date(calendar, first)}" if first == last else f"from {_range(calendar, first, last)}"
+    )
+
+
+def _weekdays(weekdays: Weekdays) -> list[str]:
+    if weekdays == DAILY:
+        return ["daily"]
+    spans = stretches(Calendar(None, WEEK), weekdays)
+    if len(spans) == 2 and spans[0][0] == 0 and spans[1][1] == WEEK - 1:
+        spans = [(spans[1][0], spans[0][1] + WEEK)]  # round the week's end
+    items = []
+    for first, last in spans:
+        names = [WEEKDAYS[n % WEEK][:3] for n in range(first, last + 1)]
+        items += [f"{names[0]} to {names[-1]}"] if len(names) > 2 else names
+    return items
+
+
+def _dates(calendar: Calendar, wanted: Days, allowed: Days) -> list[str]:
+    """A range may run over other dates that are `allowed`. A month is named once, at its end."""
+    spans = []
+    for stretch in stretches(calendar, allowed) if wanted else ():
+        own = calendar.indices(wanted & calendar.between(*stretch))
+        spans += [(own[0], own[-1])] if len(own) > 2 else [(each, each) for each in own]
+    items = [_range(calendar, *span) for span in spans]
+    for n, ((first, _), (_, last)) in enumerate(pairwise(spans)):
+        if _month(calendar, first) == _month(calendar, last):
+            items[n] = re.sub(" [A-Z].*", "", items[n])
+    return items
+
+
+def _range(calendar: Calendar, first: int, last: int) -> str:
+    if first == last:
+        return _date(calendar, first)
+    is_one_month = _month(calendar, first) == _month(calendar, last)
+    start = calendar.date(first).day if is_one_month else _date(calendar, first)
+    return f"{start} to {_date(calendar, last)}"
+
+
+def _date(calendar: Calendar, index: int) -> str:
+    """With its year only if the calendar may have that day of that month twice."""
+    is_plain = calendar.length - 365 <= index < 365
+    text = long_date(calendar.date(index))
+    return text.rpartition(" ")[0] if is_plain else text
+
+
+def _month(calendar: Calendar, index: int) -> tuple[int, str]:
+    return calendar.date(index).year, _date(calendar, index).partition(" ")[2]
+
+
+def _listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
