@@ -36,12 +36,16 @@ class Column(NamedTuple):
     origins: tuple[str, ...] = ()  # where it comes from, if that is beyond the table
     destinations: tuple[str, ...] = ()
 
+    def minute(self, event: int) -> Seconds:
+        """A departure is rounded down, and an arrival up."""
+        is_arrival = event % 2 == 1
+        return (self.times[event] + (59 if is_arrival else 0)) // 60 * 60
+
 
 def day_columns(day: Day) -> list[Column]:
     """A train that divides or joins has one for each portion of its line."""
     cancelled, moved = cancellations(day), set(moved_trains(day))
     journeys = ThroughTrains(day).journeys()
-    journeys += [(train.key,) for train in day.trains if not day.runs[train.run].public]
     journeys += [(train,) for train in cancelled]
     columns: dict[Journey, Column] = {}
     for journey in journeys:
@@ -89,7 +93,7 @@ def _without_repeats(day: Day, columns: dict[Journey, Column]) -> list[Column]:
     return list(columns.values())
 
 
-def working_halts(runs: Sequence[Run]) -> list[Halt]:
+def _all_halts(runs: Sequence[Run]) -> list[Halt]:
     """Where one run hands over to the next, their two stops make one halt."""
     arrivals: list[tuple[int, Stop] | None] = [None]
     departures: list[tuple[int, Stop] | None] = []
@@ -100,8 +104,9 @@ def working_halts(runs: Sequence[Run]) -> list[Halt]:
     return [_halt(*pair) for pair in zip(arrivals, [*departures, None], strict=True)]
 
 
-def public_halts(halts: Sequence[Halt]) -> list[Halt]:
+def public_halts(runs: Sequence[Run]) -> list[Halt]:
     """From where passengers first board to where they last alight. Other stops become passes."""
+    halts = _all_halts(runs)
     boarding = [place for place, halt in enumerate(halts) if halt.mark in ("", "u")]
     alighting = [place for place, halt in enumerate(halts) if halt.mark in ("", "s")]
     if not boarding or not alighting or boarding[0] >= alighting[-1]:
@@ -147,12 +152,11 @@ def _pieces(day: Day, journey: Journey) -> Iterator[Journey]:
 
 
 def _heading(day: Day, piece: Journey) -> str:
-    """Its numbers, or else its runs."""
     stated = (label(day.runs[run].numbers, recurrence) for run, recurrence in piece)
     numbers = list(filter(None, stated))
     if day.runs[piece[0][0]].road:
         return " ".join(["Bus", *numbers])
-    return " → ".join(dict.fromkeys(numbers or (run for run, _ in piece)))
+    return " → ".join(dict.fromkeys(numbers))
 
 
 def _public_stations(run: Run) -> list[str]:

@@ -11,7 +11,6 @@ from spi.analysis.units import circulation
 from spi.compiler.projection import Projection
 from spi.report.colours import LineColour
 from spi.report.dates.data import calendar_data
-from spi.report.lines import COLUMNS, LineTable, Timetables
 from spi.report.numbering import Data, Numbers
 from spi.report.passengers import passenger_data, perception
 from spi.report.places import stated_at
@@ -34,7 +33,6 @@ def page_data(
     result: Result,
     projection: Projection,
     colours: Mapping[str, LineColour],
-    tables: Timetables,
     simulation: Simulation | None,
     date: int | None,
 ) -> Data:
@@ -43,11 +41,11 @@ def page_data(
         Numbers(scenario, colours),
         scenario.calendar.is_stated and bool(day.patterns),
     )
+    named = {run.line for run in scenario.runs.values()}
     data = {
         "name": scenario.name,
         "resolution": scenario.resolution,
         "period": scenario.period,
-        "columns": COLUMNS,
         "stations": list(map(_station, scenario.stations.values(), positions(scenario))),
         "sections": [
             {"ends": [numbers.station[at] for at in each.between]}
@@ -67,12 +65,10 @@ def page_data(
             for each in scenario.closures
         ],
         "lines": [
-            {"name": name, "fill": colour.fill, "text": colour.text}
+            {"name": name, "fill": colour.fill, "text": colour.text, "isNamed": name in named}
             for name, colour in colours.items()
         ],
         "runs": _runs(day, numbers),
-        "tables": [_table(table, numbers) for table in tables.public],
-        "workingTables": [_table(table, numbers) for table in tables.working],
         "links": _links(day, numbers),
         "turns": _turns(day, numbers),
         "units": [] if has_calendar else _units(day, numbers),
@@ -185,27 +181,6 @@ def _run(day: Day, run: Run, numbers: Numbers) -> Data:
         supplements=_by_place(stop.supplement for stop in stops),
         noBoarding=[i for i, stop in enumerate(stops) if not (stop.public and stop.boarding)],
         noAlighting=[i for i, stop in enumerate(stops) if not (stop.public and stop.alighting)],
-    )
-
-
-def _table(table: LineTable, numbers: Numbers) -> Data:
-    courses = {placed.course: placed.column.runs for placed in table.trains}
-    columns = [placed.column for placed in table.trains]
-
-    def by_column(stations: Iterable[Sequence[str]]) -> dict[int, object]:
-        return _by_place([numbers.station[at] for at in own] for own in stations)
-
-    return {
-        "line": numbers.line[table.line],
-        "courses": [[numbers.run[key] for key in courses[n]] for n in range(len(courses))],
-        "rows": [
-            (numbers.station[row.station], row.kind, row.events, row.marks) for row in table.rows
-        ],
-        "trains": [(placed.course, *placed.column.recurrences) for placed in table.trains],
-    } | _stated(
-        headings=_by_place(each.heading != each.runs[0] and each.heading for each in columns),
-        origins=by_column(column.origins for column in columns),
-        destinations=by_column(column.destinations for column in columns),
     )
 
 

@@ -1,4 +1,4 @@
-"""A table for each line and direction: stations down, trains across."""
+"""A table for each line and direction, for those who read the report without scripts."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -7,13 +7,13 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from spi.report.columns import Column, Halt, Mark, day_columns, public_halts, working_halts
+from spi.report.columns import Column, Halt, Mark, day_columns, public_halts
 from spi.report.folding import PlacedColumn, folded
 from spi.scenario.model import Seconds
 from spi.timetable.day import Day
 from spi.timetable.grouping import grouped
 
-COLUMNS = 14  # fit across A4
+_COLUMNS = 14  # fit across A4
 _LONG_DWELL = 120  # from here on, a table shows the arrival too
 
 
@@ -42,6 +42,7 @@ class LineTable:
     """The timetable of one line in one direction."""
 
     line: str
+    is_named: bool  # otherwise `line` is a run's id, which passengers do not know
     rows: list[TableRow]
     trains: list[PlacedColumn]
 
@@ -57,34 +58,21 @@ class LineTable:
     def pages(self) -> list[list[PlacedColumn | str]]:
         """Text stands for the trains that are folded away."""
         shown = folded(self.trains)
-        return [shown[first : first + COLUMNS] for first in range(0, len(shown), COLUMNS)]
+        return [shown[first : first + _COLUMNS] for first in range(0, len(shown), _COLUMNS)]
 
 
-class Timetables(NamedTuple):
-    """The tables for passengers, and those for staff."""
-
-    public: list[LineTable]
-    working: list[LineTable]  # only of the lines that keep a train or a stop from the public
-
-
-def line_tables(day: Day) -> Timetables:
+def line_tables(day: Day) -> list[LineTable]:
     runs = day.runs
     place = {run: index for index, run in enumerate(runs)}
     by_runs = grouped(day_columns(day), lambda column: column.runs)
-    public, working = defaultdict(list), defaultdict(list)
+    by_line = defaultdict(list)
     for keys in sorted(by_runs, key=lambda keys: [place[key] for key in keys]):
         first = runs[keys[0]]
-        halts = working_halts([runs[key] for key in keys])
-        working[first.line_name].append(Course(halts, by_runs[keys]))
-        if first.public and (shown := public_halts(halts)):
-            public[first.line_name].append(Course(shown, by_runs[keys]))
-    differing = {line: own for line, own in working.items() if own != public.get(line)}
-    return Timetables(_tables(public), _tables(differing))
-
-
-def _tables(by_line: dict[str, list[Course]]) -> list[LineTable]:
+        if first.public and (halts := public_halts([runs[key] for key in keys])):
+            by_line[first.line_name].append(Course(halts, by_runs[keys]))
+    named = {run.line for run in runs.values()}
     return [
-        _table(line, direction)
+        LineTable(line, line in named, *_rows_and_trains(direction))
         for line, courses in by_line.items()
         for direction in _directions(courses)
     ]
@@ -123,7 +111,7 @@ def _merged_halts(courses: list[Course]) -> list[tuple[str, dict[int, Halt]]]:
     return merged
 
 
-def _table(line: str, courses: list[Course]) -> LineTable:
+def _rows_and_trains(courses: list[Course]) -> tuple[list[TableRow], list[PlacedColumn]]:
     # One train stands for its course: one that keeps to the pattern, if there is any.
     times = [min(each.columns, key=lambda column: column.state).times for each in courses]
     firsts = [each.halts[0].departure or 0 for each in courses]
@@ -150,4 +138,4 @@ def _table(line: str, courses: list[Course]) -> LineTable:
         for n, course in enumerate(courses)
         for column in course.columns
     )
-    return LineTable(line, rows, sorted(placed))
+    return rows, sorted(placed)

@@ -26,26 +26,30 @@ from spi.report.places import shortened, stated_at, without_folders
 from spi.scenario.dates.words import date_name
 from spi.scenario.times import format_clock
 from spi.timetable.check.verdict import costs_of
+from spi.timetable.dated import day_on
 from spi.timetable.day import Day
 from spi.timetable.model import Result
 
 _PAGE_SCRIPTS = (
-    "page/dom", "page/names", "page/data", "calendar/dates", "calendar/cut", "calendar/bar",
-    "page/search",
+    "page/dom", "page/names", "page/data", "calendar/dates", "calendar/words", "calendar/cut",
+    "calendar/bar", "page/search",
 )  # fmt: skip
 # These run again for each date that is chosen.
 _SCRIPTS = (
     "page/day", "page/through", "calendar/calendar", "views/trackuse",
     "drawing/charts", "trains/train",
     "trains/itinerary", "drawing/mapframe", "drawing/map", "views/overview", "graph/corridor",
-    "graph/rings", "graph/diagramframe", "graph/diagram", "graph/graph", "timetables/timetables",
-    "timetables/columns", "stations/poster", "stations/occupation", "stations/station",
+    "graph/rings", "graph/diagramframe", "graph/diagram", "graph/graph",
+    "book/periods", "book/journeys", "book/ranks", "book/alignment", "book/corridors",
+    "book/columns", "book/folds", "book/key", "book/paper", "timetables/rows", "timetables/blocks",
+    "timetables/timetables", "stations/events", "stations/departures", "stations/poster",
+    "stations/occupation", "stations/station",
     "views/changes", "passengers/routing", "passengers/travel", "passengers/traveltimes",
     "passengers/matrix", "passengers/finder", "passengers/loads", "passengers/passengers",
     "views/links", "views/sections", "views/circulation", "views/units", "views/delays",
     "views/compiled",
 )  # fmt: skip
-_STYLES = ("page", "tables", "diagrams", "calendar", "print", "passengers")
+_STYLES = ("page", "tables", "diagrams", "calendar", "print", "book", "passengers")
 
 
 class PageView(NamedTuple):
@@ -66,8 +70,9 @@ def render_report(
 ) -> str:
     """The result must have passed the checker. `date` opens first, and is the simulation's."""
     scenario = day.scenario
-    colours, tables = line_colours(scenario), line_tables(day)
-    data = page_data(day, result, projection, colours, tables, simulation, date)
+    colours = line_colours(scenario)
+    data = page_data(day, result, projection, colours, simulation, date)
+    opens = data["calendar"]["opens"] if data["calendar"] else 0
     # Only `<` can end a script element or open a comment in it.
     embedded = json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     page = _environment().get_template("index.html.j2")
@@ -82,7 +87,8 @@ def render_report(
         asked=data["asked"],
         warnings=[shortened(scenario, each) for each in scenario.warnings],
         stated_at=partial(stated_at, scenario),
-        tables=tables.public,
+        tables=line_tables(day_on(day, opens) if data["calendar"] else day),
+        tables_date=data["calendar"] and date_name(scenario.calendar, opens),
         colours=colours,
         diagram=conflict_diagram(result.explanation.conflict),
         diff_rows=diff_rows(without_folders(scenario, result.explanation.diff)),

@@ -48,9 +48,10 @@ def test_names_are_used_where_they_help_and_can_be_read_out():
     holidays = days_of("27Dec 3Jan 14Apr 17Apr 1May 25May")
     school = days_of("Mon-Fri !14Feb..25Feb !1Jul..20Aug") & ~holidays
     odd = days_of("3Mar 9May 7Jun 1Aug")
-    calendar = Calendar(YEAR.first, 364, {"holidays": holidays, "school": school, "s17": odd})
+    names = {"holidays": holidays, "school": school, "s17": odd, "on-Fri-Sat": odd}
+    calendar = Calendar(YEAR.first, 364, names | {"workdays": days_of("Mon-Fri") & ~holidays})
     assert in_words(calendar, days_of("Mon-Fri") & ~holidays) == "Mon to Fri, not holidays"
-    assert in_words(calendar, days_of("Sun") | holidays) == "Sun, also holidays"
+    assert in_words(calendar, days_of("Sun") | holidays) == "Sun and holidays"
     assert in_words(calendar, school) == "school days"
     assert in_words(calendar, odd) == "3 Mar, 9 May, 7 Jun and 1 Aug"
 
@@ -75,7 +76,8 @@ def meaning(calendar, words):
     for clause in words.split("; "):
         weekdays, *spans = re.split(r"(?:,| and)? (?=from|until|on)", clause)
         within = sum(span(calendar, each) for each in spans) if spans else calendar.every
-        days |= within & sum(parse_term(each, calendar) for each in items(weekdays))
+        for each in items(weekdays):
+            days |= within & (spoken_names(calendar).get(each) or parse_term(each, calendar))
     return days & ~listed(calendar, but) | listed(calendar, also)
 
 

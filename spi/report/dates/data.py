@@ -7,7 +7,7 @@ from spi.report.dates.units import dated_handovers
 from spi.report.dates.works import works_of
 from spi.report.numbering import Data, Numbers
 from spi.report.places import stated_at
-from spi.scenario.dates.words import in_words
+from spi.scenario.dates.words import spoken_names
 from spi.timetable.day import Day
 
 
@@ -34,11 +34,13 @@ def calendar_data(day: Day, numbers: Numbers, opens: int | None) -> Data:
             {"what": what, "where": stated_at(scenario, *place)} | numbers.dated(days)
             for what, days, place in works_of(scenario)
         ],
+        "names": [
+            {"name": name} | numbers.dated(days) for name, days in spoken_names(calendar).items()
+        ],
         "handovers": _handovers(day, numbers) if scenario.possible_turnarounds else None,
     }
     return data | {
         "sets": [f"{days:x}" for days in numbers.sets],
-        "words": [in_words(calendar, days) if days else "never" for days in numbers.sets],
     }
 
 

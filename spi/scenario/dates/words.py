@@ -17,7 +17,13 @@ MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July"),
     *("August", "September", "October", "November", "December"),
 )
-_PLAIN_NAME = re.compile(r"[^\W\d]{3,}(?:[- ][^\W\d]+)*")
+_PLAIN_NAME = re.compile(r"[^\W\d]{3,}( [^\W\d]+)*")
+# "Sat, not sundays" would be true, and no help. Imports name their sets in such words too.
+_RESTATING = re.compile(
+    rf"\b({'|'.join(f'{name}|{name[:3]}' for name in (*WEEKDAYS, *MONTHS))}"
+    r"|week|weekday|weekend|workday|some)s?\b",
+    re.IGNORECASE,
+)
 _LOOKING_UP = 8  # a name is used only if it saves more letters than this
 
 
@@ -52,11 +58,10 @@ def spoken_names(calendar: Calendar) -> dict[str, Days]:
     """The named sets whose names can be read out, largest first: `school` is "school days"."""
     spoken = {}
     for name, days in sorted(calendar.names.items(), key=lambda each: -calendar.count(each[1])):
-        if _PLAIN_NAME.fullmatch(name) and days & calendar.every:
-            words = re.sub("[-_]", " ", name)
-            spoken[words if words.endswith(("s", "day")) else f"{words} days"] = (
-                days & calendar.every
-            )
+        words = re.sub("[-_]", " ", name)
+        if _PLAIN_NAME.fullmatch(words) and not _RESTATING.search(words) and days & calendar.every:
+            said = words if words.lower().endswith(("day", "days")) else f"{words} days"
+            spoken[said] = days & calendar.every
     return spoken
 
 
@@ -74,6 +79,10 @@ def _shortest(calendar: Calendar, days: Days, names: dict[str, Days]) -> str:
         if not clauses:
             return _listed(also)
         but = [*but_names, *_dates(calendar, regular & ~days & ~settled, ~days)]
+        if also and also == with_names and not but and len(seasons) == 1:
+            weekdays = _weekdays(seasons[0].weekdays)
+            if clauses == [_listed(weekdays)]:
+                return _listed([*weekdays, *also])
         odd = (f", {word} {_listed(own)}" for word, own in (("not", but), ("also", also)) if own)
         return "; ".join(clauses) + "".join(odd)
 

@@ -11,7 +11,7 @@ const dateSets = calendar?.sets.map((digits) => BigInt(`0x${digits}`));
 
 const datesOf = (item) => dateSets[item.days];
 const hasDate = (dates, date) => ((dates >> BigInt(date)) & 1n) === 1n;
-const daysInWords = (item) => calendar.words[item.days];
+const daysInWords = (item) => datesInWords(datesOf(item));
 
 // By date, then by set: thousands of runs ask, and share few sets.
 const setsOnDate = [];

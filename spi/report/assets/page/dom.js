@@ -29,6 +29,14 @@ const range = (start, end, step = 1) =>
 const shortened = (text, length) => (text.length > length ? `${[...text].slice(0, length - 1).join("")}…` : text);
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const unique = (values) => [...new Set(values)];
+function groupsOf(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) {
+    const key = keyOf(item);
+    (groups.get(key) ?? groups.set(key, []).get(key)).push(item);
+  }
+  return [...groups.values()];
+}
 const once = (make) => { let made; return () => (made ??= make()); };
 // Each figure is a name, a value and what it means.
 const figureList = (figures) => html("dl", { class: "figures" }, figures.filter(Boolean).map(([name, value, unit]) =>

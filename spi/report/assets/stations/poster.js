@@ -1,116 +1,144 @@
-// What passengers see of a station.
+// A station's departures, on pages to hang up.
 
-// A train leaves for them if they may board it and alight later, and arrives if they may alight.
-function publicEventsAt(station) {
-  const events = [];
-  for (const run of placedRuns) {
-    run.stops.forEach((at, stop) => {
-      if (at !== station) return;
-      for (const recurrence of scheduled(run)) {
-        const train = trainOf(run, recurrence);
-        const add = (event, more) =>
-          events.push({
-            train,
-            stop,
-            time: timeOfTrain(train, event),
-            state: stateOf(train),
-            ...more,
-          });
-        const ways = takesUp(run, stop) ? onwardCalls(train, stop) : [];
-        if (setsDown(run, stop))
-          add(2 * stop - 1, { leaves: false, ends: !ways.length && !train.after.length });
-        if (ways.length) add(2 * stop, { leaves: true, ways });
-      }
-    });
-  }
-  return events.sort((a, b) => a.time - b.time);
-}
+const HOUR_HEIGHT = 19; // of an hour's heading
 
-// The last station that all portions share, if the train divides on the way.
-function dividingStation(train) {
-  const parts = linkedTrains(train, "after", isPublic);
-  const trunk = parts.find(({ after }) => after.filter(isPublic).length > 1);
-  return trunk && destinationOf(trunk.run);
-}
-
-function departureEntry({ train, stop, ways, state }) {
+function posterLine(departure, period, notes, trackWord) {
+  const { train, time, state, to, remarks } = departure;
   const { run, recurrence } = train;
-  const ends = stationNames(lastStations(ways));
-  const onTheWay = unique(ways.flatMap((way) => way.slice(0, -1).map(stationOfCall)));
-  const via = stationNames(onTheWay.filter((at) => isMajor(at) || onTheWay.length < 6).slice(0, 3));
-  const to = run.headsign || ends.join(" / ");
-  const divides = dividingStation(train);
-  const offset = run.moved?.[recurrence]?.[2 * stop];
-  const remarks = [
-    run.road && "bus",
-    !ends.every((end) => folded(to).includes(folded(end))) && `ends at ${ends.join(" / ")}`,
-    divides && `divides at ${divides}`,
-    stop > 0 && !setsDown(run, stop) && "only takes up",
-    offset && `usually ${minuteClock(timeOfTrain(train, 2 * stop) - offset)}`,
-  ];
-  return {
-    to,
-    via: via.join(", "),
-    remarks: remarks.filter(Boolean).join("; "),
-    track: state === "cancelled" ? "" : trackOf(run, stop),
-  };
-}
-
-function posterLine(departure) {
-  const { train, time, state, to, via, remarks, track } = departure;
-  const shown = minuteClock(time);
-  return html(
+  const { symbol, note: when, isRare } = notes.days(departure.dates, period.dates);
+  const footnotes = [when, ...departure.notes.map((text) => notes.footnote(text))].filter(Boolean);
+  const [track, ...others] = tracksOfDeparture(departure);
+  const elsewhere = others
+    .filter(({ name }) => name)
+    .map(({ name, dates }) => notes.dated(`Leaves from ${trackWord.toLowerCase()} ${name}`, dates));
+  const [shown, via] = [publicClock(time), viaOf(departure)];
+  const element = html(
     "li",
-    { class: state },
-    state === "cancelled"
-      ? html("s", null, shown)
-      : trainButton(train.run, train.recurrence, shown),
-    html("span", { class: "service" }, badge(train.run.line), html("small", null, numberOf(train))),
+    { class: [state, isRare && "rare"].filter(Boolean).join(" ") },
+    state === "cancelled" ? html("s", null, shown) : trainButton(run, recurrence, shown),
+    html(
+      "span",
+      { class: "service" },
+      namedLines([run.line]).map((line) => lineLabel(line, 16)),
+      html("small", null, numberOf(train)),
+    ),
     html(
       "span",
       { class: "way" },
+      html("span", { class: "when" }, [symbol, ...footnotes].filter(Boolean).map(symbolOf)),
       html("b", null, to),
       " ",
       tag(state),
-      html("small", null, via),
+      via && html("small", null, `via ${via}`),
       remarks && html("small", { class: "remark" }, remarks),
     ),
-    track && html("span", { class: "track" }, track),
+    html("span", { class: "track" }, track.name, elsewhere.map(symbolOf)),
   );
+  const key = withTheirNames([
+    notes.unmarked(period.dates),
+    symbol,
+    ...footnotes,
+    ...elsewhere,
+    isRare && signs.rare,
+    calendar && time >= DAY && signs.night,
+  ]);
+  return { element, key, hour: Math.floor(time / 3600), hasTrack: !!track.name };
 }
 
-function poster(station, events) {
-  const title = `Departures from ${stations[station].name}`;
-  const departures = events
-    .filter(({ leaves }) => leaves)
-    .map((each) => ({ ...each, ...departureEntry(each) }));
-  const trackWord = stations[station].tracks ? "Track" : "Platform";
-  const blocks = hours.map((hour) => {
-    const own = departures.filter(({ time }) => Math.floor(time / 3600) === hour);
-    const heading = [
-      minuteClock(hour * 3600),
-      own.some(({ track }) => track) && html("span", null, trackWord),
+// A page has two lanes. The first takes what fits in `room`; each repeats the hour that it begins in.
+function lanesOf(items, room) {
+  const lanes = [{ items: [], height: 0 }];
+  for (const item of items) {
+    const height = (lane) =>
+      item.height + (lane.items.at(-1)?.hour === item.hour ? 0 : HOUR_HEIGHT);
+    if (lanes.length < 2 && lanes[0].items.length && lanes[0].height + height(lanes[0]) > room) {
+      lanes.push({ items: [], height: 0 });
+    }
+    lanes.at(-1).height += height(lanes.at(-1));
+    lanes.at(-1).items.push(item);
+  }
+  return lanes;
+}
+
+function drawnLane({ items }, trackWord) {
+  const ofHour = (own) => {
+    const { hour } = own[0];
+    const name = html("span", { class: hour >= 24 && "night" }, publicClock(hour * 3600));
+    const track = own.some(({ hasTrack }) => hasTrack) && html("small", null, trackWord);
+    return [
+      html("h3", null, name, track),
+      html(
+        "ol",
+        null,
+        own.map(({ element }) => element),
+      ),
     ];
-    return own.length > 0 && [html("h3", null, heading), html("ol", null, own.map(posterLine))];
-  });
-  const rows = () => [
-    ["Departure", "Line", "Run", "To", "Via", "Number", trackWord, "Remarks"],
-    ...departures.map(({ train, time, state, to, via, remarks, track }) => [
-      clock(time),
-      lines[train.run.line].name,
-      train.run.id,
-      to,
-      via,
-      numberOf(train),
-      track,
-      [state, remarks].filter(Boolean).join("; "),
-    ]),
+  };
+  return html("div", { class: "lane" }, groupsOf(items, ({ hour }) => hour).map(ofHour));
+}
+
+function posterPages(title, departures, period, trackWord) {
+  const [head, notes] = [{ title, validity: validityOf(period) }, footnotesFor(period)];
+  const items = departures.map((each) => posterLine(each, period, notes, trackWord));
+  heightsOf(
+    items.map(({ element }) => element),
+    "lane",
+  ).forEach((height, n) => (items[n].height = height));
+  measureKey(items.flatMap(({ key }) => key));
+  const fit = (own, room) => lanesOf(own, room).every(({ height }) => height <= room);
+  function body({ items: own }) {
+    let room = Math.floor(lanesOf(own, Infinity)[0].height / 2);
+    while (!fit(own, room)) room++;
+    return html(
+      "div",
+      { class: "poster" },
+      lanesOf(own, room).map((lane) => drawnLane(lane, trackWord)),
+    );
+  }
+  return drawnPages(head, inPages(items, roomUnder(head) - 10, fit), body);
+}
+
+function posterRows(departures, period, trackWord) {
+  const row = (each) => [
+    minuteClock(each.time),
+    lines[each.train.run.line].name,
+    each.train.run.id,
+    each.to,
+    viaOf(each),
+    numberOf(each.train),
+    tracksOfDeparture(each)
+      .map(({ name }) => name)
+      .filter(Boolean)
+      .join(" / "),
+    [each.state, each.remarks, ...each.notes].filter(Boolean).join("; "),
+    ...(calendar ? [datesInWords(each.dates, isOneDate(period) ? wholePeriod() : period)] : []),
   ];
-  if (!departures.length) return [titled(title), note("No train takes on passengers here.")];
+  const headings = ["Departure", "Line", "Run", "To", "Via", "Number", trackWord, "Remarks"];
+  return [[...headings, ...(calendar ? ["Days"] : [])], ...departures.map(row)];
+}
+
+// Without the charts above it.
+function printPoster() {
+  document.body.classList.add("poster-only");
+  addEventListener("afterprint", () => document.body.classList.remove("poster-only"), {
+    once: true,
+  });
+  print();
+}
+
+function poster(station, periodKey, onperiod) {
+  const [title, period] = [`Departures from ${stations[station].name}`, chosenPeriod(periodKey)];
+  const departures = departuresFrom(station, period);
+  const trackWord = stations[station].tracks ? "Track" : "Platform";
+  const rows = () => posterRows(departures, period, trackWord);
+  const actions = departures.length > 0 && [csvButton(title, rows), printButton(printPoster)];
   return html(
     "div",
-    { class: "sheet" },
-    titled(title, csvButton(title, rows)),
-    html("div", { class: "poster" }, blocks),
+    { class: isOneDate(period) ? "book sheet" : "book sheet all-dates" },
+    html("h2", { class: "screen-only" }, "Departure poster"),
+    controls(periodControls(periodKey, onperiod), actions),
+    departures.length
+      ? posterPages(title, departures, period, trackWord)
+      : note("No train takes on passengers here."),
   );
 }

@@ -66,7 +66,7 @@ function standingChart(points, platforms, width, from, to) {
 views.station = (parameters, width) => {
   const station = stationNumber.get(parameters.at) ?? calls.indexOf(largest(calls)), { id, name, platforms } = stations[station];
   const hour = hours.includes(Number(parameters.hour)) ? Number(parameters.hour) : busiestHour;
-  const wholeDay = parameters.day === "1", open = (change) => go("station", { at: id, hour, day: wholeDay ? 1 : null, ...change });
+  const wholeDay = parameters.day === "1", open = (change) => go("station", { at: id, hour, day: wholeDay ? 1 : null, period: parameters.period, ...change });
   if (calendar) remember("station", { hour, ...parameters, at: id }); // for the next date
   const events = publicEventsAt(station), holdings = holdingsAt(station), points = standing(holdings), half = width > 692 ? (width - 40) / 2 : width;
   const most = largest(points.map(([, count]) => count), 0), peak = points.find(([, count]) => count === most);
@@ -81,6 +81,6 @@ views.station = (parameters, width) => {
         figure("Trains standing through the day", standingChart(quarterHourPeaks(points), platforms, half, firstHour * 3600, (lastHour + 1) * 3600),
           `The peak of each quarter hour. At most ${most} at once${peak ? `, first at ${clock(peak[0])}` : ""}. Turning units count.${platforms ? ` Red: its ${counted(platforms, "platform")}.` : ""}`),
         figure(`Trains standing from ${minuteClock(hour * 3600)}`, standingChart(points, platforms, half, hour * 3600, hour * 3600 + 3600)))),
-    poster(station, events),
+    poster(station, parameters.period, (period) => open({ period })),
   ];
 };

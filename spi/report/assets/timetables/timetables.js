@@ -1,28 +1,136 @@
-// The folded tables are in the page already, so that they read without scripts. This adds the full ones.
-views.timetables = (parameters) => {
-  const hasPublic = (number) => data.tables.some((table) => table.line === number);
-  const asked = lines.findIndex(({ name }) => name === parameters.line), line = asked < 0 ? data.tables[0]?.line ?? 0 : asked;
-  const unfolded = parameters.all === "1", working = parameters.working === "1" || (!hasPublic(line) && data.workingTables.some((table) => table.line === line));
-  document.querySelectorAll(".line-table.shown").forEach((article) => article.classList.remove("shown"));
-  document.querySelectorAll("#timetables .added").forEach((element) => element.remove());
-  const ofLine = (tables) => tables.filter((table) => table.line === line);
-  const own = working && ofLine(data.workingTables).length ? ofLine(data.workingTables) : ofLine(data.tables);
-  if (working) fill($("#timetables"), null, own.map(workingTable));
-  for (const table of working ? [] : own) {
-    const article = $(`#table-${data.tables.indexOf(table)}`);
-    article.classList.add("shown");
-    $(".folded", article).hidden = unfolded;
-    if (unfolded) $(".folded", article).after(html("div", { class: "added" }, fullTable(table, false)));
+// The timetable book: a corridor, a line, or the trains between two stations.
+
+function corridorPages(corridor, tables, { period, isWorking, isFolded }) {
+  const columns = tables.flatMap((table) => table.columns);
+  const ownLines = unique(columns.flatMap((column) => column.lines)).sort((a, b) => a - b);
+  const head = {
+    number: corridor.number,
+    title: corridor.ends.join(" – "),
+    subtitle: () => [
+      isWorking && "Working timetable ",
+      namedLines(ownLines).map((line) => lineLabel(line)),
+    ],
+    validity: validityOf(period),
+  };
+  const room = roomUnder(head);
+  const notes = footnotesFor(period);
+  const options = { period, notes, room, showsLines: ownLines.length > 1, isWorking, isFolded };
+  const blocks = tables.flatMap((table) => blocksOf(table, options));
+  const elementsOf = (items) => items.map(({ element }) => element);
+  heightsOf(elementsOf(blocks), "").forEach((height, n) => (blocks[n].height = height));
+  const fit = (items, left) => sum(items.map(({ height }) => height)) <= left;
+  return drawnPages(head, inPages(blocks, room, fit), ({ items }) => elementsOf(items));
+}
+
+// What the address asks for: its `corridors`, its `value` in the list of tables, and its `name`.
+function chosenTables(parameters, isWorking) {
+  const courses = isWorking ? workingCourses() : publicCourses();
+  const all = numberedCorridors(isWorking);
+  const line = lines.findIndex(({ name }) => name === parameters.line);
+  const [from, to] = [parameters.from, parameters.to].map((id) => stationNumber.get(id));
+  const named = (corridor, value) => ({
+    corridors: [corridor],
+    value,
+    name: corridor.ends.join(" – "),
+  });
+  if (line >= 0) {
+    return {
+      corridors: corridorsOfLine(courses, line),
+      value: `line ${line}`,
+      name: lines[line].name,
+    };
   }
-  const csvRows = () => own.flatMap((table, i) => [...(i ? [[]] : []), ...tableAsRows(table, working)]);
-  const open = (change) => go("timetables", { line: lines[line].name, all: unfolded ? 1 : null, working: working ? 1 : null, ...change });
-  const choices = lines.filter((_, number) => working || number === line || hasPublic(number));
-  return [
-    controls(
-      picker("Line", choices.map(({ name }) => [name, name]), lines[line].name, (name) => open({ line: name })),
-      picker("Timetable", [["", "Public"], ["1", "Working"]], working ? "1" : "", (kind) => open({ working: kind, line: hasPublic(line) ? lines[line].name : null })),
-      !working && button(unfolded ? "Fold regular stretches" : "Unfold all trains", () => open({ all: unfolded ? null : 1 }), { name: "fold" }),
-      csvButton(lines[line].name, csvRows)),
-    own.length === 0 && note("No train of this line runs."),
+  if (from != null && to != null && from !== to)
+    return named(corridorBetween(courses, from, to), "between");
+  if (parameters.table === "all" || !all.length)
+    return { corridors: all, value: "table all", name: "Timetables" };
+  const corridor = all[parameters.table - 1] ?? all[0];
+  return named(corridor, `table ${corridor.number}`);
+}
+
+function tablePicker(chosen, isWorking, open) {
+  const all = numberedCorridors(isWorking);
+  const courses = isWorking ? workingCourses() : publicCourses();
+  const running = new Set(courses.flatMap((course) => course.runs.map((run) => run.line)));
+  const options = [
+    ...(chosen.value === "between" ? [["between", chosen.name]] : []),
+    ...all.map(({ number, ends }) => [`table ${number}`, `${number}  ${ends.join(" – ")}`]),
+    ["table all", "All tables"],
+    ...lines
+      .map(({ name }, line) => [`line ${line}`, `Only ${name}`])
+      .filter(([value], line) => running.has(line) || value === chosen.value),
   ];
+  return picker("Table", options, chosen.value, (value) => {
+    const [kind, which] = value.split(" ");
+    open(kind === "line" ? { line: lines[which].name } : { table: which });
+  });
+}
+
+function endPickers(corridor, parameters, open) {
+  const [from, to] = [0, -1].map((end) => stations[corridor?.way.at(end)]?.id);
+  const ends = { from: parameters.from ?? from, to: parameters.to ?? to };
+  return Object.entries({ from: "From", to: "To" }).map(([end, label]) =>
+    picker(label, stationOptions, ends[end], (at) => open({ ...ends, [end]: at })),
+  );
+}
+
+// The two kinds of timetable number their corridors apart.
+function counterpartOf({ way }, isWorking) {
+  const all = numberedCorridors(isWorking);
+  const shared = all.map((other) => other.way.filter((at) => way.includes(at)).length);
+  return shared.indexOf(largest(shared)) + 1;
+}
+
+function isOnlyForStaff(name) {
+  const own = page.runs.filter((run) => name == null || lines[run.line].name === name);
+  return own.length > 0 && own.every((run) => run.notPublic);
+}
+
+views.timetables = (parameters) => {
+  const isWorking = parameters.working === "1" || isOnlyForStaff(parameters.line);
+  const [isFolded, period] = [parameters.all !== "1", chosenPeriod(parameters.period)];
+  const chosen = chosenTables(parameters, isWorking);
+  const book = chosen.corridors
+    .map((corridor) => [corridor, tablesOf(corridor, period, isWorking)])
+    .filter(([, tables]) => tables.length);
+  const change = (more) => go("timetables", { ...parameters, ...more });
+  const open = (which) => change({ table: null, line: null, from: null, to: null, ...which });
+  function openKind(working) {
+    const isNumbered = /^table \d/.test(chosen.value);
+    const table = isNumbered ? counterpartOf(chosen.corridors[0], working) : parameters.table;
+    change({ working, table, line: isOnlyForStaff(parameters.line) ? null : parameters.line });
+  }
+  const rowsOf = (table, n) => [...(n ? [[]] : []), ...tableAsRows(table, period, isWorking)];
+  const csvRows = () => book.flatMap(([, tables]) => tables).flatMap(rowsOf);
+  const options = { period, isWorking, isFolded };
+  return html(
+    "div",
+    { class: isOneDate(period) ? "book" : "book all-dates" },
+    controls(
+      tablePicker(chosen, isWorking, open),
+      endPickers(chosen.corridors[0], parameters, open),
+      picker(
+        "Timetable",
+        [
+          ["", "Public"],
+          ["1", "Working"],
+        ],
+        isWorking ? "1" : "",
+        openKind,
+      ),
+    ),
+    controls(
+      periodControls(parameters.period, (key) => change({ period: key })),
+      button(
+        isFolded ? "Unfold all trains" : "Fold regular stretches",
+        () => change({ all: isFolded ? 1 : null }),
+        { name: "fold" },
+      ),
+      csvButton(chosen.name, csvRows),
+      printButton(),
+    ),
+    book.map(([corridor, tables]) => corridorPages(corridor, tables, options)),
+    book.length === 0 &&
+      note(isOneDate(period) ? "No train runs here." : "No train runs here on these dates."),
+  );
 };

@@ -1,0 +1,80 @@
+// Symbols and footnotes. An entry of a key has a `symbol` and its `text`; a page lists those it uses.
+
+const SIGNS = Object.entries({
+  "|": "Does not call here.",
+  a: "Arrival time.",
+  s: "Only sets down.",
+  u: "Only takes up.",
+  x: "Stops on request.",
+  p: "Passes.",
+  o: "Stops, but not for passengers.",
+  track: "Track or platform.",
+  night: "After midnight. The days are those of the evening before.",
+  rare: "Runs on few dates only: see its note.",
+  moved: "Runs at other times than usual.",
+  cancelled: "Does not run.",
+});
+const SAMPLES = { track: "1", night: "00:15", rare: "12:00", moved: "12:00", cancelled: "12:00" };
+const signs = Object.fromEntries(
+  SIGNS.map(([kind, text], order) => [
+    kind,
+    { kind: kind in SAMPLES ? kind : "", symbol: SAMPLES[kind] ?? kind, text, order },
+  ]),
+);
+
+// The weekdays on which it mostly runs.
+function usualWeekdays(dates, period) {
+  const counts = range(0, 7).map((weekday) => countOf(dates & weeklyDates(1 << weekday, period)));
+  return sum(counts.map((count, weekday) => (3 * count > largest(counts) ? 1 << weekday : 0)));
+}
+
+// The footnotes of one table or poster. Each keeps its number on all pages.
+function footnotesFor(period) {
+  const known = new Map();
+  let count = 0;
+  const entry = (text, make) => known.get(text) ?? known.set(text, { text, ...make() }).get(text);
+  const footnote = (text, uses = []) =>
+    entry(text, () => ({ kind: "footnote", symbol: `${++count}`, order: 1000 + count, uses }));
+  function named({ name, dates }) {
+    const text = `${name[0].toUpperCase()}${name.slice(1)} are ${wordingOf(dates, period, []).words}.`;
+    return entry(text, () => ({ symbol: "", order: 1e6 }));
+  }
+  const namesIn = (dates) => knownWording(dates, period).names.map(named);
+  function dated(start, dates) {
+    const words = datesInWords(dates, period);
+    return footnote(
+      `${start} ${/^(daily|[A-Z]|\d+ (\w+ )*to \d+ \w+$)/.test(words) ? "" : "on "}${words}.`,
+      namesIn(dates),
+    );
+  }
+  // A symbol for its weekdays, and a footnote unless they say it all. `among` are its table's dates.
+  function days(dates, among) {
+    if (dates === among) return { symbol: null, note: null };
+    const weekdays = usualWeekdays(dates, period);
+    const isPlain = dates === (weeklyDates(weekdays, period) & among);
+    const symbol = entry(`${inProse(weekdayItems(weekdays, Infinity))}.`, () => ({
+      kind: "days",
+      symbol: weekdayItems(weekdays, 2, "–").join(" "),
+      order: 100 + weekdays,
+    }));
+    return {
+      symbol: weekdays === 127 ? null : symbol,
+      note: isPlain ? null : dated("Runs", dates),
+      isRare: 3 * countOf(dates) < countOf(weeklyDates(weekdays, period) & among),
+    };
+  }
+  const remark = (text, uses) => entry(text, () => ({ symbol: "", order: 2e6, uses }));
+  function unmarked(among) {
+    const words = among === period.dates ? "daily" : "on all the days of their table";
+    return !isOneDate(period) && remark(`Trains run ${words}, unless marked.`, namesIn(among));
+  }
+  return { footnote, dated, days, remark, unmarked };
+}
+
+const symbolOf = ({ kind, symbol, text }) =>
+  symbol && html("span", { class: `symbol ${kind ?? ""}`, title: text }, symbol);
+const keyLine = (entry) => html("p", null, symbolOf(entry), html("span", null, entry.text));
+const withTheirNames = (entries) =>
+  unique(entries.filter(Boolean).flatMap((entry) => [entry, ...(entry.uses ?? [])]));
+const keyOf = (entries) =>
+  html("div", { class: "key" }, [...entries].sort((a, b) => a.order - b.order).map(keyLine));
