@@ -56,19 +56,19 @@ def test_times_on_the_page_equal_the_timetable(visit, zug):
     local = [train for train in trains if train["run"].startswith("S2-")]
     page = visit(zug, "timetables?line=S2&all=1")
     columns = page.evaluate(
-        """[...document.querySelectorAll('.added table')]
-          .flatMap((table) => [...table.rows[0].cells].slice(1)
+        """[...document.querySelectorAll('.times')]
+          .flatMap((table) => [...table.querySelectorAll('.line th + th')]
           .map((_, i) => [...table.tBodies[0].rows].map((row) => row.cells[i + 2].textContent)))"""
     )
     assert len(columns) == len(local)
     for column, train in zip(columns, local, strict=True):
         departures = [stop["departure"][:5] for stop in train["stops"][:-1]]
-        assert {*departures, train["stops"][-1]["arrival"][:5]} <= set(column)
+        times = {*departures, train["stops"][-1]["arrival"][:5]}
+        assert {time.replace("24:", "00:") for time in times} <= set(column)
     page = visit(zug, "station?at=WAL")
     posted = page.locator(".poster li button").all_inner_texts()
-    assert posted == sorted(
-        s["departure"][:5] for t in local for s in t["stops"] if s["at"] == "WAL"
-    )
+    leaving = sorted(s["departure"][:5] for t in local for s in t["stops"] if s["at"] == "WAL")
+    assert posted == [time.replace("24:", "00:") for time in leaving]
 
 
 def test_folded_tables_and_the_summary_read_without_javascript(visit, zug):

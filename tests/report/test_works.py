@@ -48,13 +48,13 @@ def test_posters_have_tracks_numbers_and_only_what_passengers_may_board(visit, w
 def test_public_tables_show_a_through_train_once_and_nothing_private(visit, works):
     page = visit(works, "timetables?line=RE&all=1")
     rows = table(page, "RE")
-    times = ["", "06:00", "06:11", "06:14", "06:19 s", "06:26", "Elm / Dale"]
+    times = ["RE", "", "06:00", "06:11", "06:14", "06:18 s", "06:26", "Elm / Dale"]
     assert [row["100"] for row in rows] == times
-    assert page.locator(".added thead button").count() == 9  # and the cancelled portion
-    assert page.locator(".line-table.shown .badge").evaluate(
-        "(badge) => [badge.style.background, badge.style.color]"
-    ) == ["rgb(255, 255, 51)", "rgb(0, 0, 0)"]
-    text = visit(works, java_script_enabled=False).inner_text("#timetables")
+    assert page.locator(".times .train th + th").count() == 9  # with the cancelled portion
+    plain = visit(works, java_script_enabled=False)
+    colours = plain.locator(".line-table .badge").first.get_attribute("style")
+    assert colours == "background:#ffff33;color:#000000"
+    text = plain.inner_text("#timetables")
     assert "Dale" in text and "Yard" not in text and "goods" not in text
     assert "Yard" in go(page, "timetables?line=Dale+line&working=1").inner_text()
 

@@ -85,17 +85,20 @@ function withoutContained(found) {
   return [...kept];
 }
 
-// The names of the one or two ends that most trains use, at the top and at the bottom.
+// The names of its busiest ends, at the top and at the bottom. A rare extension is none.
 function endsOfCorridor({ members }) {
-  const ways = members.map(({ route, weight }) => [route, weight]);
   const total = sum(members.map(({ weight }) => weight));
-  return [(way) => way, reversed].map((turned) => {
-    const usual = ways.filter(([, weight], n) => !n || weight > total / 200);
-    const inner = new Set(usual.flatMap(([way]) => turned(way).slice(1)));
-    const outer = unique(usual.map(([way]) => turned(way)[0]).filter((at) => !inner.has(at)));
-    return stationNames(outer.length ? outer.slice(0, 2) : turned(ways[0][0]).slice(0, 1)).join(
-      " / ",
-    );
+  const usual = members.filter(({ weight }, place) => !place || weight > total / 100);
+  return [(route) => route, reversed].map((turned) => {
+    const inner = new Set(usual.flatMap(({ route }) => turned(route).slice(1)));
+    const ends = groupsOf(usual, ({ route }) => turned(route)[0])
+      .map((same) => ({
+        at: turned(same[0].route)[0],
+        weight: sum(same.map((each) => each.weight)),
+      }))
+      .sort((a, b) => b.weight - a.weight);
+    const outer = ends.filter(({ at }) => !inner.has(at));
+    return stationNames((outer.length ? outer : ends).slice(0, 3).map(({ at }) => at)).join(" / ");
   });
 }
 
@@ -113,7 +116,7 @@ function corridorsOf(courses) {
 }
 
 // A stretch that three corridors share, such as a city's tunnel, gets a table with all its trains.
-function trunksOf(found, courses) {
+function trunksOf(found) {
   const counts = stations.map(() => 0);
   for (const { way } of found) for (const at of unique(way)) counts[at]++;
   const shared = found.flatMap(({ way }) => {
@@ -128,7 +131,7 @@ function trunksOf(found, courses) {
     const isKnown = trunks.some((trunk) => way.every((at) => trunk.includes(at)));
     if (!isKnown && isServed(way)) trunks.push(way);
   }
-  return trunks.map((way) => wholeCorridor(way, courses));
+  return trunks;
 }
 
 // It shows every train that calls at two of its stations.
@@ -138,8 +141,9 @@ function wholeCorridor(way, courses, ends = [way[0], way.at(-1)]) {
 
 function bookOf(courses) {
   const found = corridorsOf(courses);
-  const all = [...found, ...trunksOf(found, courses)];
-  return all.map((corridor, place) => ({ ...corridor, number: place + 1 }));
+  const trunks = trunksOf(found);
+  const all = [...found, ...trunks.map((way) => wholeCorridor(way, courses))];
+  return all.map((corridor, place) => ({ ...corridor, trunks, number: place + 1 }));
 }
 
 const publicCorridors = once(() => bookOf(publicCourses()));

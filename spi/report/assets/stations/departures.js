@@ -66,7 +66,7 @@ function departureOf(dates, ways, period) {
     onTheWay: onTheWay.filter(({ at }, n) => onTheWay.findIndex((each) => each.at === at) === n),
     remarks: remarks.filter(Boolean).join("; "),
     notes: unique(ways.flatMap(({ later }) => later.map((each) => each.run.note)).filter(Boolean)),
-    tracks: [{ name: state === "cancelled" ? "" : trackOfTrain(train, stop), dates }],
+    tracks: [{ name: state === "cancelled" ? "" : trackOf(run, stop, recurrence), dates }],
   };
 }
 

@@ -228,7 +228,7 @@ function blocksOf(table, { period, notes, room, showsLines, isWorking, isFolded 
       const days = !isWhole && html("span", null, datesInWords(table.dates, period));
       const caption = [html("span", null, table.ends.join(" → ")), days];
       const { element, key } = drawnBlock(own, ownLines, { caption, showsLines, isWorking });
-      return { element, key: [...key, ...common] };
+      return { element, key: [...key, ...common], rows: ownLines.length };
     }),
   );
 }

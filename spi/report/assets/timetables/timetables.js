@@ -19,7 +19,13 @@ function corridorPages(corridor, tables, { period, isWorking, isFolded }) {
   const elementsOf = (items) => items.map(({ element }) => element);
   heightsOf(elementsOf(blocks), "").forEach((height, n) => (blocks[n].height = height));
   const fit = (items, left) => sum(items.map(({ height }) => height)) <= left;
-  return drawnPages(head, inPages(blocks, room, fit), ({ items }) => elementsOf(items));
+  // Rows grow a little into the room that is left.
+  function body({ items, key }) {
+    const left = room - keyHeight(key) - sum(items.map(({ height }) => height));
+    const growth = clamp(Math.floor(left / sum(items.map(({ rows }) => rows))), 0, 4);
+    return html("div", { style: `--row:${ROW_HEIGHT + growth}px` }, elementsOf(items));
+  }
+  return drawnPages(head, inPages(blocks, room, fit), body);
 }
 
 // What the address asks for: its `corridors`, its `value` in the list of tables, and its `name`.
