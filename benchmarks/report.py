@@ -55,7 +55,8 @@ def browse(path: Path) -> None:
         for view in page.locator("nav a").evaluate_all("(tabs) => tabs.map((tab) => tab.hash)")[1:]:
             row = f"{view:14}{timed(page.goto, path.as_uri() + view)}"
             if page.locator("#date-bar").count():
-                row += f", next date {timed(page.keyboard.press, 'n')}"
+                key = "p" if page.input_value("#date") != "0" else "n"
+                row += f", another date {timed(page.keyboard.press, key)}"
             print(row)
 
 
