@@ -7,23 +7,35 @@ stations:
     tracks: [1, 2]
     reoccupation: 2
     conflicts:
-      - {between: [{from: Fork, track: 2}, {to: Fork, track: 1}], time: 2}
+      - {between: [{from: Fork, track: 2}, {to: Fork, track: 1}], time: 1, back: 3}
   Fork:
     conflicts:
-      - {between: [{to: East}, {from: North}], time: 2}
+      - {between: [{to: East}, {from: Mill}], time: 2}
+  Mill:
+    tracks:
+      1: {from: Fork, to: North}
+      2: {from: North, to: Fork}
   North:
   East:
 sections:
   - {between: [City, Fork], headway: 3}
-  - {between: [Fork, North], headway: 3}
-  - {between: [Fork, East], headway: 3}
+  - {between: [Fork, Mill], headway: 3}
+  - {between: [Mill, North], headway: 3}
+  - {between: [Fork, East], headway: 3, clearance: 1, block: true}
+headways:
+  - {leader: freight, follower: local, time: 5}
 runs:
   - id: north-out
     line: North
+    category: local
     first_recurrence: 06:00
     periodicity: 30
     recurrences: 24
-    stops: [{at: City, departure: 0}, {at: Fork, trip: 6, pass: true}, {at: North, trip: 12}]
+    stops:
+      - {at: City, departure: 0}
+      - {at: Fork, trip: 6, pass: true}
+      - {at: Mill, trip: 5, dwell: 1}
+      - {at: North, trip: 6}
   - id: east-out
     like: north-out
     line: East

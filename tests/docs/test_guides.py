@@ -68,6 +68,14 @@ def test_lines_that_swap_units_at_the_terminus_save_one():
     assert planned(example(JUNCTION, "one-track.yaml")).vehicles.total == 4
 
 
+def test_units_that_stand_longer_take_the_tracks_in_turn():
+    (rotation,) = (each for each in blocks(page(JUNCTION), "yaml") if "rotation" in each)
+    changes = ("  North:\n", rotation), ("north-in, time: [5, 34]", "north-in, time: [35, 45]")
+    result = planned(example(JUNCTION, "junction.yaml", *changes, ("unit_cost: 100", "")))
+    tracks = [each.tracks[-1] for each in result.trains if each.run == "north-out"]
+    assert tracks[0] != tracks[1] and tracks == tracks[:2] * 12
+
+
 def test_the_shuttle_moves_for_its_passengers(tmp_path):
     text = page(PASSENGERS)
     shutil.copy(SCENARIOS / "lake.yaml", tmp_path)

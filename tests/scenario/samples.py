@@ -109,14 +109,14 @@ stations:
     conflicts: [{between: [{to: E}, {from: C, track: 1}], time: 2}]
   C:
   D: {tracks: [1, 2]}
-  E:
-  F:
+  E: {tracks: {1: {from: B}, 2: {to: [B]}}, rotation: 2}
+  F: {plain_line: true}
 sections:
   - {between: [A, B], headway: 2, length: 3}
   - {id: slow, between: [B, C], headway: 2, length: 3}
   - {id: fast, between: [B, C], headway: 2, length: 3}
   - {between: [C, D], headway: 2, length: 4.5}
-  - {between: [B, E], headway: 2, length: 5}
+  - {between: [B, E], headway: 2, length: 5, block: true, only: [S], headways: [{time: 1}]}
   - {between: [A, F], headway: 2, length: 6}
   - {between: [F, D], headway: 2, length: 6}
 runs:
@@ -158,6 +158,8 @@ closures:
   - {between: [C, B], via: slow, from: 10:00, until: 12:00, tracks: 1}
 exceptions:
   - {from: 06:00, until: 08:00, runs: [x, y], move: 15, cancel: true, weight: 2}
+  - {from: 07:00, until: 08:00, runs: z, earlier: 2, tracks: true, extra_units: false}
+headways: [{leader: freight, follower: IC, time: 5}]
 gtfs:
   routes: [{route_id: S, route_long_name: "A, B and D", route_desc: ""}]
 """

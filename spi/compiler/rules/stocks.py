@@ -34,10 +34,12 @@ class NoExtraUnits(Requirement):
     def describe(self, scenario: Scenario, spoken: Spoken) -> Description:
         stock = self.stock
         assert stock.limit
+        taking = dict.fromkeys(scenario.runs[key].name for key in stock.taking)
+        bringing = dict.fromkeys(scenario.runs[key].name for key, _ in stock.bringing)
         text = (
             f"no extra unit is allowed at {stock.station}: the trains of "
-            f"{' and '.join(stock.taking)} have only the units of the normal day, and those that "
-            f"{' or '.join(run for run, _ in stock.bringing)} has brought"
+            f"{' and '.join(taking)} have only the units of the normal day, and those that "
+            f"{' or '.join(bringing)} brings"
         )
         return Description(stock.limit.origin.place("extra_units"), text)
 
