@@ -19,6 +19,7 @@ from spi.exchange.losses import (
     rules_of,
     timetable_losses,
 )
+from spi.files.collector import without_garbage_collection
 from spi.scenario.model import EVERY_DAY, Gtfs, Row, Scenario
 from spi.scenario.text.source import did_you_mean
 from spi.timetable.day import Day
@@ -30,6 +31,7 @@ _OPTIONS = {
 _ALL_DATES = Asked()
 
 
+@without_garbage_collection()
 def gtfs_zip(day: Day, details: Gtfs, asked: Asked = _ALL_DATES) -> tuple[bytes, list[str]]:
     """The feed, and what it could not hold."""
     scenario = day.scenario

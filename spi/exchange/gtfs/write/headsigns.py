@@ -16,7 +16,9 @@ from spi.scenario.model import Station
 def mend_headsigns(
     times: dict[PlannedTrip, list[CallRow]], stations: Mapping[str, Station], notes: Notes
 ) -> None:
-    uses = Counter(word for station in stations.values() for word in _words(station.name))
+    ends = {trip: end for trip, end in _ends(times).items() if _signed_for(trip) != end}
+    names = (station.name for station in stations.values()) if ends else ()
+    uses = Counter(word for name in names for word in _words(name))
 
     def likeness(sign: str, station: Station) -> float:
         """Words that few stations have count the most."""
@@ -25,9 +27,9 @@ def mend_headsigns(
     def mended(sign: str, old: Station, new: Station) -> str:
         return new.name if likeness(sign, old) > likeness(sign, new) or sign == old.name else sign
 
-    for trip, end in _ends(times).items():
+    for trip, end in ends.items():
         old, new = stations.get(_signed_for(trip)), stations[end]
-        if old is None or old is new:
+        if old is None:
             continue
         signs = {trip.headsign, *(row.call.stop_headsign for row in times[trip])}
         changed = {sign: own for sign in signs if (own := mended(sign, old, new)) != sign}

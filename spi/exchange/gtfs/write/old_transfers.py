@@ -25,6 +25,7 @@ from spi.exchange.gtfs.write.waits import planned_calls, stated_calls
 from spi.exchange.notes import Notes
 from spi.scenario.model import Row, Scenario, Seconds, Station
 
+NOT_RUNNING = "transfers of stops, routes or trips that no longer run"
 _SIDES = ("from", "to")
 
 
@@ -100,7 +101,7 @@ class OldTransfers:
         }
         ids = [(key.split("_")[-2], value) for key, value in row.items() if key.endswith("_id")]
         if lacking := [value for kind, value in ids if value not in known.get(kind, ())]:
-            notes["transfers of stops, routes or trips that no longer run"].append(lacking[0])
+            notes[NOT_RUNNING].append(lacking[0])
         elif (own := self._as_planned(row)) and self._holds(own, row):
             return self._imported.with_least_time(own)
         elif own and is_connection(own, self._stops) and self._still_meet(own):

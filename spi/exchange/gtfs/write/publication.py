@@ -33,7 +33,7 @@ class TakenIds(NamedTuple):
 
 
 class Publication:
-    """Works out each kind of day as a feed of its own, and then joins what is alike."""
+    """Works out each piece of the calendar as a feed of its own, and joins what is alike."""
 
     def __init__(self, whole: Day, days: Days, agency: str, taken: TakenIds) -> None:
         scenario = self.scenario = whole.scenario

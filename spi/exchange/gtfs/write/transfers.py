@@ -1,7 +1,7 @@
 """transfers.txt: connections, through trains, the times to change, and a feed's other rows."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from spi.exchange.gtfs.transfers import (
     trips_named,
 )
 from spi.exchange.gtfs.write.old_transfers import (
+    NOT_RUNNING,
     ImportedTransfers,
     OldTransfers,
     is_connection,
@@ -25,13 +26,14 @@ from spi.exchange.gtfs.write.stops import StopTable
 from spi.exchange.gtfs.write.trips import PlannedTrip
 from spi.exchange.gtfs.write.versions import DatedRow
 from spi.exchange.notes import Notes
-from spi.scenario.model import Days, Row, Scenario
+from spi.scenario.model import Calendar, Days, Row, Scenario
 from spi.timetable.day import Day
+from spi.timetable.grouping import grouped
 from spi.timetable.linking.links import real_services
 
 
 class DayTrips(NamedTuple):
-    """The trips of one kind of day."""
+    """Some trips, on dates that are alike for them."""
 
     days: Days
     day: Day
@@ -50,31 +52,53 @@ def dated_transfers(
     scenario: Scenario, kinds: Sequence[DayTrips], stops: StopTable, notes: Notes
 ) -> Transfers:
     imported = ImportedTransfers(scenario, stops)
-    old = [OldTransfers(imported, kind.times, kind.routes) for kind in kinds]
-    general = list(_general_rows(imported.rows, old, notes))
+    general = _general_rows(imported, scenario.calendar, kinds, notes)
     named = [row for row in imported.rows if any(trips_named(row))]
+    numbers = grouped(range(len(named)), lambda number: max(trips_named(named[number])))
     dated: dict[tuple[tuple[str, str], ...], Days] = defaultdict(int)
-    for kind, own in zip(kinds, old, strict=True):
-        mended = (own.mended(row, kind.notes) for row in named if own.has_trips_of(row))
-        for row in _of_trips(kind, list(filter(None, mended)), general, stops):
+    unmet = dict(enumerate(named))
+    for kind in kinds:
+        old = OldTransfers(imported, kind.times, kind.routes)
+        own = sorted(n for t in kind.times for n in numbers[t.id] if old.has_trips_of(named[n]))
+        kept = [row for number in own if (row := old.mended(named[number], kind.notes))]
+        for number in own:
+            unmet.pop(number, None)
+        for row in _of_trips(kind, kept, general, stops):
             dated[tuple(row.items())] |= kind.days
-    running = {"", None, *(trip.id for kind in kinds for trip in kind.times)}
-    apart = []
-    for row in (row for row in named if not any(own.has_trips_of(row) for own in old)):
-        if running.issuperset(trips_named(row)):
-            apart.append(without(row, PUBLISHED_WAIT))
-        else:
-            old[0].mended(row, notes)
-    undated = _distinct([*general, *apart, *_least_times(general, stops, imported.edited)])
+    overnight = _between_dates(unmet.values(), kinds, notes)
+    undated = _distinct([*general, *overnight, *_least_times(general, stops, imported.edited)])
     return Transfers([(dict(row), days) for row, days in dated.items()], undated)
 
 
-def _general_rows(rows: Sequence[Row], old: Sequence[OldTransfers], notes: Notes) -> Iterator[Row]:
+def _general_rows(
+    imported: ImportedTransfers, calendar: Calendar, kinds: Sequence[DayTrips], notes: Notes
+) -> list[Row]:
     """A row that names no trip cannot have dates, so it stays if it holds on any."""
-    for row in (row for row in rows if not any(trips_named(row))):
-        holding = filter(None, (own.mended(row, Notes()) for own in old))
-        if mended := next(holding, None) or old[0].mended(row, notes):
-            yield mended
+    rows = [row for row in imported.rows if not any(trips_named(row))]
+    mended: list[Row | None] = [None] * len(rows)
+    dropped = Notes()
+    for days in calendar.kinds(kind.days for kind in kinds):
+        own = [kind for kind in kinds if kind.days & days]
+        if own and not all(mended):
+            times = {trip: calls for kind in own for trip, calls in kind.times.items()}
+            routes = {trip: route for kind in own for trip, route in kind.routes.items()}
+            old, dropped = OldTransfers(imported, times, routes), Notes()
+            mended = [
+                new or old.mended(row, dropped) for row, new in zip(rows, mended, strict=True)
+            ]
+    for what, names in dropped.items():
+        notes[what] += names
+    return list(filter(None, mended))
+
+
+def _between_dates(rows: Iterable[Row], kinds: Sequence[DayTrips], notes: Notes) -> Iterator[Row]:
+    """Of the rows whose trips never run on one date, those whose trips both still run."""
+    running = {"", *(trip.id for kind in kinds for trip in kind.times)}
+    for row in rows:
+        if lacking := [key for key in trips_named(row) if key not in running]:
+            notes[NOT_RUNNING].append(lacking[0])
+        else:
+            yield without(row, PUBLISHED_WAIT)
 
 
 def _of_trips(

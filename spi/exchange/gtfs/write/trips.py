@@ -111,7 +111,7 @@ def trips_of(
     for rides in journeys:
         key = free_name("+".join(f"{r.run.stated_id}:{r.train.recurrence}" for r in rides), taken)
         trips.append(PlannedTrip(key, rides, min(rides, key=lambda ride: sharing[ride.train.key])))
-        if by_id:
+        if trip_ids:
             notes[NEW_TRIPS].append(key)
     _link(trips, pairs, {*blocks, *(trip.block for trip in trips)})
     written = {trip.number for trip in trips}

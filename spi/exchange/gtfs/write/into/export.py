@@ -19,6 +19,7 @@ from spi.exchange.gtfs.write.publication import Publication
 from spi.exchange.gtfs.write.routes import agency_rows
 from spi.exchange.gtfs.write.trips import NEW_TRIPS
 from spi.exchange.losses import other_dates, run_notes
+from spi.files.collector import without_garbage_collection
 from spi.scenario.dates.words import date_name, in_words
 from spi.scenario.model import Calendar, Days, Row
 from spi.scenario.text.source import listing
@@ -36,7 +37,7 @@ class Summary(NamedTuple):
 
 def export_into(day: Day, feed: Path, output: Path, asked: Asked = _ALL_DATES) -> Summary:
     protect_feed(feed, output)
-    with read_errors(feed):
+    with read_errors(feed), without_garbage_collection():
         source = Source(feed, day.scenario, asked)
         agency = agency_rows(day.scenario.gtfs)[0]["agency_id"]
         changes = Changes(source, Publication(day, source.days, agency, source.taken))
