@@ -88,6 +88,9 @@ PickedDate = Annotated[
         "--date", metavar="DATE", help="One date of the calendar. Default: that with most trains."
     ),
 ]
+OnlyDate = Annotated[
+    str | None, typer.Option("--date", metavar="DATE", help="Only this date. Default: all.")
+]
 Open = Annotated[bool, typer.Option("--open", help="Open the report in the browser.")]
 
 

@@ -72,9 +72,7 @@ def gtfs(
     ] = None,
     start_date: Date = None,
     end_date: Date = None,
-    date: Annotated[
-        str | None, typer.Option("--date", metavar="DATE", help="Only this date. Default: all.")
-    ] = None,
+    date: common.OnlyDate = None,
 ) -> None:
     """A GTFS zip. The options override the scenario's `gtfs` keys."""
     from spi.exchange.gtfs.write.archive import gtfs_zip

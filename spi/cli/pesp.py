@@ -180,12 +180,23 @@ def export(
         typer.Option(help="Default: by PATH, .mps or .lp; lintim with no ending; else pesplib."),
     ] = None,
     period: common.Period = None,
+    date: common.OnlyDate = None,
 ) -> None:
     """Write a scenario's compiled network, or its MIP."""
     from spi.compiler.compile import compile_scenario
+    from spi.exchange.losses import beyond_one_date
+    from spi.timetable.dated import picked_date, scenario_on
 
     scenario = common.read_scenario(scenario_file)
     common.protect_inputs(output, scenario_file)
+    if date is not None:
+        index = picked_date(scenario, date)
+        common.list_losses(list(beyond_one_date(scenario, index)))
+        scenario = scenario_on(scenario, index)
+        if not scenario.runs:
+            raise InputError(Problem(f"no train runs on {date}", mend="Pick another date."))
+    if scenario.upgrades:
+        common.list_losses([f"upgrades, of which none is built: {len(scenario.upgrades):,}"])
     by_ending: dict[str, Format] = {".mps": "mps", ".lp": "lp", "": "lintim"}
     format = format or by_ending.get(output.suffix.lower(), "pesplib")
     compiled = compile_scenario(scenario, period=common.period_minutes(period, scenario))

@@ -28,11 +28,6 @@ def _on_date(portion: GtfsTrip, recurrences: int, gtfs: Gtfs, index: int) -> Gtf
     }
 
 
-def trip_days(gtfs: Gtfs) -> set[Days]:
-    """The sets of dates that tell one date's trips from another's."""
-    return {dated.days for dated in gtfs.trips}
-
-
 def other_ids(gtfs: Gtfs) -> dict[str, list[tuple[str, Days]]]:
     """By a trip's id, those that runs state in its place, and on which dates."""
     found = defaultdict(list)

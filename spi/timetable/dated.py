@@ -89,6 +89,20 @@ def day_on(whole: Day, date: int) -> Day:
     return Day(single, trains, _renamed(whole.stated_patterns, names))
 
 
+def scenario_on(scenario: Scenario, date: int) -> Scenario:
+    """For one that has no timetable yet, so its shared turnarounds are still to be chosen."""
+    names = _names(scenario, date)
+    links = [k for each in scenario.shared for k in (*each.pairs, *each.unowed)]
+    links += (link for each in scenario.shared for _, link in each.followers)
+    holding = {bool(scenario.days_of(link) >> date & 1) for link in links}
+    is_renamed = any(names.get(key, key) != key for link in links for key in link.runs)
+    if len(holding) > 1 or is_renamed:
+        message = "a shared turnaround is chosen for all dates together, and this one has a part"
+        raise InputError(Problem(message, scenario.file, mend="Leave `--date` out."))
+    shared = scenario.shared if True in holding else ()
+    return _single(replace(scenario, shared=shared, history=None), date)
+
+
 def closures_on(scenario: Scenario, date: int) -> Iterator[Closure]:
     """On the date's own clock, with those of other dates that reach into its hours."""
     runs = [run for run in scenario.runs.values() if run.days >> date & 1]
