@@ -186,11 +186,42 @@ def _block(scenario: Scenario, run: Run, leg: int, line: str | None) -> tuple[in
     return 2 * first, 2 * last + 1
 
 
+class _Sweep:
+    """For each leader, the followers that start within its length, modulo a cycle if any.
+
+    Both are rows of a start, a length and an owner. With no followers, leaders follow each other.
+    """
+
+    def __init__(self, leaders: NDArray, followers: NDArray | None, cycle: Steps) -> None:
+        starts, lengths, self._leaders = _in_order(leaders, cycle)
+        if followers is None:
+            onward, self._followers, self._first = starts, self._leaders, np.arange(len(starts))
+        else:
+            onward, _, self._followers = _in_order(followers, cycle)
+            self._first = np.searchsorted(onward, starts)
+        twice = np.concatenate([onward, onward + cycle]) if cycle else onward
+        last = np.searchsorted(twice, starts + lengths, "right")
+        self._counts = np.minimum(last - self._first, len(onward))
+        self.count = int(self._counts.sum())
+
+    def owners(self) -> list[NDArray]:
+        counts = self._counts
+        places = np.arange(self.count) + np.repeat(self._first + counts - counts.cumsum(), counts)
+        return [np.repeat(self._leaders, counts), self._followers.take(places, mode="wrap")]
+
+
+def _in_order(table: NDArray, cycle: Steps) -> tuple[NDArray, NDArray, NDArray]:
+    starts = table[:, 0] % cycle if cycle else table[:, 0]
+    order = np.argsort(starts)
+    return starts[order], table[order, 1], table[order, 2]
+
+
 def _runs_that_can_meet(
     scenario: Scenario, runs: Sequence[GridRun], legs: list[list[Leg]], period: Steps
 ) -> tuple[NDArray, NDArray]:
     """Sweeps each track for classes whose windows overlap, modulo the period."""
-    shifts = _date_shifts(Dates.of(scenario), list(map(_hours, runs, legs)), period)
+    dates = Dates.of(scenario)
+    shifts = _date_shifts(dates, list(map(_hours, runs, legs)), period)
     tracks: dict[tuple[int, str | None], list[tuple[Steps, Steps, int]]] = defaultdict(list)
     for number, (run, own) in enumerate(zip(runs, legs, strict=True)):
         for leg in own:
@@ -203,23 +234,21 @@ def _runs_that_can_meet(
             track = tracks[leg.section, None if leg.single_track else leg.start]
             for later in shifts[number]:
                 track += [(start + later + each.shift, length, number) for each in run.classes]
+    # A calendar may have thousands of lone trains, nearly all of which overlap within one period.
+    is_lone = np.array([dates.calendar.is_stated and len(run.offsets) == 1 for run in runs], bool)
     pairs: set[int] = set()
     overlaps = 0
     for track in tracks.values():
         table = np.array(track)
-        if period:
-            table[:, 0] %= period
-        starts, lengths, owners = table[np.argsort(table[:, 0])].T
-        count = len(starts)
-        twice = np.concatenate([starts, starts + period]) if period else starts
-        own_place = np.arange(count)
-        later = np.minimum(np.searchsorted(twice, starts + lengths, "right") - own_place, count)
-        overlaps += int(later.sum())
-        refuse_beyond(MOST_PAIRS, overlaps, "pairs of trains that can meet", scenario)
-        one = np.repeat(own_place, later)
-        other = (one + np.arange(len(one)) - np.repeat(later.cumsum() - later, later)) % count
-        low, high = np.sort([owners[one], owners[other]], axis=0)
-        pairs.update(np.unique(low * len(runs) + high).tolist())
+        lone, others = table[is_lone[table[:, 2]]], table[~is_lone[table[:, 2]]]
+        sweeps = (others, None, period), (lone, None, period and dates.day)
+        mixed = ((others, lone, period), (lone, others, period)) if len(lone) else ()
+        for leaders, followers, cycle in (*sweeps, *mixed):
+            sweep = _Sweep(leaders, followers, cycle)
+            overlaps += sweep.count
+            refuse_beyond(MOST_PAIRS, overlaps, "pairs of trains that can meet", scenario)
+            low, high = np.sort(sweep.owners(), axis=0)
+            pairs.update(np.unique(low * len(runs) + high).tolist())
     found = np.array(sorted(pairs), np.int64)
     return np.divmod(found, max(len(runs), 1))
 

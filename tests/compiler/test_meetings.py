@@ -33,3 +33,16 @@ def test_a_crossing_needs_both_clearances_and_no_more(order, dwell, expected):
 def test_an_overtaking_needs_both_headways_and_no_more(order, dwell, expected):
     runs = [("AC", 0, dwell), ("AC", 2, 1)]
     assert status(runs[::order], tracks=2) == expected
+
+
+def test_a_calendars_lone_trains_count_as_pairs_only_at_their_own_hours(monkeypatch):
+    monkeypatch.setattr("spi.compiler.meetings.MOST_PAIRS", 60)
+    stops = "stops: [{at: A, departure: [0, 2]}, {at: B, trip: 10}]"
+    hours = (*range(20), 24)  # the last meets the next date's first
+    runs = "".join(f"  - {{id: r{h}, first_recurrence: '{h}:00', {stops}}}\n" for h in hours)
+    track = "stations: {A: , B: }\nsections: [{between: [A, B], headway: 2}]"
+    result = spi.compile(
+        parse_scenario(f"spi: 1\ncalendar: {{}}\n{track}\nruns:\n{runs}"), workers=1
+    )
+    leaves = {train.run: train.stops[0].departure % 3600 for train in result.trains}
+    assert {leaves["r0"], leaves["r24"]} == {0, 120}
