@@ -87,6 +87,11 @@ def select_trips(feed: Feed, period: Period, filters: Filters, notes: Notes) -> 
             notes["trips left out, as their id, route or service is unknown"].append(trip)
         elif route in wanted:
             rows[trip] = row
+    # Such rows alone mean nothing, so their id is likely a slip for that of another service.
+    idle = (
+        key for key, own in services.items() if not (own.weekly or any(own.exceptions.values()))
+    )
+    notes["services that calendar_dates.txt only removes, and that calendar.txt lacks"] += idle
     used = {row["service_id"]: services[row["service_id"]] for row in rows.values()}
     ends = [day for service in used.values() for day in service.ends(*period)]
     if not ends:
