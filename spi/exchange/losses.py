@@ -78,7 +78,6 @@ def rules_of(scenario: Scenario, but: Collection[str] = ()) -> Iterator[str]:
         "reoccupation times": sum(bool(station.tracks) for station in stations),
         "conflicting moves": sum(len(station.conflicts) for station in stations),
         **track_rules(scenario),
-        "links to the next day": sum(link.next_day for link in links),
         "closures": len(scenario.closures),
         "exceptions": len(scenario.exceptions),
         "runs' numbers of units": sum(run.units > 1 for run in runs),

@@ -82,9 +82,13 @@ def exported(scenario, result=None):
     """The rows of each table, and the losses."""
     result = result or planned(scenario)
     content, losses = gtfs_zip(Day(scenario, result.trains, result.patterns), scenario.gtfs)
+    return tables_of(content), losses
+
+
+def tables_of(content):
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         texts = {name: archive.read(name).decode() for name in archive.namelist()}
-    return {name[:-4]: _rows(text) for name, text in texts.items()}, losses
+    return {name[:-4]: _rows(text) for name, text in texts.items()}
 
 
 def tables_in(folder):

@@ -59,7 +59,7 @@ def gtfs_zip(day: Day, details: Gtfs, asked: Asked = _ALL_DATES) -> tuple[bytes,
 
 
 def _tables(feed: Publication, services: ServiceTable) -> dict[str, Iterable[Row]]:
-    versions, (dated, undated) = feed.versions, feed.transfers
+    versions, (dated, overnight, undated) = feed.versions, feed.transfers
     versions.part_by_transfers(dated)
     versions.give_ids(feed.scenario.calendar, set())
     what = "the ids of trips that differ by date, which add @ and their first date"
@@ -76,7 +76,11 @@ def _tables(feed: Publication, services: ServiceTable) -> dict[str, Iterable[Row
         "calendar": services.weeks,
         "calendar_dates": services.dates,
         "frequencies": ({**row, "trip_id": v.id} for v in versions for row in v.frequencies),
-        "transfers": [*versions.transfer_rows(dated), *undated],
+        "transfers": [
+            *versions.transfer_rows(dated),
+            *versions.overnight_rows(overnight, feed.scenario.calendar),
+            *undated,
+        ],
     }
 
 

@@ -45,7 +45,7 @@ class Publication:
         self._calls: dict[object, list[CallRow]] = {}
         kinds = [self._trips_on(own, day) for own, day in public_days(whole, days)]
         self.versions = Versions(each for kind in kinds for each in self._versions(kind))
-        self.transfers = dated_transfers(scenario, kinds, self.stops, self.notes)
+        self.transfers = dated_transfers(whole, kinds, self.stops, self.notes)
         _add_once([kind.notes for kind in kinds], self.notes)
 
     @property

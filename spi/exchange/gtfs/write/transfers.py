@@ -21,12 +21,13 @@ from spi.exchange.gtfs.write.old_transfers import (
     is_connection,
     without,
 )
+from spi.exchange.gtfs.write.overnight import overnight_rows
 from spi.exchange.gtfs.write.stop_times import CallRow, Times
 from spi.exchange.gtfs.write.stops import StopTable
 from spi.exchange.gtfs.write.trips import PlannedTrip
 from spi.exchange.gtfs.write.versions import DatedRow
 from spi.exchange.notes import Notes
-from spi.scenario.model import Calendar, Days, Row, Scenario
+from spi.scenario.model import Calendar, Days, Row
 from spi.timetable.day import Day
 from spi.timetable.grouping import grouped
 from spi.timetable.linking.links import real_services
@@ -45,15 +46,19 @@ class DayTrips(NamedTuple):
 
 class Transfers(NamedTuple):
     dated: list[DatedRow]  # those that name a trip
+    overnight: list[DatedRow]  # whose second trip is of the next date
     undated: list[Row]  # of stops and routes, and a feed's own between trips of different dates
 
 
 def dated_transfers(
-    scenario: Scenario, kinds: Sequence[DayTrips], stops: StopTable, notes: Notes
+    whole: Day, kinds: Sequence[DayTrips], stops: StopTable, notes: Notes
 ) -> Transfers:
+    scenario = whole.scenario
     imported = ImportedTransfers(scenario, stops)
     general = _general_rows(imported, scenario.calendar, kinds, notes)
-    named = [row for row in imported.rows if any(trips_named(row))]
+    overnight = list(overnight_rows(whole, ((kind.days, kind.times) for kind in kinds)))
+    settled = {("", ""), *(trips_named(row) for row, _ in overnight)}
+    named = [row for row in imported.rows if trips_named(row) not in settled]
     numbers = grouped(range(len(named)), lambda number: max(trips_named(named[number])))
     dated: dict[tuple[tuple[str, str], ...], Days] = defaultdict(int)
     unmet = dict(enumerate(named))
@@ -65,9 +70,9 @@ def dated_transfers(
             unmet.pop(number, None)
         for row in _of_trips(kind, kept, general, stops):
             dated[tuple(row.items())] |= kind.days
-    overnight = _between_dates(unmet.values(), kinds, notes)
-    undated = _distinct([*general, *overnight, *_least_times(general, stops, imported.edited)])
-    return Transfers([(dict(row), days) for row, days in dated.items()], undated)
+    apart = _between_dates(unmet.values(), kinds, notes)
+    undated = _distinct([*general, *apart, *_least_times(general, stops, imported.edited)])
+    return Transfers([(dict(row), days) for row, days in dated.items()], overnight, undated)
 
 
 def _general_rows(

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 from spi.exchange.gtfs.transfers import trips_named
 from spi.exchange.gtfs.write.services import stamp
@@ -93,6 +94,16 @@ class Versions:
     def transfer_rows(self, transfers: Iterable[DatedRow]) -> Iterator[Row]:
         for row, days in transfers:
             yield from (between(row, pair) for pair in self.pairs(row, days))
+
+    def overnight_rows(self, transfers: Iterable[DatedRow], calendar: Calendar) -> list[Row]:
+        """For those whose second trip is of the next date."""
+        rows = {
+            (one.id, other.id): between(row, (one, other))
+            for row, days in transfers
+            for one, other in product(*(self.by_name[name] for name in trips_named(row)))
+            if days & one.days & calendar.later(other.days, -1)
+        }
+        return list(rows.values())
 
 
 def shared_days(pair: Iterable[Version | None]) -> Days:

@@ -21,6 +21,7 @@ class Changes:
         self.source, self.plan = source, plan
         versions = plan.versions
         self.links = [(row, days) for row, days in plan.transfers.dated if self._links_two(row)]
+        self._overnight = {trips_named(row) for row, _ in plan.transfers.overnight}
         for version in list(versions):
             if days := self._days_as_published(version):
                 versions.split(version, days).id = version.name
@@ -50,7 +51,8 @@ class Changes:
         if not (one and other and one.is_imported and other.is_imported and self._links_two(row)):
             return False
         stops = {row.get(f"{side}_stop_id", "") for side in ("from", "to")} - {""}
-        return bool(one.days & other.days) and stops <= self.plan.stops.station_of.keys()
+        is_of_one_date = one.days & other.days and (one.id, other.id) not in self._overnight
+        return bool(is_of_one_date) and stops <= self.plan.stops.station_of.keys()
 
     def _links_two(self, row: Row) -> bool:
         return row.get("transfer_type") in LINKING and all(trips_named(row))
@@ -72,7 +74,7 @@ class Changes:
             differing = ~planned[key] if key in stated else planned[key]
             ids = {"from_trip_id": key[0], "to_trip_id": key[1]}
             for one, other in self.plan.versions.pairs(ids, differing):
-                if one and other and one.id and other.id and stated.get(key, not _is_coupled(one)):
+                if one and other and one.id and other.id and stated.get(key, not is_coupled(one)):
                     yield one, shared_days((one, other)) & differing
 
     def _lost(self) -> Iterator[tuple[FeedTrip, Days]]:
@@ -94,7 +96,7 @@ class Changes:
                 self.plan.notes[what].append(version.id)
 
 
-def _is_coupled(version: Version) -> bool:
+def is_coupled(version: Version) -> bool:
     """Its train may go on as another trip, though the feed never linked the two."""
     return len(version.planned.rides[-1].run.gtfs) > 1
 

@@ -52,7 +52,7 @@ def _translated(row: Row, trip: Row, version: Version, calls: Sequence[Call]) ->
     field, place = row.get("field_name", ""), row.get("record_sub_id")
     if row["table_name"] == "stop_times":
         for was, now in calls:
-            if was and was["stop_sequence"] == place and was.get(field) == now.get(field):
+            if was and was["stop_sequence"] == place and was.get(field, "") == now.get(field, ""):
                 yield {**row, "record_id": version.id, "record_sub_id": now["stop_sequence"]}
     elif row["table_name"] == "frequencies":
         for window in version.frequencies:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from spi.exchange.gtfs.transfers import COLUMNS, IN_SEAT, SAME_UNIT, least_of, trips_named
+from spi.exchange.gtfs.transfers import COLUMNS, least_of, trips_named
 from spi.exchange.gtfs.trips import StopTime
-from spi.exchange.gtfs.write.into.changes import LINKING, Changes
+from spi.exchange.gtfs.write.into.changes import LINKING, Changes, is_coupled
 from spi.exchange.gtfs.write.into.comparing import calls_of
 from spi.exchange.gtfs.write.into.source import FeedTrip, Source
 from spi.exchange.gtfs.write.versions import between
-from spi.scenario.model import Days, Row, Seconds
+from spi.scenario.model import DAY, Days, Row, Seconds
 
 _SIDES = ("from", "to")
 
@@ -29,7 +29,7 @@ def write_transfers(changes: Changes) -> None:
     table = source.files.table("transfers.txt")
     others = (row for _, row in source.transfers if not changes.is_planned(row))
     carried = (own for row in others for own in _carried_over(row, changes))
-    new = {_ids(row): row for row in (*carried, *_planned(changes))}
+    new = {_ids(row): row for row in (*carried, *_planned(changes), *_overnight(changes))}
     for record in source.transfers:
         if own := new.pop(_ids(record.row), None):
             table.replace([record], [own])
@@ -55,6 +55,19 @@ def _planned(changes: Changes) -> Iterator[Row]:
                 yield {**stated.get((one, other), {}), **blank, **between(row, pair)}
 
 
+def _overnight(changes: Changes) -> list[Row]:
+    """Only for links that the feed did not have."""
+    source, plan = changes.source, changes.plan
+    stated = {trips_named(row) for _, row in source.transfers}
+    new = [
+        (row, days)
+        for row, days in plan.transfers.overnight
+        if trips_named(row) not in stated
+        and not any(is_coupled(plan.versions.by_name[key][0]) for key in trips_named(row))
+    ]
+    return plan.versions.overnight_rows(new, source.calendar)
+
+
 def _carried_over(row: Row, changes: Changes) -> Iterator[Row]:
     """A row that the plan knows nothing of, such as one to a bus that was not imported."""
     source, names = changes.source, trips_named(row)
@@ -62,9 +75,9 @@ def _carried_over(row: Row, changes: Changes) -> Iterator[Row]:
     if not any(trip and trip in changes.successors for trip in trips):
         return
     sources, targets = (list(_sides(trip, changes)) for trip in trips)
-    # A unit may go on as a trip of the next date.
-    is_overnight = _links_ends(row) and not sources[0].days & targets[0].days
     published = _wait(row, sources[0], targets[0], source)
+    is_overnight = published is not None and published < -DAY // 2
+    least = least_of(row) - DAY if is_overnight else least_of(row)
     for one, other in ((a, b) for a in sources for b in targets if a.is_new or b.is_new):
         is_due = one.days & other.days or is_overnight
         if not is_due or any(s.id in changes.gone and not s.is_new for s in (one, other)):
@@ -72,7 +85,7 @@ def _carried_over(row: Row, changes: Changes) -> Iterator[Row]:
         if not (own := _moved(row, (one, other), (sources[0], targets[0]), source)):
             continue
         wait = _wait(own, one, other, source)
-        if wait is None or published is None or wait >= min(published, least_of(row)):
+        if wait is None or published is None or wait >= min(published, least):
             yield own
         else:
             what = "transfers that the new times or calls break"
@@ -88,10 +101,6 @@ def _sides(trip: FeedTrip | None, changes: Changes) -> Iterator[_Side]:
     yield _Side(trip.id, trip.row["route_id"], days, trip.calls, is_new=False)
     for each in changes.successors.get(trip, ()):
         yield _Side(each.id, each.row["route_id"], each.days, calls_of(each), is_new=True)
-
-
-def _links_ends(row: Row) -> bool:
-    return row.get("transfer_type") in (IN_SEAT, SAME_UNIT)
 
 
 def _moved(row: Row, new: Sequence[_Side], old: Sequence[_Side], source: Source) -> Row | None:
