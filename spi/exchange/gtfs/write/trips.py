@@ -17,6 +17,7 @@ from spi.timetable.grouping import grouped
 from spi.timetable.model import Train, TrainKey
 
 NEW_TRIPS = "trips that the feed did not have, with new ids"
+LATER_PARTS = "later parts of a trip, or trains with an earlier one's id, with new ids"
 
 
 class Ride(NamedTuple):
@@ -138,7 +139,7 @@ def _restored(key: str, rides: list[Ride], taken: set[str], notes: Notes) -> Ite
             parts.append([ride])
     yield PlannedTrip(key, parts[0], parts[0][0], True, parts[0][0].stated("block_id"))
     for part in parts[1:]:
-        notes["later parts of a trip, or trains with an earlier one's id, with new ids"].append(key)
+        notes[LATER_PARTS].append(key)
         yield PlannedTrip(free_name(key, taken), part, part[0], True, part[0].stated("block_id"))
 
 

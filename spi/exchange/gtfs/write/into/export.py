@@ -17,7 +17,7 @@ from spi.exchange.gtfs.write.into.transfers import write_transfers
 from spi.exchange.gtfs.write.into.trips import write_trips
 from spi.exchange.gtfs.write.publication import Publication
 from spi.exchange.gtfs.write.routes import agency_rows
-from spi.exchange.gtfs.write.trips import NEW_TRIPS
+from spi.exchange.gtfs.write.trips import LATER_PARTS, NEW_TRIPS
 from spi.exchange.losses import other_dates, run_notes
 from spi.files.collector import without_garbage_collection
 from spi.scenario.dates.words import date_name, in_words
@@ -84,7 +84,8 @@ def _trips_in_words(trips: Mapping[str, Days], calendar: Calendar) -> str:
 
 def _losses(changes: Changes) -> Iterator[str]:
     plan, trips = changes.plan, changes.source.files.table("trips.txt")
-    plan.notes.pop(NEW_TRIPS, None)
+    for what in (NEW_TRIPS, LATER_PARTS):  # the summary has them as added
+        plan.notes.pop(what, None)
     for version in plan.versions:
         stated = {"trip_short_name": version.planned.number, "block_id": version.row["block_id"]}
         stated["trip_headsign"] = version.planned.headsign
