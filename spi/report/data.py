@@ -125,24 +125,19 @@ def _runs(day: Day, numbers: Numbers) -> list[Data]:
     for (key, recurrence), offsets in moved_trains(day).items():
         moved[key][recurrence] = offsets
     cancelled = grouped(cancellations(day), lambda train: train[0])
-    variants = grouped(runs.values(), lambda run: run.name)
     return [
         _run(day, run, numbers)
-        | _identity(day.scenario, run, variants[run.name], numbers)
+        | _identity(day.scenario, run, numbers)
         | {"extra": key not in base}
         | _stated(moved=moved.get(key), cancelled=[k for _, k in cancelled[key]])
         for key, run in runs.items()
     ]
 
 
-def _identity(scenario: Scenario, run: Run, variants: Sequence[Run], numbers: Numbers) -> Data:
-    """Dates cut a run into many, which all keep the id that the planner knows."""
+def _identity(scenario: Scenario, run: Run, numbers: Numbers) -> Data:
+    """Dates cut a run into many, which all show the id that the planner knows."""
     name = run.stated_id if scenario.calendar.is_stated else run.id
-    data: Data = {"id": name} | _stated(key=run.id != name and run.id) | numbers.dated(run.days)
-    if len(variants) > 1:
-        data["variantOf"] = numbers.run[variants[0].id]
-        data["allDays"] = numbers.days(sum(each.days for each in variants))
-    return data
+    return {"id": name} | _stated(key=run.id != name and run.id) | numbers.dated(run.days)
 
 
 def _run(day: Day, run: Run, numbers: Numbers) -> Data:

@@ -75,6 +75,8 @@ def test_each_date_has_its_own_trains_and_what_reaches_in_from_the_night_before(
     assert (overnight["From"], overnight["Until"]) == ("00:21", "06:00")
     go(page, "changes?date=2028-03-04")
     assert all("closed" in row["Reason"] for row in table(page, "Cancelled trains"))
+    page.get_by_role("button", name="101").click()
+    assert "As shown here: 4 Mar" in page.inner_text("dialog[open]")
     assert "No train was changed" in go(page, "changes?date=2028-03-11").inner_text()
 
 

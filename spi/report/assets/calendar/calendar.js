@@ -99,6 +99,7 @@ function chosenDatePanel() {
     "aside",
     null,
     html("h2", null, dateName(chosenDate)),
+    calendar.names.filter((each) => holdsOn(each, chosenDate)).map(({ name }) => tag(name, "")),
     html("p", { class: "open-in screen-only" }, links),
     dateFigures(),
     kind.dates > 1 && note(kindChip(kind), ` ${daysInWords(kind)}`),

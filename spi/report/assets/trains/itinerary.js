@@ -76,10 +76,14 @@ function trainFacts(train) {
   ];
 }
 
-// Works may give a train other times on some of its dates.
+// Works and edits may give a train other times on some of its dates, or take it out.
 function runningDays({ run, recurrence }) {
-  const dates = `${nominalName(run, recurrence)} runs: ${daysInWords({ days: run.allDays ?? run.days })}.`;
-  return run.allDays == null ? dates : `${dates} As shown here: ${daysInWords(run)}.`;
+  const alike = page.runs.filter(
+    ({ id, running }) => id === run.id && running.includes(recurrence),
+  );
+  const dates = alike.reduce((all, each) => all | datesOf(each), 0n);
+  const whole = `${nominalName(run, recurrence)} runs: ${dates ? datesInWords(dates) : "never"}.`;
+  return dates === datesOf(run) ? whole : `${whole} As shown here: ${daysInWords(run)}.`;
 }
 
 const listed = (items, between) => items.map((item, place) => [place > 0 && between, item]);

@@ -1,7 +1,7 @@
 // How the day was projected and solved.
 function className(number) {
   const [run, [recurrence]] = data.classes[number];
-  const dates = !calendar || runs[run].allDays == null ? "" : ` (${shortened(daysInWords(runs[run]), 24)})`;
+  const dates = !calendar || runs[run].key === runs[run].id ? "" : ` (${shortened(daysInWords(runs[run]), 24)})`;
   return `${runs[run].id} ${minuteClock(runs[run].first + recurrence * runs[run].every)}${dates}`;
 }
 
