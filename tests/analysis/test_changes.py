@@ -103,3 +103,20 @@ def test_a_neighbourhood_breaks_what_the_whole_day_would():
             assert broken(neighbourhoods.around(run, own, pattern), run) == expected, (seed, run)
             kinds.update(each[0] for each in expected)
     assert kinds >= {"headway", "link", "platforms", "reoccupation", "junction", "closure"}
+
+
+def test_a_train_gives_way_to_the_night_before_and_not_to_other_dates():
+    def run(key, days, nominal, departure, **more):
+        stops = [{"at": "A", "departure": departure} | more, {"at": "B", "trip": 10}]
+        return {"id": key, "days": days, "first_recurrence": nominal, "stops": stops}
+
+    runs = [
+        run("night", "Sun", "24:00", 30),
+        run("other", "Tue", "00:00", 31),
+        run("early", "Mon", "00:00", [31, 40], preferred_departure=31),
+    ]
+    network = {"stations": {"A": {}, "B": {}}, "sections": [{"between": ["A", "B"], "headway": 3}]}
+    scenario = spi.load({"spi": 1, "calendar": {}, "runs": runs} | network)
+    [change] = changes(Day(scenario, spi.compile(scenario, workers=1).trains))
+    assert (change.run, change.largest) == ("early", 120)
+    assert [cause.others for cause in change.causes] == [(("night", 0),)]
