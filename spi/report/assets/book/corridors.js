@@ -73,16 +73,50 @@ function gathered(patterns) {
 }
 
 function withoutContained(found) {
-  const kept = new Set(found);
-  for (const corridor of reversed(found)) {
-    const holds = (other) =>
-      other !== corridor && [...corridor.known].every((at) => other.known.has(at));
-    const larger = [...kept].find(holds);
+  const stationsOf = ({ members }) => new Set(members.flatMap(({ route }) => route));
+  const kept = new Map(found.map((corridor) => [corridor, stationsOf(corridor)]));
+  for (const [corridor, own] of reversed(kept)) {
+    const holds = ([other, known]) => other !== corridor && [...own].every((at) => known.has(at));
+    const [larger] = [...kept].find(holds) ?? [];
     if (!larger) continue;
     larger.guests.push(...corridor.members, ...corridor.guests);
     kept.delete(corridor);
   }
-  return [...kept];
+  return [...kept.keys()];
+}
+
+const wayOfMembers = ({ members }) => commonOrder(members.map(({ route }) => route));
+
+// The part of each route that lies among these stations.
+function partOfCorridor(corridor, kept) {
+  const within = (patterns) =>
+    patterns
+      .map((pattern) => ({ ...pattern, route: pattern.route.filter((at) => kept.includes(at)) }))
+      .filter(({ route }) => route.length > 1);
+  return { members: within(corridor.members), guests: within(corridor.guests) };
+}
+
+// A few through trains make a long corridor of two. It is cut at the station where most trains end.
+function cutAtHub(corridor) {
+  const way = wayOfMembers(corridor);
+  if (way.length <= 30 || unique(way).length < way.length) return [corridor];
+  const patterns = [...corridor.members, ...corridor.guests];
+  const trains = (some) => sum(some.flatMap(({ courses }) => courses).map((each) => each.trains));
+  const placeOf = new Map(way.map((at, place) => [at, place]));
+  function throughShare(place) {
+    const reaches = (route, side) => route.some((at) => (placeOf.get(at) - place) * side > 0);
+    const through = patterns.filter(({ route }) => reaches(route, 1) && reaches(route, -1));
+    const calling = patterns.filter(({ route }) => route.includes(way[place]));
+    return through.every((each) => calling.includes(each))
+      ? trains(through) / trains(calling)
+      : Infinity;
+  }
+  const places = range(8, way.length - 8);
+  const shares = places.map(throughShare);
+  if (smallest(shares) > (way.length > MOST_STATIONS ? 0.8 : 0.4)) return [corridor];
+  const hub = places[shares.indexOf(smallest(shares))];
+  const halves = [way.slice(0, hub + 1), way.slice(hub)];
+  return halves.flatMap((kept) => cutAtHub(partOfCorridor(corridor, kept)));
 }
 
 // The names of its busiest ends, at the top and at the bottom. A rare extension is none.
@@ -104,71 +138,13 @@ function endsOfCorridor({ members }) {
 
 function corridorsOf(courses) {
   const weightOf = ({ members }) => sum(members.map(({ weight }) => weight));
-  const found = withoutContained(gathered(patternsOf(courses)));
+  const found = withoutContained(gathered(patternsOf(courses)).flatMap(cutAtHub));
   return found
     .sort((a, b) => weightOf(b) - weightOf(a))
     .map((corridor) => ({
-      way: commonOrder(corridor.members.map(({ route }) => route)),
+      way: wayOfMembers(corridor),
       ends: endsOfCorridor(corridor),
       own: new Set([...corridor.members, ...corridor.guests].flatMap((each) => each.courses)),
       courses,
     }));
-}
-
-// A stretch that three corridors share, such as a city's tunnel, gets a table with all its trains.
-function trunksOf(found) {
-  const counts = stations.map(() => 0);
-  for (const { way } of found) for (const at of unique(way)) counts[at]++;
-  const shared = found.flatMap(({ way }) => {
-    const places = range(0, way.length).filter((place) => counts[way[place]] >= 3);
-    return stretchesOf(places).map(([first, last]) => way.slice(first, last + 1));
-  });
-  const callsAll = (way) => (course) =>
-    way.every((at) => course.halts.some((halt) => halt.at === at));
-  const isServed = (way) => found.filter(({ own }) => [...own].some(callsAll(way))).length >= 3;
-  const trunks = [];
-  for (const way of shared.filter((each) => each.length >= 4).sort((a, b) => b.length - a.length)) {
-    const isKnown = trunks.some((trunk) => way.every((at) => trunk.includes(at)));
-    if (!isKnown && isServed(way)) trunks.push(way);
-  }
-  return trunks;
-}
-
-// It shows every train that calls at two of its stations.
-function wholeCorridor(way, courses, ends = [way[0], way.at(-1)]) {
-  return { way, ends: stationNames(ends), own: new Set(), showsAll: true, courses };
-}
-
-function bookOf(courses) {
-  const found = corridorsOf(courses);
-  const trunks = trunksOf(found);
-  const all = [...found, ...trunks.map((way) => wholeCorridor(way, courses))];
-  return all.map((corridor, place) => ({ ...corridor, trunks, number: place + 1 }));
-}
-
-const publicCorridors = once(() => bookOf(publicCourses()));
-const workingCorridors = once(() => bookOf(workingCourses()));
-const numberedCorridors = (isWorking) => (isWorking ? workingCorridors() : publicCorridors());
-
-// One line by itself. A train that changes its line is cut there.
-function corridorsOfLine(courses, line) {
-  const own = courses.flatMap((course) => {
-    const isOwn = (end) => end && course.runs[end.part].line === line;
-    const halts = course.halts.filter(
-      ({ arrival, departure }) => isOwn(arrival) || isOwn(departure),
-    );
-    return halts.length > 1 ? [{ ...course, halts, whole: course.halts }] : [];
-  });
-  return corridorsOf(own).map((each) => ({ ...each, courses: [...each.own] }));
-}
-
-// Every train between two stations, by each way that a direct one takes, or else by the quickest.
-function corridorBetween(courses, from, to) {
-  const direct = [...courses]
-    .sort((a, b) => b.trains - a.trains)
-    .filter(({ halts }) => [from, to].every((end) => halts.some(({ at }) => at === end)))
-    .map(({ way }) => (way.indexOf(from) < way.indexOf(to) ? way : reversed(way)))
-    .map((way) => way.slice(way.indexOf(from), way.indexOf(to) + 1));
-  const way = direct.length ? commonOrder(direct) : (shortestPath(from, to) ?? []);
-  return wholeCorridor(way, courses, [from, to]);
 }

@@ -28,6 +28,12 @@ function usualWeekdays(dates, period) {
   return sum(counts.map((count, weekday) => (3 * count > largest(counts) ? 1 << weekday : 0)));
 }
 
+function afterVerb(words) {
+  if (/^\d[\w ]* to \d+ \w+( \d+)?$/.test(words) && !words.includes(" and "))
+    return `daily from ${words}`;
+  return /^(daily|Mon|Tue|Wed|Thu|Fri|Sat|Sun)\b/.test(words) ? words : `on ${words}`;
+}
+
 // The footnotes of one table or poster. Each keeps its number on all pages.
 function footnotesFor(period) {
   const known = new Map();
@@ -40,13 +46,8 @@ function footnotesFor(period) {
     return entry(text, () => ({ symbol: "", order: 1e6 }));
   }
   const namesIn = (dates) => knownWording(dates, period).names.map(named);
-  function dated(start, dates) {
-    const words = datesInWords(dates, period);
-    return footnote(
-      `${start} ${/^(daily|[A-Z]|\d+ (\w+ )*to \d+ \w+$)/.test(words) ? "" : "on "}${words}.`,
-      namesIn(dates),
-    );
-  }
+  const dated = (start, dates) =>
+    footnote(`${start} ${afterVerb(datesInWords(dates, period))}.`, namesIn(dates));
   // A symbol for its weekdays, and a footnote unless they say it all. `among` are its table's dates.
   function days(dates, among) {
     if (dates === among) return { symbol: null, note: null };
@@ -63,12 +64,9 @@ function footnotesFor(period) {
       isRare: 3 * countOf(dates) < countOf(weeklyDates(weekdays, period) & among),
     };
   }
-  const remark = (text, uses) => entry(text, () => ({ symbol: "", order: 2e6, uses }));
-  function unmarked(among) {
-    const words = among === period.dates ? "daily" : "on all the days of their table";
-    return !isOneDate(period) && remark(`Trains run ${words}, unless marked.`, namesIn(among));
-  }
-  return { footnote, dated, days, remark, unmarked };
+  const remark = (text) => entry(text, () => ({ symbol: "", order: 2e6 }));
+  const unmarked = !isOneDate(period) && remark("Trains run daily, unless marked.");
+  return { footnote, dated, days, remark, namesIn, unmarked };
 }
 
 const symbolOf = ({ kind, symbol, text }) =>
@@ -76,5 +74,5 @@ const symbolOf = ({ kind, symbol, text }) =>
 const keyLine = (entry) => html("p", null, symbolOf(entry), html("span", null, entry.text));
 const withTheirNames = (entries) =>
   unique(entries.filter(Boolean).flatMap((entry) => [entry, ...(entry.uses ?? [])]));
-const keyOf = (entries) =>
-  html("div", { class: "key" }, [...entries].sort((a, b) => a.order - b.order).map(keyLine));
+const inKeyOrder = (entries) => [...entries].sort((a, b) => a.order - b.order);
+const keyOf = (entries) => html("div", { class: "key" }, inKeyOrder(entries).map(keyLine));

@@ -1,8 +1,8 @@
 // Pages of A4, made here and not by the browser, so that each has its own title and its own key.
 // The screen shows the same pages. Lengths are CSS pixels, as in book.css.
 
-const PAGE_HEIGHT = 1016;
-const PAGE_FRAME = 44; // the foot, and the gaps round the key
+const PAGE_HEIGHT = 1024;
+const PAGE_FRAME = 32; // the foot, and the gaps round the key
 
 // All at once, since each question to the browser lays the page out again.
 function heightsOf(elements, kind) {
@@ -20,8 +20,10 @@ function measureKey(entries) {
 
 // It is set in two columns, between which no entry is broken.
 function keyHeight(entries) {
-  const heights = entries.map(({ height }) => height);
-  return (sum(heights) + largest(heights, 0)) / 2;
+  const heights = inKeyOrder(entries).map(({ height }) => height);
+  const total = sum(heights);
+  let left = 0;
+  return Math.min(total, ...heights.map((height) => Math.max((left += height), total - left)));
 }
 
 function pageHead({ number, title, subtitle, validity }) {

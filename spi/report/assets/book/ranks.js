@@ -1,12 +1,13 @@
 // Which stations are main ones. The scenario does not say, but its trains do: they start and end
 // there, wait there, and come from many sides, as the fast ones skip the stations between.
 const stationRanks = once(() => {
-  const tallies = stations.map(() => ({ ends: 0, waiting: 0, sides: new Map() }));
+  const tallies = stations.map(() => ({ ends: 0, calling: 0, waiting: 0, sides: new Map() }));
   for (const { halts, trains, journeys } of publicCourses()) {
     halts.forEach((halt, place) => {
       const tally = tallies[halt.at];
       const beside = [halts[place - 1], halts[place + 1]].filter(Boolean);
       for (const { at } of beside) tally.sides.set(at, (tally.sides.get(at) ?? 0) + trains);
+      tally.calling += trains;
       if (beside.length < 2) tally.ends += trains;
       else {
         const dwell = departureAt(journeys[0], halt) - arrivalAt(journeys[0], halt);
@@ -14,9 +15,14 @@ const stationRanks = once(() => {
       }
     });
   }
+  // Mere traffic counts little, or every halt near a city would be a main station.
+  const root = Math.sqrt;
   return tallies.map(
-    ({ ends, waiting, sides }) =>
-      1.5 * Math.sqrt(ends) + 2 * Math.sqrt(waiting) + sum([...sides.values()].map(Math.sqrt)),
+    ({ ends, calling, waiting, sides }) =>
+      1.5 * root(ends) +
+      2 * root(waiting) +
+      sum([...sides.values()].map(root)) -
+      1.5 * root(calling),
   );
 });
 
@@ -25,7 +31,7 @@ const stationRanks = once(() => {
 function mainStationsOn(way, count) {
   const taken = [-1, way.length];
   const room = (place) => smallest(taken.map((other) => Math.abs(other - place)));
-  const claim = (place) => stationRanks()[way[place]] * Math.min(room(place), 4) ** 0.15;
+  const claim = (place) => stationRanks()[way[place]] * Math.min(room(place), 5) ** 0.3;
   while (taken.length - 2 < Math.min(count, way.length)) {
     const claims = way.map((_, place) => claim(place));
     taken.push(claims.indexOf(largest(claims)));
@@ -37,5 +43,5 @@ function mainStationsOn(way, count) {
 function isMainAmong(way, place) {
   const ranks = way.slice(Math.max(place - 2, 0), place + 3).map((at) => stationRanks()[at]);
   const rank = stationRanks()[way[place]];
-  return rank > 1.3 * smallest(ranks) && rank > 0.9 * largest(ranks);
+  return rank > 1.7 * smallest(ranks) && rank > 0.8 * largest(ranks);
 }

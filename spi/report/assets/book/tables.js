@@ -68,7 +68,7 @@ function partsOfWeek(columns, period) {
   const running = (own, date) => own.filter(({ dates }) => hasDate(dates, date)).length;
   const isRestDay = (date) =>
     hasDate(weekend, date) || running(ofWeekend, date) > running(ofWeek, date);
-  const rest = allOf(period.each.filter(isRestDay).map((date) => 1n << BigInt(date)));
+  const rest = setOfDates(period.each.filter(isRestDay));
   const parts = [period.dates & ~rest, rest];
   const counts = parts.map((days) => columns.filter(({ dates }) => dates & days).length);
   const isWorthIt = smallest(counts) >= 8 && sum(counts) < 1.25 * columns.length;

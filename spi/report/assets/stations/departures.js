@@ -101,16 +101,21 @@ function departuresFrom(station, period) {
   return merged.sort((a, b) => a.time - b.time || countOf(b.dates) - countOf(a.dates));
 }
 
+// One fewer, where that keeps it to a line.
 function viaOf({ onTheWay }) {
-  const main = mainStationsOn(
-    onTheWay.map(({ at }) => at),
-    MOST_VIA,
-  );
   const name = ({ at, isOnRequest }) => stations[at].name + (isOnRequest ? " (on request)" : "");
-  return onTheWay
-    .filter(({ at }) => main.includes(at))
-    .map(name)
-    .join(", ");
+  function via(count) {
+    const main = mainStationsOn(
+      onTheWay.map(({ at }) => at),
+      count,
+    );
+    return onTheWay
+      .filter(({ at }) => main.includes(at))
+      .map(name)
+      .join(", ");
+  }
+  const most = via(MOST_VIA);
+  return most.length > 48 ? via(MOST_VIA - 1) : most;
 }
 
 // The usual one first.

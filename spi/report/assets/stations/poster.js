@@ -9,8 +9,8 @@ function posterLine(departure, period, notes, trackWord) {
   const footnotes = [when, ...departure.notes.map((text) => notes.footnote(text))].filter(Boolean);
   const [track, ...others] = tracksOfDeparture(departure);
   const elsewhere = others
-    .filter(({ name }) => name)
-    .map(({ name, dates }) => notes.dated(`Leaves from ${trackWord.toLowerCase()} ${name}`, dates));
+    .filter(({ name }) => name && track.name)
+    .map(({ name, dates }) => notes.dated(`${trackWord} ${name} instead,`, dates));
   const [shown, via] = [publicClock(time), viaOf(departure)];
   const element = html(
     "li",
@@ -35,7 +35,7 @@ function posterLine(departure, period, notes, trackWord) {
     html("span", { class: "track" }, track.name, elsewhere.map(symbolOf)),
   );
   const key = withTheirNames([
-    notes.unmarked(period.dates),
+    notes.unmarked,
     symbol,
     ...footnotes,
     ...elsewhere,

@@ -1,7 +1,7 @@
 // A block is as much of a table as fits across a page, with all its headings.
 
-const ROW_HEIGHT = 13;
-const HEADINGS_HEIGHT = 150; // at most: the caption, the heading rows, and `from` and `to`
+const ROW_HEIGHT = 12;
+const HEADINGS_HEIGHT = 140; // at most: the caption, the heading rows, and `from` and `to`
 const slotsAcross = (isWorking) => (isWorking ? 10 : 15);
 const slotsOf = (entry) => (entry.calls ? 1 : 2);
 
@@ -128,7 +128,7 @@ function drawnBlock(entries, ownLines, { caption, showsLines, isWorking }) {
   ];
   const table = html(
     "table",
-    { class: "times" },
+    { class: isWorking ? "times working" : "times" },
     html("colgroup", null, widths),
     html(
       "thead",
@@ -192,8 +192,11 @@ function downPage(entries, all, room) {
   const own = linesFor(entries, all);
   const key = keyHeight(unique(entries.flatMap((entry) => entry.key)));
   const pieces = Math.ceil((own.length * ROW_HEIGHT) / Math.max(room - key, room / 2));
-  const size = Math.ceil(own.length / pieces);
-  return range(0, own.length, size).map((first) => own.slice(first, first + size));
+  const byStation = groupsOf(own, ({ row }) => row);
+  const size = Math.ceil(byStation.length / pieces);
+  return range(0, byStation.length, size).map((first) =>
+    byStation.slice(first, first + size).flat(),
+  );
 }
 
 // Where trains that only touch the corridor add to the table's.
@@ -219,14 +222,18 @@ function blocksOf(table, { period, notes, room, showsLines, isWorking, isFolded 
   const shown = isFolded ? foldedColumns(table.columns, slotsAcross(isWorking) - 2) : table.columns;
   const entries = shown.map((entry) => annotated(entry, table, notes));
   const isWhole = table.dates === period.dates;
-  const common = withTheirNames([moreTrains(table, notes, isWorking), notes.unmarked(table.dates)]);
+  const common = withTheirNames([
+    moreTrains(table, notes, isWorking),
+    ...(isWhole ? [notes.unmarked] : notes.namesIn(table.dates)),
+  ]);
   measureKey([...entries.flatMap(({ key }) => key), ...common, ...Object.values(signs)]);
   const all = linesOfTable(table, isWorking);
   const forRows = room - HEADINGS_HEIGHT;
   return acrossPage(entries, all, forRows, isWorking).flatMap((own) =>
-    downPage(own, all, forRows).map((ownLines) => {
+    downPage(own, all, forRows).map((ownLines, piece, pieces) => {
       const days = !isWhole && html("span", null, datesInWords(table.dates, period));
-      const caption = [html("span", null, table.ends.join(" → ")), days];
+      const part = pieces.length > 1 && `, part ${piece + 1} of ${pieces.length} of these trains`;
+      const caption = [html("span", null, table.ends.join(" → "), part), days];
       const { element, key } = drawnBlock(own, ownLines, { caption, showsLines, isWorking });
       return { element, key: [...key, ...common], rows: ownLines.length };
     }),

@@ -1,14 +1,27 @@
 // The rows of a table, and what each column has in them.
 
-const LONG_DWELL = 120;
+const [LONG_DWELL, VERY_LONG_DWELL] = [120, 900];
 
-// A station gets a row for arrivals if many trains end or wait there, or if one waits long.
-function needsArrivals(own, isWorking) {
-  const arriving = own.filter(({ arrival }) => arrival != null);
-  const dwells = arriving.map(({ arrival, departure }) => (departure ?? Infinity) - arrival);
-  const long = dwells.filter((dwell) => dwell >= LONG_DWELL);
-  if (isWorking) return long.length > 0;
-  return 5 * long.length > own.length || long.some((dwell) => dwell >= 300 && dwell < Infinity);
+// A station gets a row for arrivals if many trains end or wait there, or if one is overtaken or
+// stands very long.
+function needsArrivals(row, columns, isWorking) {
+  const own = columns
+    .filter(({ byRow }) => byRow.has(row))
+    .map(({ byRow, dates }) => ({ ...byRow.get(row), dates }));
+  const dwell = ({ arrival, departure }) =>
+    arrival == null ? 0 : (departure ?? Infinity) - arrival;
+  const long = own.filter((call) => dwell(call) >= LONG_DWELL);
+  const isOvertaken = (call) =>
+    own.some(
+      (other) =>
+        other.dates & call.dates &&
+        other.arrival > call.arrival &&
+        other.departure != null &&
+        other.departure < call.departure,
+    );
+  const isNotable = (call) =>
+    call.departure != null && (dwell(call) >= VERY_LONG_DWELL || isOvertaken(call));
+  return isWorking ? long.length > 0 : 5 * long.length > own.length || long.some(isNotable);
 }
 
 // Each has its station's `row`, and a `kind`: arr or dep.
@@ -24,9 +37,10 @@ function linesOfTable({ rows, columns }, isWorking) {
   return used.flatMap((row, place) => {
     const own = callsAt(row);
     const leaves = own.some(({ departure }) => departure != null);
-    const kinds = [(!leaves || needsArrivals(own, isWorking)) && "arr", leaves && "dep"].filter(
-      Boolean,
-    );
+    const kinds = [
+      (!leaves || needsArrivals(row, columns, isWorking)) && "arr",
+      leaves && "dep",
+    ].filter(Boolean);
     const isEnd = !place || !leaves || own.every(({ arrival }) => arrival == null);
     const startsBranch = place > 0 && !onward.has(`${used[place - 1].place} ${row.place}`);
     return kinds.map((kind, n) => ({

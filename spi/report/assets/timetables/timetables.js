@@ -22,7 +22,7 @@ function corridorPages(corridor, tables, { period, isWorking, isFolded }) {
   // Rows grow a little into the room that is left.
   function body({ items, key }) {
     const left = room - keyHeight(key) - sum(items.map(({ height }) => height));
-    const growth = clamp(Math.floor(left / sum(items.map(({ rows }) => rows))), 0, 4);
+    const growth = clamp(Math.floor(left / sum(items.map(({ rows }) => rows))), 0, 5);
     return html("div", { style: `--row:${ROW_HEIGHT + growth}px` }, elementsOf(items));
   }
   return drawnPages(head, inPages(blocks, room, fit), body);
