@@ -13,13 +13,16 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
+from unittest.mock import patch
 
 import yaml
 
 from spi.errors import InputError
 from tests import oracle
 from tests.agreement import assert_same_optimum, assert_same_upgrades, assert_same_verdicts
+from tests.conftest import ALLOWANCES
 from tests.random_calendars import dated_draft, mixed_dated_features
 from tests.random_capacity import capacity_draft, mixed_hub_features
 from tests.random_pairings import scenario_of
@@ -34,7 +37,7 @@ KINDS = {
     "rules": (mixed_hub_features, capacity_draft),
     "upgrades": (lambda seed: (*mixed_hub_features(seed, rules=0.12), "upgrades"), capacity_draft),
 }
-_SHRINKING_SECONDS = 20
+_SHRINKING_SECONDS = 12
 _ORACLE_WORK = 1  # in CP-SAT's deterministic seconds
 
 
@@ -75,21 +78,29 @@ def smaller(value: Any) -> Iterator[Any]:
             yield from ([*value[:i], less, *value[i + 1 :]] for less in smaller(item))
 
 
-def shrunk(draft: Draft, fails: Callable[[Draft], bool]) -> Draft:
+def shrink(draft: Draft, fails: Callable[[Draft], bool]) -> None:
     place, end = 0, time.process_time() + _SHRINKING_SECONDS
     while place < len(options := list(smaller(draft))) and time.process_time() < end:
         if fails(options[place]):
             draft = options[place]
         else:
             place += 1
-    return draft
 
 
 def write_shrunk(path: Path, draft: Draft, fault: str, *arguments: Any) -> None:
-    kind = fault.split(":")[0]
-    draft = shrunk(draft, lambda less: outcome(less, *arguments).startswith(kind))
-    text = yaml.safe_dump(draft, sort_keys=False, default_flow_style=None, width=120)
-    path.write_text(f"# {outcome(draft, *arguments)}\n{text}")
+    def still_fails(less: Draft) -> bool:
+        found = outcome(less, *arguments)
+        if fails := found.startswith(fault.split(":")[0]):
+            write(path, less, found)
+        return fails
+
+    write(path, draft, fault)
+    shrink(draft, still_fails)
+
+
+def write(path: Path, draft: Draft, fault: str) -> None:
+    text = yaml.safe_dump(json.loads(json.dumps(draft)), sort_keys=False, default_flow_style=None)
+    path.write_text(f"# {fault}\n{text}")
 
 
 def fuzz(options: argparse.Namespace) -> bool:
@@ -117,6 +128,8 @@ def main() -> None:
     parser.add_argument("--features")
     parser.add_argument("--only", choices=["optima", "verdicts"])
     options = parser.parse_args()
+    for name in ALLOWANCES:  # as in the tests, so that a busy machine changes no result
+        patch(name, 100 * resolve_name(name)).start()
     if options.kind in KINDS:
         oracle.MOST_WORK = _ORACLE_WORK
         options.folder.mkdir(parents=True, exist_ok=True)

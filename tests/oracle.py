@@ -41,9 +41,10 @@ def optimum(scenario, only_headways=None, with_costs=True):
     return best and best[:2]
 
 
-def optima_by_upgrades(draft):
+def optima_by_upgrades(draft, most=math.inf):
     """For each set of a mapping's upgrades that has a timetable: its cost, and its optimum."""
-    optima = ((cost, optimum(scenario_of(built(draft, ids)))) for ids, cost in choices(draft))
+    sets = ((cost, built(draft, ids)) for ids, cost in choices(draft) if cost <= most)
+    optima = ((cost, optimum(scenario_of(each))) for cost, each in sets)
     return [(cost, best) for cost, best in optima if best]
 
 

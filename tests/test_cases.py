@@ -36,7 +36,7 @@ def test_each_further_case_has_its_optimum_at_every_period(case):
 @pytest.mark.parametrize("case", FURTHER)
 def test_the_oracle_finds_that_optimum_too(case):
     draft = json.loads(json.dumps(yaml.safe_load((CASES / f"{case}.yaml").read_text())))
-    optima = optima_by_upgrades({"upgrades": []} | draft)
+    optima = optima_by_upgrades({"upgrades": []} | draft, most=FURTHER[case][1])
     assert best_upgrades(optima) == pytest.approx((0, *FURTHER[case]))
 
 
