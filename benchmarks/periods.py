@@ -38,7 +38,8 @@ def service_dates(feed: Path) -> dict[str, set[date]]:
 
 def trips_by_date(feed: Path) -> dict[date, dict[str, Content]]:
     """By id, each trip's columns, calls and frequencies."""
-    calls, windows = defaultdict(list), defaultdict(list)
+    calls: dict[str, list[Content]] = defaultdict(list)
+    windows: dict[str, list[int]] = defaultdict(list)
     for row in sorted(rows(feed, "stop_times.txt"), key=lambda each: int(each["stop_sequence"])):
         times = seconds(row["arrival_time"]), seconds(row["departure_time"])
         kinds = row.get("pickup_type") or "0", row.get("drop_off_type") or "0"

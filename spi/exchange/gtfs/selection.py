@@ -77,7 +77,7 @@ def select_trips(feed: Feed, period: Period, filters: Filters, notes: Notes) -> 
     wanted = _filtered(feed, routes, filters, notes)
     services = read_services(feed)
     trips: dict[str, Listed | None] = {}
-    rows: dict[str, Row] = {}
+    rows: dict[str, dict[str, str]] = {}
     for row in feed.records("trips.txt", "trip_id route_id service_id", _TRIP):
         trip, route, service = (row.get(f"{key}_id", "") for key in ("trip", "route", "service"))
         if trip in trips:

@@ -12,6 +12,7 @@ from spi.exchange.gtfs.selection import Filters, Period
 from spi.scenario.feed_trips import other_ids, with_trips_of
 from spi.scenario.read.document import parse_scenario
 from tests.exchange.feeds import counts, exported, hourly, planned, tables_in, trips_in, write_feed
+from tests.support import run_spi
 
 MONDAY = date(2027, 3, 1)
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -278,3 +279,21 @@ def random_trips(rng):
 def test_any_period_compiles_unmoved_and_comes_back_on_every_date(tmp_path, seed):
     feed = dated_feed(tmp_path, random_trips(random.Random(seed)), last="20270310")
     assert_comes_back(feed, bring_in(feed))
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "words"),
+    [
+        (["--dates", "1 Mar 2027..2027-03-12"], 0, "2027-03-12: 12 dates, with 2 kinds"),
+        (["--dates", "all", "--demand", "gravity"], 0, "150 ASSUMED passengers"),
+        (["--dates", "03/04/2027..05/04/2027"], 2, "2027-04-03"),
+        (["--date", "2027-03-01..2027-03-02"], 2, "--dates"),
+        (["--date", "2027-03-01", "--dates", "all"], 2, "either"),
+        ([], 2, "either"),
+    ],
+)
+def test_the_command_takes_one_day_or_a_period(tmp_path, options, status, words):
+    trips = {"work t L": "A 6:00, B 6:10", "sat s L": "A 7:00, B 7:10", "sun u L": "A 7:00, B 7:10"}
+    feed = dated_feed(tmp_path / "feed", trips)
+    said = run_spi("import", "gtfs", feed, *options, "-o", tmp_path / "out.yaml", status=status)
+    assert words in said

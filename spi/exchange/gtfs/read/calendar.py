@@ -43,7 +43,8 @@ def with_calendar(scenario: Scenario, calendar: Calendar, services: Mapping[str,
     scenario = replace(scenario, runs=runs, calendar=calendar)
     writer = DaysWriter(calendar)
     links = tuple(_with_plain_days(link, scenario, writer) for link in scenario.links)
-    uses = Counter(each.days for each in (*runs.values(), *links, *scenario.gtfs.trips))
+    uses = Counter(each.days for own in (runs.values(), links) for each in own)
+    uses.update(each.days for each in scenario.gtfs.trips)
     names = {**calendar.names, **dict(sorted(_names(uses, calendar, services, writer)))}
     return replace(scenario, links=links, calendar=replace(calendar, names=names))
 

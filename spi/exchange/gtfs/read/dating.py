@@ -17,7 +17,6 @@ from spi.exchange.gtfs.read.ways import FeedWays
 from spi.exchange.gtfs.transfers import IN_SEAT, TimedChange
 from spi.exchange.gtfs.trips import Trip
 from spi.scenario.model import DAY, Days, Seconds
-from spi.timetable.grouping import grouped
 
 Marks = tuple[tuple[str, str], ...]
 
@@ -64,7 +63,7 @@ class Operation:
             changes = [each for each, own in day.changes.items() if own & days]
             self._add(days, trips, pairs[days], changes)
         if day.overnight:
-            self._add_overnight(day)
+            self._add_overnight(day.overnight)
 
     def _add(
         self, days: Days, trips: Sequence[Trip], pairs: Pairs, changes: Sequence[TimedChange]
@@ -91,29 +90,18 @@ class Operation:
         for trip, marks in marks_of(trips, workings).items():
             self.marks[trip][tuple(marks.items())] |= days
 
-    def _add_overnight(self, day: FeedDay) -> None:
-        portions = grouped(
-            ((portion, piece) for piece in self.pieces for portion in piece.portions),
-            lambda each: each[0].trip,
-        )
-        for transfer in day.overnight:
-            change = transfer.change
-            if (
-                not transfer.is_turnaround
-                and DAY + change.wait < day.stations[change.at].min_transfer
-            ):
-                continue
-            arrivals = [
-                PieceCall(piece, change.arrival - first)
-                for (_, first, last), piece in portions[change.source]
-                if first < change.arrival <= last
+    def _add_overnight(self, transfers: Sequence[Overnight]) -> None:
+        pieces: dict[Trip, list[tuple[Piece, int, int]]] = defaultdict(list)
+        for piece in self.pieces:
+            for trip, first, last in piece.portions:
+                pieces[trip].append((piece, first, last))
+        for transfer in transfers:
+            source, arrival, target, departure, _ = transfer.change
+            arriving = [PieceCall(p, arrival - a) for p, a, b in pieces[source] if a < arrival <= b]
+            leaving = [
+                PieceCall(p, departure - a) for p, a, b in pieces[target] if a <= departure < b
             ]
-            departures = [
-                PieceCall(piece, change.departure - first)
-                for (_, first, last), piece in portions[change.target]
-                if first <= change.departure < last
-            ]
-            for one, other in product(arrivals, departures):
+            for one, other in product(arriving, leaving):
                 if days := self.pieces[one.piece] & self.pieces[other.piece] >> 1:
                     self._link_overnight(transfer, one, other, days)
 

@@ -98,6 +98,8 @@ def read_day(
     what = "timed transfers left out, as they are below the station's min_transfer"
     losses[what] += [each.at for each in too_quick]
     changes = {c: days for c, days in changes.items() if c.wait >= stations[c.at].min_transfer}
+    hurried = [each for each in overnight if each.is_too_quick(stations[each.change.at])]
+    losses[what] += [each.change.at for each in hurried]
     # The station's own time is listed where it is lowered.
     lowered = (each for each in changes if each.wait < each.least != least.get(each.at))
     what = "least times of timed transfers lowered to the published wait"
@@ -116,7 +118,7 @@ def read_day(
         {key: station.id for key, station in station_of.items()},
         transfers,
         changes,
-        overnight,
+        [each for each in overnight if each not in hurried],
         least,
         misplaced,
     )

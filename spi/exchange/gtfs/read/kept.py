@@ -24,7 +24,7 @@ def kept_details(day: FeedDay, dated: tuple[DatedTrip, ...]) -> Gtfs:
     first, *others = {route.agency.get("agency_id"): route.agency for route in routes}.values()
     name, url, timezone = (plain_text(first.get(key, "")) or None for key in _AGENCY_KEYS)
     rest = {key: value for key, value in first.items() if key not in _AGENCY_KEYS}
-    tables = {
+    tables: dict[str, Sequence[Row]] = {
         "agency": [rest, *others] if rest or others else [],
         "routes": list(map(_route_row, routes)),
         "stops": list(_stop_rows(day)),

@@ -13,7 +13,7 @@ from spi.exchange.gtfs.transfers import (
     trips_named,
 )
 from spi.exchange.gtfs.trips import Trip
-from spi.scenario.model import DAY, Row
+from spi.scenario.model import DAY, Row, Station
 
 _LONGEST_WAIT = DAY // 2  # with a longer one, the two trips rather overlap by mistake
 
@@ -27,6 +27,9 @@ class Overnight(NamedTuple):
     @property
     def is_turnaround(self) -> bool:
         return self.row["transfer_type"] != TIMED
+
+    def is_too_quick(self, station: Station) -> bool:
+        return not self.is_turnaround and DAY + self.change.wait < station.min_transfer
 
 
 def overnight_transfers(

@@ -64,7 +64,7 @@ def dated_trips(
     usual = usual_marks(marks)
     found: dict[tuple[str, Marks], Days] = defaultdict(int)
     for main, trip, days in _stand_ins(trains):
-        stated = _columns(main) | usual[main]
+        stated = {**_columns(main), **usual[main]}
         for own_marks, own_days in marks[trip].items():
             own = _columns(trip) | dict(own_marks)
             cells = ((title, own.get(title, "")) for title in own | stated)
