@@ -130,6 +130,7 @@ def main() -> None:
     options = parser.parse_args()
     for name in ALLOWANCES:  # as in the tests, so that a busy machine changes no result
         patch(name, 100 * resolve_name(name)).start()
+    patch("spi.solver.portfolio.profile._SMALL", 10_000).start()  # SCIP then needs no worker
     if options.kind in KINDS:
         oracle.MOST_WORK = _ORACLE_WORK
         options.folder.mkdir(parents=True, exist_ok=True)
