@@ -50,7 +50,9 @@ def trips_by_date(feed: Path) -> dict[date, dict[str, Content]]:
     dates = service_dates(feed)
     found: dict[date, dict[str, Content]] = defaultdict(dict)
     for row in rows(feed, "trips.txt"):
-        key = row["trip_id"]
+        key, sign = row["trip_id"], row.get("trip_headsign", "")
+        if sign.isdigit() and not row.get("trip_short_name"):  # an export gives it both places
+            row["trip_short_name"] = sign
         columns = (" ".join(row.get(title, "").split()) for title in _COLUMNS)
         content = *columns, calls[key], sorted(windows[key])
         for day in dates[row["service_id"]] if calls[key] else ():
