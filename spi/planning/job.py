@@ -84,6 +84,7 @@ class Job:
         self.is_solved = False  # as far as the objective goes, without the whole model
         self.failure = Failure(is_refuted=False)
         self.start: Candidate | None = None  # for the solver; it need not be valid
+        self.known: Candidate | None = None  # valid, for the parts of a day to start from
         self.folded: frozenset[str] = frozenset()
         self.fold()
         if not self.is_local:

@@ -47,6 +47,8 @@ def _solve(job: Job) -> None:
     )
     home = home_day(job.scenario, job.held, kept)
     start = home_day(job.scenario, job.held, earlier) if job.options.start else None
+    if job.known:
+        start = Timetable.of(job.scenario, *job.known)
     mending = Mending(job.scenario, job.held, home, period=job.options.period, start=start)
     if mending.share <= _MOST_SHARE:
         _pursue(job, mending, gives_bound=not job.scenario.unit_cost)

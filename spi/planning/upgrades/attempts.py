@@ -1,6 +1,6 @@
 """One try at a timetable for a set of upgrades, with no regard to the objective."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,15 +10,15 @@ from spi.explain.owing import Owing
 from spi.explain.proofs.causes import cheap_causes
 from spi.explain.proofs.overload import overloads
 from spi.explain.trial import FEW_RUNS, Subject, Trials
-from spi.local.excerpt import Excerpts
 from spi.local.home import Timetable, aims_of, home_day, is_worth_mending
 from spi.local.mending import Mending
 from spi.planning.gate import Candidate
 from spi.planning.job import Failure
-from spi.planning.upgrades.probes import Probe
+from spi.planning.upgrades.probes import Probe, of_trains
 from spi.timetable.check.verdict import first_violations
 from spi.timetable.check.violation import Violation
 from spi.timetable.day import Day
+from spi.timetable.model import Train
 
 _FOR_SOLVING = 0.65  # of a try's time; in the rest, a few runs may be refuted
 _MOST_VIOLATIONS = 20_000
@@ -39,6 +39,12 @@ class Attempts:
     def __init__(self) -> None:
         self.start: Candidate | None = None
         self._mending: Mending | None = None
+
+    def take_in(self, trains: Sequence[Train]) -> None:
+        """The next attempt starts with these trains as they are."""
+        if trains and self.start:
+            own = {train.key: train for train in (*self.start.trains, *trains)}
+            self.start, self._mending = self.start._replace(trains=tuple(own.values())), None
 
     def make(self, subject: Subject, trials: Trials) -> Attempt:
         if probes := tuple(_evident(subject)):
@@ -108,10 +114,7 @@ def _mended(subject: Subject, mending: Mending, trials: Trials) -> Attempt:
         return Attempt(day, is_valid=True)
     if not mending.refuted:
         return Attempt(day, violations=_broken(subject, day))
-    trains = frozenset(mending.refuted[0].trains)
-    excerpt = Subject(*Excerpts(subject.scenario, subject.held).of(trains))
-    failure = Failure(True, day, tuple(excerpt.scenario.runs), trains)
-    return Attempt(day, probes=(Probe(excerpt, failure),))
+    return Attempt(day, probes=(Probe(subject, of_trains(mending.refuted[0].trains, day)),))
 
 
 def _broken(subject: Subject, trains: Candidate | None) -> tuple[Violation, ...]:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from spi.explain.trial import Subject, Trials
 from spi.explain.wording import finding
-from spi.local.excerpt import Excerpts
 from spi.planning.job import Failure
 from spi.planning.upgrades.fitting import Fitting
 from spi.planning.upgrades.hitting import Upgrades
@@ -33,10 +32,8 @@ def find_cure(subject: Subject, failure: Failure, trials: Trials) -> Cure:
     fitting = Fitting(Subject(scenario, unbuilt.held))
     if fitting.useful <= {*subject.scenario.built}:
         return Cure()
-    part = fitting.subject
-    if failure.trains:
-        part = Subject(*Excerpts(part.scenario, part.held).of(failure.trains))
-    is_hopeless = failure.suspects and Probe(part, failure).is_refuted(fitting.useful, trials)
+    probe = Probe(fitting.subject, failure)
+    is_hopeless = failure.suspects and probe.is_refuted(fitting.useful, trials)
     if not is_hopeless and fitting.has_timetable(fitting.useful, trials.part(0.6)):
         fitting.minimise(trials)
     if not (best := fitting.best):

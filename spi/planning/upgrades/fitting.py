@@ -1,7 +1,8 @@
 """The cheapest upgrades with which a scenario has any timetable, by implicit hitting sets.
 
 Each set that fails gives *cores*: groups of upgrades of which one must be built. The cheapest set
-with one of each core bounds the cost from below, and is the answer once it has a timetable.
+with one of each core bounds the cost from below, and is the answer once it has a timetable. Small
+cores are slow to find in a large scenario, so that first gets a generous set, and drops from it.
 """
 
 from collections.abc import Callable
@@ -15,14 +16,15 @@ from spi.planning.gate import Candidate
 from spi.planning.job import Failure
 from spi.planning.upgrades.attempts import Attempt, Attempts
 from spi.planning.upgrades.hitting import Upgrades, cheapest_hitting_set
-from spi.planning.upgrades.probes import Probe, built_subject
+from spi.planning.upgrades.probes import Probe, Probes, built_subject
 from spi.scenario.upgrades.building import cost_of, with_upgrades
 from spi.timetable.check.verdict import check
 from spi.timetable.day import Day
 
-_FOR_AN_ATTEMPT = 0.25  # of the time left, at first
-_FOR_CORES = 0.4  # of the time left, for those of one attempt
-_BEFORE_DROPPING = 0.5  # of the time left after the first timetable, for cheaper hitting sets
+# Shares of the time that is left.
+_FOR_AN_ATTEMPT = 0.25  # at first
+_FOR_CORES = 0.4  # those of one attempt
+_FOR_HITTING = 0.5  # in a large scenario; the rest is for dropping from what that finds
 
 
 class Fitting:
@@ -34,10 +36,9 @@ class Fitting:
         self.useful = used_upgrades(scenario, scenario.runs)
         self.fits: dict[Upgrades, Candidate] = {}  # each checked, and with no upgrade to spare
         self.cores: dict[Upgrades, Failure] = {}  # each with the runs that need it
-        self._last_failure = Failure(is_refuted=False)
         self._guesses: list[Upgrades] = []  # like cores, but from attempts that ran out of time
-        self._probes: list[Probe] = []
-        self._attempts = Attempts()
+        self._last_failure = Failure(is_refuted=False)
+        self._probes, self._attempts = Probes(), Attempts()
         self._patience = _FOR_AN_ATTEMPT
         self._on_fit = on_fit
         self._is_small = len(scenario.runs) <= FEW_RUNS and not is_worth_mending(scenario)
@@ -51,8 +52,18 @@ class Fitting:
         """No set that costs less has a timetable."""
         return self.cost(cheapest_hitting_set(self.scenario.upgrades, self.cores))
 
+    @property
+    def groups(self) -> list[Upgrades]:
+        """A set that lacks one of these is not worth a try."""
+        return [*self.cores, *self._guesses]
+
     def cost(self, built: Upgrades | None) -> float:
         return inf if built is None else cost_of(self.scenario, built)
+
+    def failure_with(self, built: Upgrades) -> Failure:
+        """Of the conflicts that these upgrades leave, the one that fewest others would cure."""
+        left = [core for core in self.cores if core.isdisjoint(built)]
+        return self.cores[min(left, key=len)] if left else self._last_failure
 
     def offer(self, built: Upgrades, timetable: Candidate) -> bool:
         """Returns whether the checker passes it with these upgrades."""
@@ -68,51 +79,52 @@ class Fitting:
         return True
 
     def minimise(self, trials: Trials) -> None:
-        """First any set, then the cheapest; or failing that, one of which none can be dropped."""
+        """The cheapest set; or failing that, one of which none can be dropped."""
         while trials.time_left and self.bound < self.cost(self.best):
-            while not self.fits and trials.time_left and self._round(trials):
+            if not self._is_small:
+                self._find_any(trials)
+                self._drop(trials)
+            own = trials if self._is_small else trials.part(_FOR_HITTING)
+            while own.time_left and self._hit(own):
                 pass
-            self._improve(trials if self._is_small else trials.part(_BEFORE_DROPPING))
             self._drop(trials)
-            if not self._guesses and self._patience == 1:
+            if self.fits and not self._guesses:
                 return
             self._guesses, self._patience = [], min(2 * self._patience, 1)
 
-    def has_timetable(self, built: Upgrades, trials: Trials) -> bool:
-        """If not, it has learnt a core or a guess that these upgrades lack."""
+    def has_timetable(self, built: Upgrades, trials: Trials, *, shrinks: bool = True) -> bool:
+        """If not, it has learnt a group that these lack: a small one, if it `shrinks`."""
         if any(needed <= built for needed in self.fits):
             return True
         if any(group.isdisjoint(built) for group in self.groups):
             return False
-        refuted = [each for each in self._probes if each.is_refuted(built, trials)]
+        refuted = self._probes.refuting(built, trials, by_hours=shrinks)
         if not refuted:
             attempt = self._attempt(built, trials)
             if attempt.trains and attempt.is_valid and self.offer(built, attempt.trains):
                 return True
             if not (refuted := list(attempt.probes)):
                 self._guesses.append(self._guess(built, attempt))
-        own = trials.part(_FOR_CORES)
-        for probe in refuted:
-            self.cores.setdefault(probe.core(built, own), probe.failure)
+            elif not self._is_small and self._probes.keep(refuted) and shrinks:
+                refuted = self._probes.refuting(built, trials, by_hours=True) or refuted
+        self._learn(refuted, built, trials.part(_FOR_CORES), shrinks=shrinks)
         return False
-
-    def failure_with(self, built: Upgrades) -> Failure:
-        """Of the conflicts that these upgrades leave, the one that fewest others would cure."""
-        left = [core for core in self.cores if core.isdisjoint(built)]
-        return self.cores[min(left, key=len)] if left else self._last_failure
-
-    @property
-    def groups(self) -> list[Upgrades]:
-        """A set that lacks one of these is not worth a try."""
-        return [*self.cores, *self._guesses]
 
     def _attempt(self, built: Upgrades, trials: Trials) -> Attempt:
         share = 1.0 if built >= self.useful else self._patience
+        self._attempts.take_in(self._probes.trains_with(built))
         attempt = self._attempts.make(built_subject(self.subject, built), trials.part(share))
         self._last_failure = Failure(False, attempt.trains)
-        if not self._is_small:
-            self._probes += (probe for probe in attempt.probes if probe.is_part)
         return attempt
+
+    def _learn(
+        self, refuted: list[Probe], built: Upgrades, trials: Trials, *, shrinks: bool
+    ) -> None:
+        for probe in refuted:
+            core = (
+                probe.core(built, trials) if shrinks or probe.is_counted else probe.useful - built
+            )
+            self.cores.setdefault(core, probe.failure)
 
     def _guess(self, built: Upgrades, attempt: Attempt) -> Upgrades:
         lacking, upgrades = self.useful - built, self.scenario.upgrades
@@ -120,11 +132,14 @@ class Fitting:
         near = (key for key in lacking if any(is_near(upgrades[key], each) for each in one_each))
         return frozenset(near) or lacking
 
-    def _improve(self, trials: Trials) -> None:
-        while self.fits and trials.time_left and self._round(trials):
-            pass
+    def _find_any(self, trials: Trials) -> None:
+        """Builds all of each group that is lacking."""
+        built: Upgrades = frozenset()
+        while not self.fits and trials.time_left and all(self.groups):
+            built = built.union(*(group for group in self.groups if group.isdisjoint(built)))
+            self.has_timetable(built, trials, shrinks=False)
 
-    def _round(self, trials: Trials) -> bool:
+    def _hit(self, trials: Trials) -> bool:
         """Adds to the cheapest hitting set until it fits, or is too dear. False if it is at once.
 
         That finds several cores for each hitting set, and a timetable early.
@@ -141,13 +156,27 @@ class Fitting:
         return True
 
     def _drop(self, trials: Trials) -> None:
-        tried: set[str] = set()
-        while (best := self.best) and trials.time_left and self.bound < self.cost(best):
-            if not (open_ := best - tried - indispensable(best, self.groups)):
+        """All that the probes can spare go at once. If that is too many, half as many do."""
+        most = len(self.useful)
+        while (best := self.best) and trials.time_left:
+            fewer = self._spared(best, most, trials)
+            if fewer == best:
                 return
-            dearest = max(open_, key=lambda key: (self.scenario.upgrades[key].cost, key))
-            tried.add(dearest)
-            self.has_timetable(best - {dearest}, trials)
+            if not self.has_timetable(fewer, trials, shrinks=False):
+                most = max(len(best - fewer) // 2, 1)
+
+    def _spared(self, built: Upgrades, most: int, trials: Trials) -> Upgrades:
+        """Without up to so many upgrades, the dearest first, and still not known to fail."""
+        upgrades, least = self.scenario.upgrades, len(built) - most
+        for key in sorted(built, key=lambda each: (-upgrades[each].cost, each)):
+            fewer = built - {key}
+            if len(fewer) < least or any(group.isdisjoint(fewer) for group in self.groups):
+                continue
+            if refuted := self._probes.refuting(fewer, trials, by_hours=False):
+                self._learn(refuted, fewer, trials, shrinks=False)
+            elif trials.time_left:
+                built = fewer
+        return built
 
 
 def indispensable(built: Upgrades, cores: list[Upgrades]) -> Upgrades:

@@ -1,17 +1,23 @@
 """A few runs or trains that have no timetable, and the upgrades of which they need one."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
 
 from spi.analysis.upgrades import used_upgrades
 from spi.explain.conflicts.minimal import shrink
 from spi.explain.owing import Owing
 from spi.explain.proofs.overload import crowding_runs
 from spi.explain.trial import Subject, Trials
+from spi.local.bundles import Bundles
+from spi.local.excerpt import Excerpts
+from spi.planning.gate import Candidate
 from spi.planning.job import Failure
 from spi.planning.upgrades.hitting import Upgrades
 from spi.scenario.upgrades.building import refitted, with_upgrades
+from spi.timetable.model import Train, TrainKey
 
+_FEW_TRAINS = 10
 _FOR_A_TRIAL = 0.1  # of the time left; one that runs out only makes a core larger
 
 
@@ -20,47 +26,105 @@ def built_subject(subject: Subject, built: Collection[str]) -> Subject:
     return Subject(scenario, refitted(subject.held, subject.scenario, scenario))
 
 
-@dataclass
 class Probe:
-    """A relaxation of the scenario, so small that many sets of upgrades can be tried on it."""
+    """A failure's trains, or else its runs, alone: so few that many sets can be tried on them."""
 
-    subject: Subject
-    failure: Failure  # its suspects are the runs that are tried
-    is_counted: bool = False  # its trains are only counted against the headways, not solved
-    enough: list[Upgrades] = field(default_factory=list)  # with these, it was not refuted
-
-    def __post_init__(self) -> None:
-        scenario = replace(self.subject.scenario, history=None, undivided=None)
-        self.runs = self.failure.suspects or tuple(scenario.runs)
-        self.is_part = bool(self.failure.suspects) and not self.is_counted
-        self.useful = used_upgrades(scenario, self.runs)
-        if self.is_counted:
-            runs = {key: scenario.runs[key] for key in self.runs}
+    def __init__(self, whole: Subject, failure: Failure, *, is_counted: bool = False) -> None:
+        """`is_counted`: the trains are only counted against the headways, and not solved."""
+        self._whole, self.failure, self.is_counted = whole, failure, is_counted
+        scenario, held = replace(whole.scenario, history=None, undivided=None), whole.held
+        if failure.trains:
+            scenario, held = Excerpts(scenario, held).of(failure.trains)
+        self._runs = failure.suspects or tuple(scenario.runs)
+        if is_counted:
+            runs, held = {key: scenario.runs[key] for key in self._runs}, {}
             scenario = replace(scenario, runs=runs, links=(), shared=(), symmetries=(), ties=())
-        self.subject = Subject(scenario, {} if self.is_counted else self.subject.held)
+        self._subject = Subject(scenario, held)
+        self.useful = used_upgrades(scenario, self._runs)
+        self._enough: list[Upgrades] = []  # with these, it was not refuted
+        self._too_few: list[Upgrades] = []
+        self.last_fit: tuple[Upgrades, tuple[Train, ...]] | None = None
+
+    @property
+    def size(self) -> int:
+        return sum(len(self._subject.scenario.runs[key].running) for key in self._runs)
 
     def is_refuted(self, built: Upgrades, trials: Trials) -> bool:
         built &= self.useful
-        if any(known <= built for known in self.enough):
+        if any(built <= known for known in self._too_few):
+            return True
+        if not trials.time_left or any(known <= built for known in self._enough):
             return False
-        subject = built_subject(self.subject, built)
+        subject = built_subject(self._subject, built)
         if self.is_counted:
-            verdict: bool | None = not crowding_runs(subject.scenario, Owing(subject.scenario))
+            is_refuted = bool(crowding_runs(subject.scenario, Owing(subject.scenario)))
         else:
-            verdict = trials.is_feasible(subject, self.runs, share=_FOR_A_TRIAL)
-        if verdict is not False:
-            self.enough.append(built)
-        return verdict is False
+            compiled = subject.compile(self._runs)
+            outcome = trials.decide(compiled, _FOR_A_TRIAL)
+            is_refuted = outcome.status == "infeasible"
+            if outcome.times is not None and self.failure.trains:
+                self.last_fit = built, compiled.roll_out(outcome.times)
+        (self._too_few if is_refuted else self._enough).append(built)
+        return is_refuted
 
     def core(self, built: Upgrades, trials: Trials) -> Upgrades:
         """It has no timetable with these built, nor with all but the core.
 
         The cheapest are tried first, since a core of dear upgrades says most about the cost.
         """
-        upgrades = self.subject.scenario.upgrades
+        upgrades = self._whole.scenario.upgrades
         lacking = sorted(self.useful - built, key=lambda key: (upgrades[key].cost, key))
 
         def is_feasible(without: list[str]) -> bool:
             return not self.is_refuted(self.useful.difference(without), trials)
 
         return frozenset(shrink(lacking, is_feasible, trials)[0])
+
+    def covers(self, other: "Probe") -> bool:
+        own, its = self.failure, other.failure
+        return its.trains <= own.trains and {*its.suspects} <= {*own.suspects}
+
+    def hours(self) -> Iterator["Probe"]:
+        """Its trains of a few hours each, which are far quicker to solve and mostly fail too."""
+        scenario, size = self._whole.scenario, _FEW_TRAINS
+        bundles = Bundles(scenario, self._whole.held)
+        by_time = sorted(self.failure.trains, key=lambda t: (scenario.runs[t[0]].nominal(t[1]), t))
+        seen = {self.failure.trains}
+        while 3 * size < 2 * len(by_time):
+            for first in range(0, len(by_time) - size // 2, size // 2):
+                trains = frozenset(chain(*map(bundles.of, by_time[first : first + size])))
+                if trains not in seen:
+                    seen.add(trains)
+                    yield Probe(self._whole, of_trains(trains, self.failure.attempt))
+            size *= 2
+
+
+class Probes:
+    """Those that were refuted once. Later sets are tried on them before the whole scenario."""
+
+    def __init__(self) -> None:
+        self._parts: list[Probe] = []
+        self._hours: dict[frozenset[TrainKey], Probe] = {}
+
+    def keep(self, probes: Iterable[Probe]) -> bool:
+        """Returns whether any has hours. A part takes the place of those that it grew from."""
+        known = len(self._hours)
+        for probe in (each for each in probes if each.failure.suspects and not each.is_counted):
+            self._parts = [each for each in self._parts if not probe.covers(each)] + [probe]
+            self._hours = {each.failure.trains: each for each in probe.hours()} | self._hours
+        return len(self._hours) > known
+
+    def refuting(self, built: Upgrades, trials: Trials, *, by_hours: bool) -> list[Probe]:
+        """The smallest that has no timetable with these upgrades, if there is any."""
+        probes = [*self._parts, *(self._hours.values() if by_hours else ())]
+        probes.sort(key=lambda probe: probe.size)
+        return [*islice((probe for probe in probes if probe.is_refuted(built, trials)), 1)]
+
+    def trains_with(self, built: Upgrades) -> list[Train]:
+        """Of the parts' timetables that hold with these upgrades."""
+        fits = filter(None, (probe.last_fit for probe in self._parts))
+        return [train for needed, trains in fits if needed <= built for train in trains]
+
+
+def of_trains(trains: Collection[TrainKey], attempt: Candidate | None) -> Failure:
+    return Failure(True, attempt, tuple(sorted({key for key, _ in trains})), frozenset(trains))

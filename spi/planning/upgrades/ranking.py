@@ -69,6 +69,7 @@ class Ranking:
         if job:
             if known := self.ledger.best_with(built):
                 job.gate.offer(known.timetable)
+                job.known = Candidate(known.timetable.trains, known.timetable.patterns)
                 job.fold()
             self._run_stages(job)
             self._learn(built, job)
