@@ -2,8 +2,8 @@
 
 python -m benchmarks.upgrades SHARED [--jobs cases branch trenord regional] [--raise MINUTES]
 
-SHARED holds capacity/, faults/bottleneck/ and data/gtfs/trenord/. A set is verified by compiling the
-scenario with it built and with nothing left to choose, which uses none of the search for upgrades.
+SHARED holds capacity/, faults/bottleneck/ and data/gtfs/trenord/. A set is verified by planning
+the scenario with it built and with nothing left to choose, which uses none of the search for upgrades.
 """
 
 import argparse
@@ -129,7 +129,7 @@ def trenord(shared: Path, folder: Path, _: float) -> None:
 
 
 def doubled_to_breno(day: Scenario) -> str:
-    """Single track throughout. Each train that starts on the line gets a copy half an hour later."""
+    """Single track throughout. Each train of the line gets a copy half an hour later."""
     ways = ([stop.at for stop in run.stops] for run in day.runs.values())
     line = next(way for way in ways if (way[0], way[-1]) == ("BRESCIA", "BRENO"))
     rows = ["spi: 1", "include: [day.yaml]", "sections:"]

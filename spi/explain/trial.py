@@ -110,19 +110,19 @@ class Trials:
         status = self.decide(subject.compile(runs, requirements), share).status
         return None if status == "unknown" else status != "infeasible"
 
-    def decide(self, compiled: Compiled, share: float) -> Outcome:
+    def decide(self, compiled: Compiled, share: float, start: Ints | None = None) -> Outcome:
         """For a network without costs. Most are decided before a worker would have started."""
         if compiled.contradictory_runs:
             return Outcome("infeasible")
         allowed = self.part(share)
         can_search = allowed.time_left > _WORTH_A_SEARCH and kernels_are_cached()
         if len(compiled.runs) <= FEW_RUNS and not can_search:
-            return _decide_here(compiled.network, allowed.time_left, self.settings.seed)
-        outcome = _decide_here(compiled.network, allowed.time_left / 2, self.settings.seed)
-        return allowed.solve(compiled, 1.0) if outcome.status == "unknown" else outcome
+            return _decide_here(compiled.network, allowed.time_left, self.settings.seed, start)
+        outcome = _decide_here(compiled.network, allowed.time_left / 2, self.settings.seed, start)
+        return allowed.solve(compiled, 1.0, start=start) if outcome.status == "unknown" else outcome
 
 
-def _decide_here(network: Network, seconds: float, seed: int) -> Outcome:
+def _decide_here(network: Network, seconds: float, seed: int, start: Ints | None) -> Outcome:
     from spi.solver.mip.growth import Growth
     from spi.solver.mip.limits import Limit
 
@@ -132,7 +132,8 @@ def _decide_here(network: Network, seconds: float, seed: int) -> Outcome:
         return Outcome("unknown")
     if reduction.infeasible:
         return Outcome("infeasible")
-    growth = Growth(Blocks(reduction.network), wished_times(reduction.network))
+    wished = wished_times(reduction.network) if start is None else reduction.reduce(start)
+    growth = Growth(Blocks(reduction.network), wished)
     times = growth.advance(None, limit, seed, lambda _: None)
     if growth.hopeless is not None:
         return Outcome("infeasible", hopeless=np.flatnonzero(growth.hopeless[reduction.leader]))

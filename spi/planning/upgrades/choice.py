@@ -7,6 +7,7 @@ from math import inf
 from spi.explain.repairs.verify import Repair
 from spi.explain.trial import Subject, Trials
 from spi.local.holding import with_trains_held
+from spi.local.home import is_worth_mending
 from spi.planning.budget import Budget
 from spi.planning.gate import Candidate, Priced
 from spi.planning.given.earlier import match_earlier
@@ -21,12 +22,13 @@ from spi.scenario.upgrades.building import with_upgrades
 from spi.timetable.day import Day
 
 # Each step's share of the time that is left, and its seconds where no limit is stated.
-_FOR_THE_CHEAPEST = 0.75, 45.0
+_FOR_THE_CHEAPEST = 0.75, 40.0
 _FOR_THE_CHEAPEST_UNDER_BUDGETS = 0.4, 30.0
 _FOR_ANY = 0.9, 30.0
 _FOR_BUDGETS = 0.75, 60.0
 _FOR_EQUAL_COSTS = 0.9, 15.0
 _FOR_BUFFERS = 0.25  # of a time limit
+_FOR_A_DAY, _LEAST_FOR_A_DAY = 45.0, 10.0  # seconds in all for an imported day, and for its plan
 _HURRIED = 3  # times the seconds after which any timetable will do
 _LABEL = "as the cost of upgrades"
 
@@ -174,6 +176,9 @@ class Choice:
 
         self._note(f"planning with upgrades that cost {best.cost:,.12g}" if best.built else None)
         settings = replace(self.budget.settings, time_limit=self.budget.seconds(part))
+        if is_worth_mending(self.scenario) and not (settings.time_limit or settings.work_limit):
+            seconds = max(_FOR_A_DAY - self.budget.elapsed, _LEAST_FOR_A_DAY)
+            settings = replace(settings, time_limit=seconds, is_limit_stated=False)
         if job := self._ranking.plan(best.built, settings, tell):
             job.points = [p._replace(seconds=round(started + p.seconds, 2)) for p in job.points]
             self._job = job

@@ -174,7 +174,9 @@ class Fitting:
                 continue
             if refuted := self._probes.refuting(fewer, trials, by_hours=False):
                 self._learn(refuted, fewer, trials, shrinks=False)
-            elif trials.time_left:
+            elif undecided := self._probes.undecided(fewer):
+                self._guesses.append(undecided[0].useful - fewer)
+            else:
                 built = fewer
         return built
 

@@ -18,6 +18,7 @@ from spi.scenario.upgrades.building import refitted, with_upgrades
 from spi.timetable.model import Train, TrainKey
 
 _FEW_TRAINS = 10
+_FOR_A_VERDICT = 0.25  # of the time left, for a set that may be the answer
 _FOR_A_TRIAL = 0.1  # of the time left; one that runs out only makes a core larger
 
 
@@ -41,31 +42,42 @@ class Probe:
             scenario = replace(scenario, runs=runs, links=(), shared=(), symmetries=(), ties=())
         self._subject = Subject(scenario, held)
         self.useful = used_upgrades(scenario, self._runs)
-        self._enough: list[Upgrades] = []  # with these, it was not refuted
+        self._enough: list[Upgrades] = []  # with these, it has a timetable
         self._too_few: list[Upgrades] = []
-        self.last_fit: tuple[Upgrades, tuple[Train, ...]] | None = None
+        self.last_fit: tuple[Upgrades, Candidate] | None = None
 
     @property
     def size(self) -> int:
         return sum(len(self._subject.scenario.runs[key].running) for key in self._runs)
 
-    def is_refuted(self, built: Upgrades, trials: Trials) -> bool:
+    def is_refuted(self, built: Upgrades, trials: Trials, share: float = _FOR_A_TRIAL) -> bool:
         built &= self.useful
         if any(built <= known for known in self._too_few):
             return True
-        if not trials.time_left or any(known <= built for known in self._enough):
+        if not trials.time_left or self.holds_with(built):
             return False
         subject = built_subject(self._subject, built)
         if self.is_counted:
-            is_refuted = bool(crowding_runs(subject.scenario, Owing(subject.scenario)))
+            verdict: bool | None = not crowding_runs(subject.scenario, Owing(subject.scenario))
         else:
-            compiled = subject.compile(self._runs)
-            outcome = trials.decide(compiled, _FOR_A_TRIAL)
-            is_refuted = outcome.status == "infeasible"
-            if outcome.times is not None and self.failure.trains:
-                self.last_fit = built, compiled.roll_out(outcome.times)
-        (self._too_few if is_refuted else self._enough).append(built)
-        return is_refuted
+            verdict = self._is_feasible(subject, trials, share)
+        if verdict is not None:
+            (self._enough if verdict else self._too_few).append(built)
+        return verdict is False
+
+    def holds_with(self, built: Upgrades) -> bool:
+        """As far as is known."""
+        return any(known <= built for known in self._enough)
+
+    def _is_feasible(self, subject: Subject, trials: Trials, share: float) -> bool | None:
+        """From its last timetable, of which one upgrade less breaks little."""
+        compiled = subject.compile(self._runs)
+        start = compiled.times_of(*self.last_fit[1]) if self.last_fit else None
+        outcome = trials.decide(compiled, share, start)
+        if (times := outcome.times) is not None:
+            trains = Candidate(compiled.roll_out(times), compiled.patterns(times))
+            self.last_fit = frozenset(subject.scenario.built), trains
+        return None if outcome.status == "unknown" else times is not None
 
     def core(self, built: Upgrades, trials: Trials) -> Upgrades:
         """It has no timetable with these built, nor with all but the core.
@@ -118,12 +130,17 @@ class Probes:
         """The smallest that has no timetable with these upgrades, if there is any."""
         probes = [*self._parts, *(self._hours.values() if by_hours else ())]
         probes.sort(key=lambda probe: probe.size)
-        return [*islice((probe for probe in probes if probe.is_refuted(built, trials)), 1)]
+        refuted = (each for each in probes if each.is_refuted(built, trials, _FOR_A_VERDICT))
+        return [*islice(refuted, 1)]
+
+    def undecided(self, built: Upgrades) -> list[Probe]:
+        """The parts that were tried with these upgrades, and gave no verdict in time."""
+        return [probe for probe in self._parts if not probe.holds_with(built)]
 
     def trains_with(self, built: Upgrades) -> list[Train]:
         """Of the parts' timetables that hold with these upgrades."""
-        fits = filter(None, (probe.last_fit for probe in self._parts))
-        return [train for needed, trains in fits if needed <= built for train in trains]
+        fits = filter(None, (probe.last_fit for probe in self._parts if probe.failure.trains))
+        return [train for needed, fit in fits if needed <= built for train in fit.trains]
 
 
 def of_trains(trains: Collection[TrainKey], attempt: Candidate | None) -> Failure:
