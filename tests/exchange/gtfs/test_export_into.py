@@ -82,6 +82,7 @@ def test_with_no_change_the_feed_comes_back(feed, dates):
     }
     windows = "trip_id,start_time,end_time,headway_secs\noften,12:00:00,13:10:00,1200"
     dated_feed(feed, TRIPS | odd, routes=ROUTES, transfers=TRANSFERS, frequencies=windows)
+    add(feed, "transfers", TRANSFERS.replace("1,held", "1.0,held"))
     (feed / "logo.png").write_bytes(b"\x89PNG\0")
     assert into(feed, dates=dates)[1].rows[0][0] == "Unchanged"
     assert files(feed.with_name("out")) == files(feed)
@@ -178,6 +179,7 @@ def test_a_changed_trip_keeps_what_the_import_never_read(feed):
     trips = (feed / "trips.txt").read_text().splitlines()
     add(feed, "trips", "\n".join([f"{trips[0]},shape_id,peak", *(f"{t},s,1" for t in trips[1:])]))
     add(feed, "stops", STOPS.replace("\n", ",Z\n").replace("lon,Z", "lon,zone_id") + ",Z")
+    add(feed, "shapes", "shape_id,shape_pt_sequence,shape_pt_lat,shape_pt_lon\ns,1,50,8")
     add(feed, "attributions", "attribution_id,trip_id,organization_name\nby,a,Sub")
     header = "table_name,field_name,language,translation,record_id,record_sub_id"
     add(feed, "translations", f"{header}\nstop_times,stop_headsign,de,Hin,a,2")
@@ -243,13 +245,14 @@ def test_a_zip_gives_a_zip(feed, tmp_path):
 
 
 def test_another_edition_of_the_feed_is_refused(feed):
-    day = plan(feed)
+    day, imported = plan(feed), files(feed)
     for old, new, reason in (
-        ("6:15", "6:16", "other trips, dates"),
+        ("R,z", "R,y", "other trips"),
+        ("6:15", "6:16", "other trips"),
         ("c,", "d,", r"lacks 1 .*\(c\)"),
     ):
         for file in (feed / "stop_times.txt", feed / "trips.txt"):
-            file.write_text(file.read_text().replace(old, new))
+            file.write_text(imported[file.name].decode().replace(old, new))
         with pytest.raises(InputError, match=reason):
             export_into(day, feed, feed.with_name("out"))
     assert not feed.with_name("out").exists()

@@ -111,7 +111,7 @@ def read_day(
         trips,
         kinds,
         sorted(selected.keys() - kept),
-        fingerprint((key, selected[key].days, stop_times[key]) for key in kept),
+        fingerprint((selected[key].row, selected[key].days, stop_times[key]) for key in kept),
         len(every_trip) - len(selected),
         stations,
         {key: stops[key] for key in station_of},

@@ -8,7 +8,7 @@ from spi.exchange.gtfs.trips import StopTime
 from spi.exchange.gtfs.write.into.source import FeedTrip, Source
 from spi.exchange.gtfs.write.versions import Version
 from spi.exchange.published import plain_text
-from spi.scenario.model import Seconds
+from spi.scenario.model import GtfsCall, Seconds
 
 
 class _Visit(NamedTuple):
@@ -49,8 +49,10 @@ def has_same_calls(version: Version, trip: FeedTrip, source: Source) -> bool:
 def _visits(calls: Sequence[StopTime], source: Source) -> Iterator[_Visit]:
     for _, own in groupby(calls, lambda row: source.station(row.call.stop_id)):
         rows = list(own)
-        ends = tuple(
-            (call.stop_id, call.pickup_type, call.drop_off_type, plain_text(call.stop_headsign))
-            for call in (rows[0].call, rows[-1].call)
-        )
+        ends = _said(rows[0].call), _said(rows[-1].call)
         yield _Visit((rows[0].arrival, rows[-1].departure), ends)
+
+
+def _said(call: GtfsCall) -> tuple[str, ...]:
+    sign = call.stop_headsign and plain_text(call.stop_headsign)
+    return call.stop_id, call.pickup_type, call.drop_off_type, sign

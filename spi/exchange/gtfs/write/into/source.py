@@ -11,7 +11,7 @@ from spi.exchange.gtfs.feed import Feed
 from spi.exchange.gtfs.fingerprint import fingerprint
 from spi.exchange.gtfs.services import read_services
 from spi.exchange.gtfs.stations import read_stops
-from spi.exchange.gtfs.transfers import trips_named
+from spi.exchange.gtfs.transfers import SAME_UNIT, trips_named
 from spi.exchange.gtfs.trips import StopTime, read_stop_times
 from spi.exchange.gtfs.write.dates import Asked, days_between, span_name
 from spi.exchange.gtfs.write.into.files import FeedFiles
@@ -84,13 +84,16 @@ class Source:
 
     def _transfers(self) -> list[Record]:
         """Those that name a trip."""
+        if "transfers.txt" in self.files:
+            for kind, _ in self._feed.rows("transfers.txt", "transfer_type", "from_trip_id"):
+                self._feed.whole(kind or "0", "transfer_type", int(SAME_UNIT))
         table = self.files.table("transfers.txt")
         found = {r.number: r for side in ("from", "to") for r in table.find(f"{side}_trip_id")}
-        return [found[number] for number in sorted(found)]
+        return [Record(n, _with_plain_numbers(found[n].row)) for n in sorted(found)]
 
     def _read_trips(self) -> None:
         tables, (start, end) = self._scenario.gtfs.tables, self._span
-        routes = {row.get("route_id") for row in tables["routes"]}
+        routes = {row.get("route_id") for row in tables["routes"]} & self.routes.keys()
         left_out = {row.get("trip_id") for row in tables.get("left_out", ())}
         period = Calendar(start, (end - start).days + 1)
         self._in_period = {key: service.days(period) for key, service in self.services.items()}
@@ -123,14 +126,14 @@ class Source:
     def _check(self) -> None:
         imported = {key: trip for key, trip in self.trips.items() if trip.is_imported}
         stated, noted = stated_trip_ids(self._scenario), self._scenario.gtfs.fingerprint
-        own = ((key, self._in_period[t.row["service_id"]], t.calls) for key, t in imported.items())
+        own = ((t.row, self._in_period[t.row["service_id"]], t.calls) for t in imported.values())
         if noted == fingerprint(own):
             return
         when = f"{'from' if self._span[0] < self._span[1] else 'on'} {span_name(*self._span)}"
         if lacking := sorted(stated - imported.keys()):
             self._refuse(f"it lacks {len(lacking):,} of the trips {when} ({listing(lacking, 3)})")
         if noted:
-            self._refuse(f"it has other trips, dates, stops or times {when}")
+            self._refuse(f"it has other trips, dates, times or labels {when}")
         # An earlier release noted neither the fingerprint nor the trips that it could not use.
         for key in imported.keys() - stated:
             imported[key].is_imported = _is_usable(imported[key].calls)
@@ -138,6 +141,11 @@ class Source:
     def _refuse(self, reason: str) -> NoReturn:
         message = f"this is not the feed that the scenario was imported from: {reason}"
         raise InputError(Problem(message, str(self.files.path), mend=_IMPORT_AGAIN))
+
+
+def _with_plain_numbers(transfer: Row) -> Row:
+    numbers = transfer.keys() & {"transfer_type", "min_transfer_time"}
+    return {**transfer, **{title: transfer[title].removesuffix(".0") for title in numbers}}
 
 
 def _is_usable(calls: Sequence[StopTime]) -> bool:

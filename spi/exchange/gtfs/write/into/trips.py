@@ -48,6 +48,8 @@ def write_trips(changes: Changes, services: ServiceChanges) -> dict[Version, lis
             changes.plan.notes["shapes of trips that now take another way"].append(version.id)
         row |= {"trip_id": version.id, "service_id": services.of_new[version]}
         in_place = version.id if version.id in changes.gone else ""
+        if not in_place and "shapes.txt" not in source.files:
+            row["shape_id"] = ""  # it would dangle, as the old trip's does
         trips.replace([source.trips[in_place].record] if in_place else [], [row])
         times.replace(old_calls[in_place], (now for _, now in calls))
         windows.replace(old_windows[in_place], _windows(version, old_windows[old]))
