@@ -1,15 +1,14 @@
 """The words for a set of dates are natural, and mean exactly those dates."""
 
-import re
 from datetime import date
 from random import Random
 
 import pytest
 
 from spi.scenario.dates.typed import parse_term
-from spi.scenario.dates.words import in_words, spoken_names
+from spi.scenario.dates.words import in_words
 from spi.scenario.model import Calendar
-from tests.scenario.date_sets import random_calendar, random_days
+from tests.scenario.date_sets import meaning, random_calendar, random_days
 
 YEAR = Calendar(date(2027, 12, 12), 364)
 
@@ -35,6 +34,7 @@ def days_of(text):
         ("Sat Sun !12Dec..31Mar", "Sat and Sun from 1 Apr"),
         ("12Dec..7Mar", "12 Dec to 7 Mar"),
         ("4Mar 11Mar 18Mar 1Apr", "4, 11, 18 Mar and 1 Apr"),
+        ("daily !1Feb..30Nov", "12 Dec to 31 Jan and 1 to 9 Dec"),
         ("4Mar..19Mar", "4 to 19 Mar"),
         ("daily !4Mar..5Mar", "daily, not 4 and 5 Mar"),
         ("Mon-Fri !1Jul..9Dec Sun !1Jul..9Dec", "Sun to Fri until 30 Jun"),
@@ -63,47 +63,3 @@ def test_the_words_mean_exactly_the_dates():
         days = random_days(random, calendar)
         words = in_words(calendar, days)
         assert meaning(calendar, words) == days, words
-
-
-def meaning(calendar, words):
-    if words == "never":
-        return 0
-    words, _, also = words.partition(", also ")
-    words, _, but = words.partition(", not ")
-    if not re.match("daily|[A-Z]", words):
-        return listed(calendar, words)
-    days = 0
-    for clause in words.split("; "):
-        weekdays, *spans = re.split(r"(?:,| and)? (?=from|until|on)", clause)
-        within = sum(span(calendar, each) for each in spans) if spans else calendar.every
-        for each in items(weekdays):
-            days |= within & (spoken_names(calendar).get(each) or parse_term(each, calendar))
-    return days & ~listed(calendar, but) | listed(calendar, also)
-
-
-def items(text):
-    return re.split(", | and ", text) if text else []
-
-
-def span(calendar, text):
-    word, _, rest = text.partition(" ")
-    days = listed(calendar, rest)
-    if word == "until":
-        return 2 * days - 1
-    return -days & calendar.every if word == "from" and " to " not in rest else days
-
-
-def listed(calendar, text):
-    """A bare day takes the month that is named next. The reader refuses a date in doubt."""
-    days, month = 0, ""
-    for item in reversed(items(text)):
-        if item in (names := spoken_names(calendar)):
-            days |= names[item]
-            continue
-        ends = []
-        for end in reversed(item.split(" to ")):
-            day, _, own = end.partition(" ")
-            month = own or month
-            ends.insert(0, f"{day} {month}")
-        days |= parse_term("..".join(ends), calendar)
-    return days

@@ -24,6 +24,7 @@ _RESTATING = re.compile(
     r"|week|weekday|weekend|workday|some)s?\b",
     re.IGNORECASE,
 )
+_MOSTLY_NOT = 24  # letters that it is worth to avoid "daily, not" most of the dates
 _LOOKING_UP = 8  # a name is used only if it saves more letters than this
 
 
@@ -73,20 +74,20 @@ def _shortest(calendar: Calendar, days: Days, names: dict[str, Days]) -> str:
     with_names = [name for name, own in names.items() if own & days]
     but_names = [name for name, own in names.items() if not own & days]
 
-    def sentence(seasons: list[Season]) -> str:
+    def sentence(seasons: list[Season]) -> tuple[int, str]:
         clauses, regular = _clauses(calendar, seasons, days, settled)
         also = [*with_names, *_dates(calendar, days & ~regular & ~settled, days)]
-        if not clauses:
-            return _listed(also)
         but = [*but_names, *_dates(calendar, regular & ~days & ~settled, ~days)]
-        if also and also == with_names and not but and len(seasons) == 1:
-            weekdays = _weekdays(seasons[0].weekdays)
-            if clauses == [_listed(weekdays)]:
-                return _listed([*weekdays, *also])
-        odd = (f", {word} {_listed(own)}" for word, own in (("not", but), ("also", also)) if own)
-        return "; ".join(clauses) + "".join(odd)
+        weekdays = _weekdays(seasons[0].weekdays) if clauses else []
+        if not clauses or (also == with_names and not but and clauses == [_listed(weekdays)]):
+            words = _listed([*weekdays, *also])
+        else:
+            odd = {", not ": but, ", also ": also}
+            words = "; ".join(clauses) + "".join(k + _listed(own) for k, own in odd.items() if own)
+        is_mostly_not = calendar.count(regular & ~days) > calendar.count(days)
+        return len(words) + (_MOSTLY_NOT if is_mostly_not else 0), words
 
-    return min(map(sentence, readings(calendar, days, settled)), key=len)
+    return min(map(sentence, readings(calendar, days, settled)), key=lambda each: each[0])[1]
 
 
 def _clauses(

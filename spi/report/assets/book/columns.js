@@ -45,7 +45,7 @@ function columnOf(leg, journey, period, isWorking) {
     numbers: unique(namingParts(parts).map(numberOf).filter(Boolean)),
     remarks: unique(parts.map(({ run }) => run.note).filter(Boolean)),
     isBus: parts.some(({ run }) => run.road),
-    state: isOneDate(period) ? (parts.map(stateOf).find(Boolean) ?? "") : "",
+    state: parts.map((train) => printedState(train, period)).find(Boolean) ?? "",
     from: [end(whole[0], halts[0])],
     to: [end(whole.at(-1), halts.at(-1))],
   };

@@ -21,7 +21,7 @@ function trunksOf(found) {
 
 // It shows every train that calls at two of its stations.
 function wholeCorridor(way, courses, ends = [way[0], way.at(-1)]) {
-  return { way, ends: stationNames(ends), own: new Set(), showsAll: true, courses };
+  return { way, ends: ends.map((at) => [at]), own: new Set(), showsAll: true, courses };
 }
 
 function bookOf(courses) {

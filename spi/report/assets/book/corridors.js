@@ -10,6 +10,15 @@ function waysOut(own) {
   return [0, ...turns].map((first, n) => own.slice(first, (turns[n] ?? own.length) + 1));
 }
 
+// The shortest ride from each call and to each, as two stations. Some table must have both.
+function ridesOf({ halts }) {
+  const rides = halts.flatMap((halt, place) => [
+    [halt, halts.slice(place + 1).find((later) => later.alights || !halt.boards)],
+    [halts.slice(0, place).findLast((earlier) => earlier.boards || !halt.alights), halt],
+  ]);
+  return rides.filter((ends) => ends.every(Boolean)).map((ends) => ends.map(({ at }) => at));
+}
+
 // The stations that a train passes tell its route, and the order of those where others call.
 function patternsOf(courses) {
   const served = new Set(courses.flatMap(({ halts }) => halts.map(({ at }) => at)));
@@ -19,6 +28,12 @@ function patternsOf(courses) {
   });
   const patterns = groupsOf(each, ({ own }) => own.join()).map((same) => ({
     route: same[0].own,
+    rides: groupsOf(
+      same.flatMap(({ course }) => ridesOf(course)),
+      (ride) => ride.join(),
+    )
+      .map(([ride]) => ride)
+      .filter((ride) => ride.every((at) => same[0].own.includes(at))),
     courses: same.map(({ course }) => course),
     lines: new Set(same.flatMap(({ course }) => course.runs.map((run) => run.line))),
     weight: sum(same.map(({ course }) => course.trains * course.halts.length)),
@@ -55,11 +70,14 @@ function gathered(patterns) {
       .map((corridor) => [corridor, own.filter((at) => corridor.known.has(at)).length])
       .filter(([, shared]) => shared > 1)
       .sort((a, b) => b[1] - a[1] || a[0].known.size - b[0].known.size);
-    const having = (at, place) =>
-      near.find(([{ known }]) => known.has(at) && known.has(pattern.route[place]))?.[0];
-    const covering = unique(pattern.route.slice(1).map(having));
+    const having = (ride) => near.find(([{ known }]) => ride.every((at) => known.has(at)))?.[0];
+    const covering = unique(pattern.rides.map(having));
     let host = near.find(([corridor, shared]) => mayJoin(corridor, pattern, shared))?.[0];
-    if (covering.every(Boolean) && !(host && own.every((at) => host.known.has(at)))) {
+    if (
+      near.length &&
+      covering.every(Boolean) &&
+      !(host && own.every((at) => host.known.has(at)))
+    ) {
       for (const corridor of covering) corridor.guests.push(pattern);
       continue;
     }
@@ -105,11 +123,11 @@ function cutAtHub(corridor) {
   const placeOf = new Map(way.map((at, place) => [at, place]));
   function throughShare(place) {
     const reaches = (route, side) => route.some((at) => (placeOf.get(at) - place) * side > 0);
-    const through = patterns.filter(({ route }) => reaches(route, 1) && reaches(route, -1));
+    const isThrough = (route) => reaches(route, 1) && reaches(route, -1);
+    const through = patterns.filter(({ route }) => isThrough(route));
     const calling = patterns.filter(({ route }) => route.includes(way[place]));
-    return through.every((each) => calling.includes(each))
-      ? trains(through) / trains(calling)
-      : Infinity;
+    const isClean = through.every((each) => calling.includes(each) && !each.rides.some(isThrough));
+    return isClean ? trains(through) / trains(calling) : Infinity;
   }
   const places = range(8, way.length - 8);
   const shares = places.map(throughShare);
@@ -119,7 +137,7 @@ function cutAtHub(corridor) {
   return halves.flatMap((kept) => cutAtHub(partOfCorridor(corridor, kept)));
 }
 
-// The names of its busiest ends, at the top and at the bottom. A rare extension is none.
+// Its busiest ends, at the top and at the bottom. A rare extension is none.
 function endsOfCorridor({ members }) {
   const total = sum(members.map(({ weight }) => weight));
   const usual = members.filter(({ weight }, place) => !place || weight > total / 100);
@@ -132,7 +150,7 @@ function endsOfCorridor({ members }) {
       }))
       .sort((a, b) => b.weight - a.weight);
     const outer = ends.filter(({ at }) => !inner.has(at));
-    return stationNames((outer.length ? outer : ends).slice(0, 3).map(({ at }) => at)).join(" / ");
+    return (outer.length ? outer : ends).slice(0, 3).map(({ at }) => at);
   });
 }
 
@@ -148,3 +166,6 @@ function corridorsOf(courses) {
       courses,
     }));
 }
+
+const endsInWords = (ends, between) =>
+  ends.map((own) => stationNames(own).join(" / ")).join(between);

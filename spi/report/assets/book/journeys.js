@@ -105,6 +105,12 @@ const journeysIn = ({ journeys }, period) =>
     ({ dates, isCancelled }) => dates & period.dates && (!isCancelled || isOneDate(period)),
   );
 
+// A train with slack has no usual times from which passengers would see it moved.
+function printedState(train, period) {
+  const state = isOneDate(period) ? stateOf(train) : "";
+  return state === "moved" && train.run.isLoose ? "" : state;
+}
+
 const arrivalAt = ({ parts }, { arrival: { part, stop } }) =>
   timeOfTrain(parts[part], 2 * stop - 1);
 const departureAt = ({ parts }, { departure: { part, stop } }) =>

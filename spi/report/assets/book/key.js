@@ -22,6 +22,15 @@ const signs = Object.fromEntries(
   ]),
 );
 
+// Mon to Fri, Mon to Sat, Sat, Sun and both. All others share one entry, or they would fill the key.
+const USUAL_WEEKDAYS = [31, 63, 32, 64, 96];
+const otherWeekdays = {
+  kind: "days",
+  symbol: "Mo … Su",
+  text: `${WEEKDAYS.map((name) => `${name.slice(0, 2)} ${name}`).join(", ")}.`,
+  order: 999,
+};
+
 // The weekdays on which it mostly runs.
 function usualWeekdays(dates, period) {
   const counts = range(0, 7).map((weekday) => countOf(dates & weeklyDates(1 << weekday, period)));
@@ -46,8 +55,10 @@ function footnotesFor(period) {
     return entry(text, () => ({ symbol: "", order: 1e6 }));
   }
   const namesIn = (dates) => knownWording(dates, period).names.map(named);
-  const dated = (start, dates) =>
-    footnote(`${start} ${afterVerb(datesInWords(dates, period))}.`, namesIn(dates));
+  const dated = (what, dates) =>
+    footnote(`${what}: ${datesInWords(dates, period)}.`, namesIn(dates));
+  const runs = (dates) =>
+    footnote(`Runs ${afterVerb(datesInWords(dates, period))}.`, namesIn(dates));
   // A symbol for its weekdays, and a footnote unless they say it all. `among` are its table's dates.
   function days(dates, among) {
     if (dates === among) return { symbol: null, note: null };
@@ -57,10 +68,11 @@ function footnotesFor(period) {
       kind: "days",
       symbol: weekdayItems(weekdays, 2, "–").join(" "),
       order: 100 + weekdays,
+      listedAs: USUAL_WEEKDAYS.includes(weekdays) ? null : otherWeekdays,
     }));
     return {
       symbol: weekdays === 127 ? null : symbol,
-      note: isPlain ? null : dated("Runs", dates),
+      note: isPlain ? null : runs(dates),
       isRare: 3 * countOf(dates) < countOf(weeklyDates(weekdays, period) & among),
     };
   }
@@ -73,6 +85,8 @@ const symbolOf = ({ kind, symbol, text }) =>
   symbol && html("span", { class: `symbol ${kind ?? ""}`, title: text }, symbol);
 const keyLine = (entry) => html("p", null, symbolOf(entry), html("span", null, entry.text));
 const withTheirNames = (entries) =>
-  unique(entries.filter(Boolean).flatMap((entry) => [entry, ...(entry.uses ?? [])]));
+  unique(
+    entries.filter(Boolean).flatMap((entry) => [entry.listedAs ?? entry, ...(entry.uses ?? [])]),
+  );
 const inKeyOrder = (entries) => [...entries].sort((a, b) => a.order - b.order);
 const keyOf = (entries) => html("div", { class: "key" }, inKeyOrder(entries).map(keyLine));

@@ -1,7 +1,7 @@
 // Pages of A4, made here and not by the browser, so that each has its own title and its own key.
 // The screen shows the same pages. Lengths are CSS pixels, as in book.css.
 
-const PAGE_HEIGHT = 1024;
+const PAGE_HEIGHT = 1012; // of 1031, as a printer may set the text a little differently
 const PAGE_FRAME = 32; // the foot, and the gaps round the key
 
 // All at once, since each question to the browser lays the page out again.
@@ -68,7 +68,10 @@ function drawnPages(head, pages, drawBody) {
 const lineLabel = (line, length = Infinity) =>
   html(
     "span",
-    { class: "label", style: `border-color:var(--line-${line})` },
+    {
+      class: /\S{7}/.test(lines[line].name) && length < Infinity ? "label long" : "label",
+      style: `border-color:var(--line-${line})`,
+    },
     shortened(lines[line].name, length),
   );
 

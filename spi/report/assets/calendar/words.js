@@ -13,7 +13,6 @@ const hasWeekday = (weekdays, date) => ((weekdays >> weekdayByDate()[date]) & 1)
 const flagsOf = (dates) => [...dates.toString(2)].reverse().map((bit) => bit === "1");
 const inProse = (items) =>
   [items.slice(0, -1).join(", "), items.at(-1)].filter(Boolean).join(" and ");
-const shortestOf = (texts) => texts.reduce((a, b) => (b.length < a.length ? b : a));
 
 // The first and last of each run of consecutive numbers.
 function stretchesOf(numbers) {
@@ -145,7 +144,7 @@ function shortestWords(period, dates, names) {
   const settled = flagsOf(names.reduce((all, name) => all | name.dates, 0n));
   const namesThatAre = (isIn) =>
     names.filter((name) => !!(name.dates & dates) === isIn).map(({ name }) => name);
-  const { list } = dateSpeller(period);
+  const [{ list }, count] = [dateSpeller(period), own.filter(Boolean).length];
   function sentence(seasons) {
     const [clauses, covered] = seasonClauses(period, seasons, own, settled);
     const odd = (isIn) => {
@@ -153,15 +152,17 @@ function shortestWords(period, dates, names) {
       const isWanted = (date) => isAllowed(date) && !!covered[date] !== isIn && !settled[date];
       return inProse([...namesThatAre(isIn), ...list(isWanted, isAllowed)]);
     };
-    if (!clauses.length) return odd(true);
-    const [but, also] = [odd(false), odd(true)];
-    if (also && also === inProse(namesThatAre(true)) && !but && seasons.length === 1) {
-      const weekdays = weekdayItems(seasons[0].weekdays);
-      if (clauses[0] === inProse(weekdays)) return inProse([...weekdays, ...namesThatAre(true)]);
-    }
-    return clauses.join("; ") + (but && `, not ${but}`) + (also && `, also ${also}`);
+    const [but, also, withNames] = [odd(false), odd(true), namesThatAre(true)];
+    const weekdays = clauses.length ? weekdayItems(seasons[0].weekdays) : [];
+    const isPlain = !but && also === inProse(withNames) && clauses.join("; ") === inProse(weekdays);
+    let words = clauses.join("; ") + (but && `, not ${but}`) + (also && `, also ${also}`);
+    if (!clauses.length) words = also;
+    else if (isPlain) words = inProse([...weekdays, ...withNames]);
+    const isMostlyNot = period.each.filter((date) => covered[date] && !own[date]).length > count;
+    return { words, cost: words.length + (isMostlyNot ? 24 : 0) };
   }
-  return shortestOf(readingsOf(period, own, settled).map(sentence));
+  const sentences = readingsOf(period, own, settled).map(sentence);
+  return sentences.reduce((best, each) => (each.cost < best.cost ? each : best)).words;
 }
 
 // The words, and the named sets that they use.

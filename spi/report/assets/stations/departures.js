@@ -47,7 +47,7 @@ function departureOf(dates, ways, period) {
   const ends = stationNames(unique(ways.map(({ onward }) => onward.at(-1).at)));
   const to = run.headsign || ends.join(" / ");
   const divides = dividingStation(ways);
-  const state = isOneDate(period) ? stateOf(train) : "";
+  const state = printedState(train, period);
   const usual = state && time - (run.moved?.[recurrence]?.[2 * stop] ?? 0);
   const remarks = [
     run.road && "bus",

@@ -10,7 +10,7 @@ function posterLine(departure, period, notes, trackWord) {
   const [track, ...others] = tracksOfDeparture(departure);
   const elsewhere = others
     .filter(({ name }) => name && track.name)
-    .map(({ name, dates }) => notes.dated(`${trackWord} ${name} instead,`, dates));
+    .map(({ name, dates }) => notes.dated(`${trackWord} ${name} instead`, dates));
   const [shown, via] = [publicClock(time), viaOf(departure)];
   const element = html(
     "li",

@@ -5,7 +5,7 @@ function corridorPages(corridor, tables, { period, isWorking, isFolded }) {
   const ownLines = unique(columns.flatMap((column) => column.lines)).sort((a, b) => a - b);
   const head = {
     number: corridor.number,
-    title: corridor.ends.join(" – "),
+    title: endsInWords(corridor.ends, " – "),
     subtitle: () => [
       isWorking && "Working timetable ",
       namedLines(ownLines).map((line) => lineLabel(line)),
@@ -37,7 +37,7 @@ function chosenTables(parameters, isWorking) {
   const named = (corridor, value) => ({
     corridors: [corridor],
     value,
-    name: corridor.ends.join(" – "),
+    name: endsInWords(corridor.ends, " – "),
   });
   if (line >= 0) {
     return {
@@ -60,7 +60,7 @@ function tablePicker(chosen, isWorking, open) {
   const running = new Set(courses.flatMap((course) => course.runs.map((run) => run.line)));
   const options = [
     ...(chosen.value === "between" ? [["between", chosen.name]] : []),
-    ...all.map(({ number, ends }) => [`table ${number}`, `${number}  ${ends.join(" – ")}`]),
+    ...all.map(({ number, ends }) => [`table ${number}`, `${number}  ${endsInWords(ends, " – ")}`]),
     ["table all", "All tables"],
     ...lines
       .map(({ name }, line) => [`line ${line}`, `Only ${name}`])
