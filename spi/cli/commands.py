@@ -8,7 +8,19 @@ from typing import Annotated
 
 import typer
 
-from spi.cli import check, compile, diff, export, importing, init, pesp, report, simulate, validate
+from spi.cli import (
+    check,
+    compile,
+    diff,
+    displib,
+    export,
+    importing,
+    init,
+    pesp,
+    report,
+    simulate,
+    validate,
+)
 from spi.cli.common import Exit
 from spi.errors import InputError
 
@@ -28,6 +40,8 @@ app.command("simulate")(simulate.run)
 app.command("diff")(diff.run)
 app.command("init")(init.run)
 app.command("schema")(init.schema)
+importing.app.command("displib")(displib.import_instance)
+export.app.command("displib")(displib.export_solution)
 app.add_typer(importing.app, name="import")
 app.add_typer(export.app, name="export")
 app.add_typer(pesp.app, name="pesp")

@@ -18,7 +18,7 @@ Output = Annotated[Path, common.output("PATH")]
 Date = Annotated[str | None, typer.Option(metavar="DATE")]
 
 
-def _read(scenario_file: Path, timetable_file: Path, output: Path) -> Day:
+def read_day(scenario_file: Path, timetable_file: Path, output: Path) -> Day:
     from spi.planning.given.saved import scenario_of
 
     common.protect_inputs(output, scenario_file, timetable_file)
@@ -79,7 +79,7 @@ def gtfs(
     from spi.exchange.gtfs.write.dates import asked_dates, one_day_warning, with_dates
     from spi.exchange.gtfs.write.into.export import export_into
 
-    day = _read(scenario_file, timetable_file, output)
+    day = read_day(scenario_file, timetable_file, output)
     stated: dict[str, Any] = {"agency_name": agency, "agency_url": agency_url, "timezone": timezone}
     asked = asked_dates(day.scenario, start_date, end_date, date)
     stated = {key: value for key, value in stated.items() if value}
@@ -114,7 +114,7 @@ def csv(
     """One row for each call, for a spreadsheet."""
     from spi.exchange.spreadsheet import calls_csv
 
-    day, lost = _one_date(_read(scenario_file, timetable_file, output), date)
+    day, lost = _one_date(read_day(scenario_file, timetable_file, output), date)
     text, losses = calls_csv(day, with_passes=passes, separator=separator)
     _write(output, text, [*lost, *losses])
 
@@ -129,6 +129,6 @@ def netzgrafik(
     """The base pattern, as JSON for the Netzgrafik-Editor."""
     from spi.exchange.netzgrafik.write import netzgrafik_json
 
-    day, lost = _one_date(_read(scenario_file, timetable_file, output), date)
+    day, lost = _one_date(read_day(scenario_file, timetable_file, output), date)
     text, losses = netzgrafik_json(day)
     _write(output, text, [*lost, *losses])

@@ -43,7 +43,7 @@ class DemandModel(StrEnum):
     gravity = "gravity"
 
 
-def _seconds(parse: Callable[[str], Seconds], text: str, option: str) -> Seconds:
+def option_seconds(parse: Callable[[str], Seconds], text: str, option: str) -> Seconds:
     try:
         seconds = parse(text)
     except ValueError as error:
@@ -94,8 +94,8 @@ def gtfs(
     from spi.exchange.gtfs.selection import Filters
 
     chosen = _chosen_dates(date, dates)
-    play = _seconds(parse_duration, slack, "--slack")
-    apart = _seconds(parse_duration, headway, "--headway")
+    play = option_seconds(parse_duration, slack, "--slack")
+    apart = option_seconds(parse_duration, headway, "--headway")
     common.protect_inputs(output, feed, *(feed.glob("*.txt") if feed.is_dir() else ()))
     ensure_writable(output)
     track = _read_track(infrastructure, output) if infrastructure else None
@@ -176,7 +176,7 @@ def netzgrafik(
 
     hours = _hours(first, last)
     common.protect_inputs(output, file)
-    _write(import_netzgrafik(file, hours, _seconds(parse_duration, slack, "--slack")), output)
+    _write(import_netzgrafik(file, hours, option_seconds(parse_duration, slack, "--slack")), output)
 
 
 @app.command()
@@ -196,13 +196,15 @@ def lintim(
     scenario = _write(imported, output)
     if trains:
         file, text = _beside(output, "timetable.json"), checked_json(scenario, trains)
-        _say_kept([_keep_old(file, text)])
+        say_kept([keep_old(file, text)])
         write_atomically(file, text)
         say(f"Timetable  {file}, the folder's own")
 
 
 def _hours(first: str, last: str) -> Range:
-    hours = Range(_seconds(parse_clock, first, "--from"), _seconds(parse_clock, last, "--until"))
+    hours = Range(
+        option_seconds(parse_clock, first, "--from"), option_seconds(parse_clock, last, "--until")
+    )
     if hours.most < hours.least:
         raise typer.BadParameter(
             "it is before --from; after midnight, hours go past 24", param_hint="--until"
@@ -237,10 +239,10 @@ def _write(
         if track is None:
             new_track[str(track_file)] = imported.track_text
             track = load_infrastructure(track_file, texts=new_track)
-        text = imported.text((_seen_from(output, track_file), imported.track or track))
+        text = imported.text((seen_from(output, track_file), imported.track or track))
     scenario = parse_scenario(text, f"{output} (not written)", texts=new_track | table)
     replacing = {str(output): text, **table}
-    kept = [_keep_old(Path(file), content) for file, content in replacing.items()]
+    kept = [keep_old(Path(file), content) for file, content in replacing.items()]
     for file, content in (new_track | table).items():
         write_atomically(file, content)
     write_atomically(output, text)
@@ -264,16 +266,16 @@ def _write(
     if demand:
         kind = "ASSUMED passengers" if demand.assumed else "passengers"
         say(f"Demand     {demand.file}, {sum(f.passengers for f in demand.flows):,.0f} {kind}")
-    _say_kept(kept)
+    say_kept(kept)
     return scenario
 
 
-def _say_kept(copies: list[Path | None]) -> None:
+def say_kept(copies: list[Path | None]) -> None:
     for copy in filter(None, copies):
         say(f"Kept       the file that was there, as {copy}")
 
 
-def _seen_from(output: Path, file: Path) -> str:
+def seen_from(output: Path, file: Path) -> str:
     """How the scenario names a file that it includes."""
     try:
         return Path(os.path.relpath(file.resolve(), output.parent.resolve())).as_posix()
@@ -290,7 +292,7 @@ def _additions(scenario: Scenario, track: Scenario) -> str:
     return f"; the scenario adds the {added} that it lacks"
 
 
-def _keep_old(output: Path, text: str) -> Path | None:
+def keep_old(output: Path, text: str) -> Path | None:
     """Copies a file that the import would change to a free name beside it."""
 
     if not output.is_file():

@@ -1,0 +1,1 @@
+"""DISPLIB, the library of train dispatching problems: its instances and its solutions."""
