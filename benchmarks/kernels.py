@@ -31,7 +31,9 @@ def main() -> None:
         from spi.solver.heuristics.search import Search
         from spi.solver.jit.routines import ROUTINES
 
-        fold = next(each.kernel for each in ROUTINES if each.name.endswith("arcs.fold_rows"))
+        fold = next(
+            each.kernel for each in ROUTINES["windowed"] if each.name.endswith("arcs.fold_rows")
+        )
         print_head("search", "compiled in, s", "packed float instructions", "scalar ones")
         for name, cyclic, kernel in (("scenarios", False, fold), ("PESPs", True, insert)):
             started = time.monotonic()

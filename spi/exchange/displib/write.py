@@ -99,7 +99,7 @@ def _closed_up(trains: Sequence[Itinerary], starts: list[list[Start]]) -> list[S
     times: dict[Start, Seconds] = {}
     for start in nx.lexicographical_topological_sort(graph):
         step = trains[start.train].steps[start.step]
-        after = (times[tail] + least for tail, _, least in graph.in_edges(start, data="least"))
+        after = (times[tail] + arc["least"] for tail, arc in graph.pred[start].items())
         times[start] = max([step.earliest, *after])
         if step.latest is not None and times[start] > step.latest:
             return None

@@ -9,7 +9,7 @@ import platform
 import stat
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
@@ -21,6 +21,7 @@ _INSTALLED = _SOLVER / "jit" / "__pycache__"
 FAMILIES = {
     "windowed": "complete",
     "periodic": "_sweep-*.nbc",
+    "dispatching": "complete",
     "routed": "sweep-*.nbc",
     "retiming": "walk-*.nbc",
     "bounds": "forget-*.nbc",
@@ -56,11 +57,16 @@ def kernels_are_cached(family: str = "windowed") -> bool:
     return folder is not None and _is_complete(folder, family)
 
 
-def mark_routines_as_cached() -> None:
+def family_of(function: Callable[..., object]) -> str:
+    """The package that a kernel lies in."""
+    return next((each for each in function.__module__.split(".") if each in FAMILIES), "windowed")
+
+
+def mark_routines_as_cached(family: str) -> None:
     """They are compiled in no fixed sequence, so none of them can be the sign."""
-    if folder := cache_folder("windowed"):
+    if folder := cache_folder(family):
         with suppress(OSError):
-            (folder / FAMILIES["windowed"]).touch()
+            (folder / FAMILIES[family]).touch()
 
 
 def compiling_note(what: str, family: str) -> str:

@@ -9,7 +9,7 @@ from numba.core import event
 
 from spi.files.collector import without_garbage_collection
 from spi.solver.clock import WITHOUT_COMPILING
-from spi.solver.jit.cache import FAMILIES, cache_folder
+from spi.solver.jit.cache import cache_folder, family_of
 from spi.solver.jit.store import Store
 
 # Kernels allocate nothing, so reference counting, which would dominate short calls, is off.
@@ -39,13 +39,9 @@ event.register("numba:compile", _Compilations())
 
 
 def _kept_on_disk(function: Callable[..., Any], **options: bool) -> Any:
-    """Each kernel is kept by itself, so a run that ends in mid-compilation has not wasted it.
-
-    Its family is the package that it lies in.
-    """
+    """Each kernel is kept by itself, so a run that ends in mid-compilation has not wasted it."""
     dispatcher = numba.njit(**_OPTIONS, **options)(function)
-    family = next((each for each in function.__module__.split(".") if each in FAMILIES), "windowed")
-    if folder := cache_folder(family):
+    if folder := cache_folder(family_of(function)):
         dispatcher._cache = Store(function, folder)
     return dispatcher
 

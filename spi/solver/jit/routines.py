@@ -8,6 +8,7 @@ As a caller needs only an address, a routine can also be compiled when it is fir
 """
 
 import ctypes
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from random import SystemRandom
@@ -18,7 +19,7 @@ from numba import typeof, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from spi.solver.jit.cache import mark_routines_as_cached
+from spi.solver.jit.cache import family_of, mark_routines_as_cached
 from spi.solver.jit.compiling import kernel
 from spi.solver.jit.references import Reference
 
@@ -91,13 +92,13 @@ def _c_type(kind: Any) -> Any:
     return ctypes.c_void_p if isinstance(kind, ir.PointerType) else _C_TYPES[str(kind)]
 
 
-ROUTINES: list[Routine] = []
+ROUTINES: dict[str, list[Routine]] = defaultdict(list)  # by family
 
 
 def routine(function: Callable[..., Any]) -> Any:
     """The decorator. What it returns can be called only from other kernels."""
     own = Routine(function)
-    ROUTINES.append(own)
+    ROUTINES[family_of(function)].append(own)
 
     def call(_typing: Any, *arguments: Any) -> Any:
         return own.result(types.StarArgTuple.from_types(arguments)), own.emit_call
@@ -105,10 +106,11 @@ def routine(function: Callable[..., Any]) -> Any:
     return intrinsic(call)
 
 
-class _Linker:
-    """Fills the slots of all routines: at once, or each at its first call."""
+class Linker:
+    """Fills the slots of a family's routines: at once, or each at its first call."""
 
-    def __init__(self) -> None:
+    def __init__(self, family: str) -> None:
+        self._family, self._routines = family, ROUTINES[family]
         self._is_on_demand = False
         self._tuples: dict[type, Any] = {}
 
@@ -118,7 +120,7 @@ class _Linker:
         tuples = (each for each in arguments if isinstance(each, tuple))
         self._tuples = {type(each): Reference(typeof(each)) for each in tuples}
         if self._is_on_demand:
-            for each in ROUTINES:
+            for each in self._routines:
                 each.link_when_called(self._tuples)
         else:
             self._link_all()
@@ -136,9 +138,9 @@ class _Linker:
 
     def _link_all(self) -> None:
         # Workers take them in different sequences, and each finds on disk what another compiled.
-        for each in SystemRandom().sample(ROUTINES, len(ROUTINES)):
+        for each in SystemRandom().sample(self._routines, len(self._routines)):
             each.link(self._tuples)
-        mark_routines_as_cached()
+        mark_routines_as_cached(self._family)
 
 
-LINKER = _Linker()
+LINKER = Linker("windowed")

@@ -71,7 +71,8 @@ class _Coordinator:
         self._reports: dict[int, Report] = {}  # that wait for the others of their round
         self._work = 0.0
         self._messages: list[str] = []
-        self._kernels = "periodic" if board.network.cyclic else "windowed"
+        self._profile = profile_of(board.network)
+        self._kernels = self._profile.search
         self._is_cold = False  # the search has yet to be compiled
         self._compiling: set[int] = set()  # workers
         self._has_told_of_compiling = False
@@ -119,10 +120,10 @@ class _Coordinator:
             board.post(times)
         if board.is_settled:
             return
-        profile = profile_of(network)
+        profile = self._profile
         policy = Policy(board, profile, settings, self._workers)
         brief = Brief(network, board.start, profile.is_local, self._by_work, settings.seed)
-        brief = brief._replace(counts_compiling=self._counts_compiling)
+        brief = brief._replace(counts_compiling=self._counts_compiling, search=profile.search)
         if settings.method in ("auto", "mip"):
             deadline = min(self._started + policy.limit, time.monotonic() + _MOMENT)
             brief = self._try_scip_here(brief, profile, deadline)

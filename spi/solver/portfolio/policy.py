@@ -52,6 +52,8 @@ class Policy:
         self._rounds = Rounds(settings.work_limit or settings.time_limit, first_end)
         self.limit = self._rounds.limit
         self._is_for_search = profile.is_large and not profile.is_local
+        # Its times are the best for their orders, and SCIP is far slower to find better orders.
+        self._dispatches = profile.search == "dispatching"
         self._seeds = count(settings.seed)
         self._contest = Contest()
         self._scip_time = 0.0  # that the last worker has spent on its own tasks
@@ -96,7 +98,7 @@ class Policy:
                 self._scip_since = now
                 amount = min(task.amount, max(self.limit - now - _MARGIN, _LEAST_FOR_SCIP))
                 return task._replace(amount=amount, best=self._board.times, seed=next(self._seeds))
-        if method != "auto" or self._is_for_search or self._board.times is None:
+        if method != "auto" or self._is_for_search or self._dispatches or self._board.times is None:
             return self._search_task(worker, now)
         # A lone worker has given SCIP its half already, but for a large network's neighbourhoods.
         if self._contest.is_scips_turn and (self._workers > 1 or self._profile.is_large):
@@ -144,6 +146,9 @@ class Policy:
             # SCIP keeps its tree, and hears of better solutions between two instalments.
             self._proof_amount += _INSTALMENT
             return Task("prove", _INSTALMENT)
+        if self._dispatches:
+            self._proof_amount *= 2
+            return Task("prove", self._proof_amount / 2)
         may_bound = board.times is not None and search_is_ready and not profile.is_local
         if may_bound and (bounding := self._bounding_task(now)):
             return bounding  # far above SCIP's own bound, wherever a proof is out of reach
@@ -170,6 +175,8 @@ class Policy:
                 return None
             self._has_refuted = True
             return Task("prove", _REFUTING * self.limit)  # SCIP's presolve may find no solution
+        if self._dispatches:
+            return None
         if self._search_end <= now < end - _MARGIN and board.cost < self._polished_cost:
             self._polished_cost = board.cost
             return Task("improve", end - now)
@@ -187,7 +194,12 @@ class Policy:
     def _search_end(self) -> float:
         """A large scenario's round ends with the fixed-order LP. On PESPs it gains nothing."""
         network, rounds = self._board.network, self._rounds
-        if not self._is_for_search or network.cyclic or self._settings.method != "auto":
+        if (
+            not self._is_for_search
+            or network.cyclic
+            or self._dispatches
+            or self._settings.method != "auto"
+        ):
             return rounds.end
         polish = _LP_SECONDS * network.num_activities * (1 + network.num_activities / _LP_DOUBLING)
         if polish >= _MOST_FOR_POLISH * (rounds.end - rounds.start):

@@ -13,6 +13,7 @@ Job = Literal[
     "bound",  # cuts on cycles, without SCIP
     "hierarchy",
 ]
+Family = Literal["windowed", "periodic", "dispatching"]  # of the search
 
 
 class Brief(NamedTuple):
@@ -26,6 +27,7 @@ class Brief(NamedTuple):
     mended: Ints | None = None  # how far mending has got already
     counts_compiling: bool = True  # against a task's seconds
     is_first: bool = False  # of the workers
+    search: Family = "windowed"
 
 
 class Task(NamedTuple):

@@ -65,10 +65,10 @@ class Worker:
             from spi.solver.heuristics.search import Search
 
             brief = self._brief
-            is_awaited = brief.is_first and not brief.by_work and not brief.network.cyclic
+            is_awaited = brief.is_first and not brief.by_work and brief.search == "windowed"
             if is_awaited and not kernels_are_cached():
                 self._find_first(task.best)
-            self._search = Search(brief.network, brief.seed)
+            self._search = Search(brief.network, brief.seed, brief.search == "dispatching")
         if task.best is not None:
             self._search.adopt(task.best)
         first, last = task.progress

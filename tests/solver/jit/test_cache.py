@@ -133,13 +133,13 @@ def test_only_compiling_stops_the_clock_and_not_loading(is_compiled_anew, monkey
 
 def test_a_routine_can_be_compiled_at_its_first_call(monkeypatch):
     monkeypatch.setattr(compiling, "cache_folder", lambda _: None)
-    monkeypatch.setattr(routines, "ROUTINES", [])
+    monkeypatch.setattr(routines, "ROUTINES", {"windowed": []})
 
     @routines.routine
     def scaled(count: int, factor: float, is_negative: bool) -> tuple[float, int]:
         return count * factor * (1 - 2 * is_negative), count + 1
 
-    (own,) = routines.ROUTINES
+    (own,) = routines.ROUTINES["windowed"]
     own.link_when_called({})
     caller = compiling.entry(lambda count: scaled(count, 1.5, True) if count else (0.0, 0))
     assert (caller(0), len(own.kernel.overloads)) == ((0.0, 0), 0)

@@ -1,0 +1,1 @@
+"""The dispatching search: it decides orders and choices, and all is as early as they allow."""
