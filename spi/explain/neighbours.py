@@ -18,7 +18,7 @@ def ties(scenario: Scenario) -> list[tuple[str, ...]]:
 def neighbours(scenario: Scenario, runs: Collection[str]) -> list[str]:
     """The other runs that share a section or a station's room with these, or are tied to them."""
     stops = [stop for key in runs for stop in scenario.runs[key].stops]
-    sections = {stop.section for stop in stops} - {None}
+    sections = {section for stop in stops for section in stop.possible_sections}
     stations = {
         station.id
         for station in (scenario.stations[stop.at] for stop in stops)
@@ -26,7 +26,7 @@ def neighbours(scenario: Scenario, runs: Collection[str]) -> list[str]:
     }
     near = {key for tie in ties(scenario) if any(each in runs for each in tie) for key in tie}
     for key, other in scenario.runs.items():
-        if any(stop.section in sections or stop.at in stations for stop in other.stops):
+        if any(s.at in stations or sections.intersection(s.possible_sections) for s in other.stops):
             near.add(key)
     return [key for key in scenario.runs if key in near and key not in runs]
 

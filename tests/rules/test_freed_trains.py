@@ -115,3 +115,12 @@ def test_mending_in_parts_follows_the_units():
     mending = Mending(scenario, {}, home_day(scenario, {}, Timetable({}, {})), period=60)
     assert mending.mend(Settings(None, 1000, 1, 0), "prove") and mending.is_proven
     assert sorted(mending.day.trains) == [("back", 0), ("back", 2), ("out", 0), ("out", 2)]
+
+
+def test_a_repair_keeps_the_terms_of_the_exception_that_it_overrides():
+    scenario = works(("move: 10, earlier: 0, cancel: true", "move: 1, earlier: 0"))
+    normal = planned(works(("07:05, until: 07:18", "05:05, until: 05:18")))
+    diff = planned(scenario, keep=normal).explanation.diff
+    added = [line for line in diff.splitlines() if line.startswith("+") and "until:" in line]
+    assert added and all(each.count("earlier: 0") == each.count("from:") for each in added)
+    assert all(each.count("extra_units: false") == each.count("from:") for each in added)

@@ -111,7 +111,10 @@ def _exception(scenario: Scenario, entry: ExceptionEntry) -> Entry:
         "until": ClockValue(entry.end),
         "runs": sorted(entry.runs) if entry.runs else None,
         "move": DurationValue(entry.move) if entry.move else None,
+        "earlier": None if entry.earlier is None else DurationValue(entry.earlier),
         "cancel": entry.cancel or None,
+        "tracks": entry.tracks or None,
+        "extra_units": None if entry.extra_units else False,
         "days": days_value(scenario.calendar, entry.days),
     }
 
@@ -121,7 +124,9 @@ def _freeing(scenario: Scenario, entry: ExceptionEntry) -> str:
     if entry.move:
         has_slack = any(scenario.runs[key].is_loose for key in entry.runs or ())
         beyond = " beyond their slack" if has_slack else ""
-        ways.append(f"move by up to {format_duration(entry.move)}{beyond}")
+        move = format_duration(entry.move)
+        way = f"move by up to {move}" if entry.earlier is None else f"be up to {move} late"
+        ways.append(way + beyond)
     if entry.cancel:
         ways.append("be cancelled")
     calendar = scenario.calendar

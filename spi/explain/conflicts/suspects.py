@@ -63,6 +63,6 @@ def _busiest_at(scenario: Scenario, place: str | None) -> list[str]:
     there = (
         run
         for run in scenario.runs.values()
-        if any(stop.at == place or stop.section in sections for stop in run.stops)
+        if any(s.at == place or any(i in sections for i in s.possible_sections) for s in run.stops)
     )
     return [run.id for run in sorted(there, key=lambda run: -len(run.running))]

@@ -23,13 +23,28 @@ class Freedom(NamedTuple):
     cancel: bool
 
 
+def on_stated_terms(scenario: Scenario, entry: ExceptionEntry) -> ExceptionEntry:
+    """A repair's entry overrides the planner's own, so it repeats what those have in common."""
+    history = scenario.history
+    stated = [each for each in (history.stated if history else scenario).exceptions if each.frees]
+    if not stated:
+        return entry
+    is_limited = all(each.earlier is not None for each in stated)
+    return replace(
+        entry,
+        earlier=max(each.advance for each in stated) if is_limited else None,
+        tracks=any(each.tracks for each in stated),
+        extra_units=any(each.extra_units for each in stated),
+    )
+
+
 def entries_for(scenario: Scenario, needs: Mapping[TrainKey, Freedom]) -> list[ExceptionEntry]:
     """Under a calendar, each kind of works has entries of its own."""
     entries: list[ExceptionEntry] = []
     for days in kinds_of_works(scenario.whole_runs):
         own = {train: needs[train] for train in needs if scenario.runs[train[0]].days & days}
         entries += _entries_on(scenario, own, days) if own else ()
-    return entries
+    return [on_stated_terms(scenario, entry) for entry in entries]
 
 
 def _entries_on(

@@ -11,7 +11,7 @@ from operator import gt
 from typing import NamedTuple
 
 from spi.explain.exceptions.base_day import base_day
-from spi.explain.exceptions.entries import Freedom, entries_for
+from spi.explain.exceptions.entries import Freedom, entries_for, on_stated_terms
 from spi.explain.trial import Subject, Trials
 from spi.local.holding import with_trains_held
 from spi.local.home import Timetable, aims_of, home_day, newcomers
@@ -166,7 +166,8 @@ class _Freeing:
             for (key, recurrence), freedom in granted.items():
                 run = self._scenario.runs[key]
                 hours = run.nominal(recurrence), run.nominal(recurrence) + 1
-                yield ExceptionEntry(*hours, frozenset([key]), *freedom, days=run.days)
+                entry = ExceptionEntry(*hours, frozenset([key]), *freedom, days=run.days)
+                yield on_stated_terms(self._stated, entry)
 
         return replace(self._scenario, exceptions=(*self._scenario.exceptions, *entries()))
 

@@ -5,6 +5,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from math import lcm
 
+import networkx as nx
+
+from spi.explain.exceptions.entries import on_stated_terms
 from spi.explain.owing import Owing
 from spi.explain.trial import Subject
 from spi.scenario.dates.variants import kinds_of_works, variants_of
@@ -23,6 +26,7 @@ from spi.scenario.times import rounded_up
 from spi.timetable.model import Patterns, Train, event_times
 
 _ROUND_TIME = 15 * 60  # a suggested exception starts and ends on the quarter hour
+_UNTIL_UNITS_RETURN: Seconds = 3 * 3600
 
 
 def with_servable_links(scenario: Scenario) -> Scenario:
@@ -125,7 +129,7 @@ def _exception_for(
     caught, moves = set(), [rounded_up(move, scenario.resolution)]
     for run in (each for each in scenario.runs.values() if each.days & days):
         own, freed = owing.windows(run.id) or [], scenario.freed_trains(run)
-        is_near = own and any(stop.section == closure.section for stop in run.stops)
+        is_near = own and any(closure.section in stop.possible_sections for stop in run.stops)
         for k in run.running if is_near else ():
             if any(meets_by_leg(scenario.calendar, run, own, k * run.periodicity, [closure])):
                 caught.add((run.nominal(k), run.id))
@@ -135,9 +139,17 @@ def _exception_for(
     step = lcm(_ROUND_TIME, scenario.resolution)
     start, end = min(caught)[0] // step * step, max(caught)[0] // step * step + step
     runs = frozenset(key for _, key in caught)
-    return ExceptionEntry(
-        start, end, runs, max(moves), cancel=True, days=days, origin=closure.origin
-    )
+    entry = ExceptionEntry(start, end, runs, max(moves), cancel=True, days=days)
+    entry = on_stated_terms(scenario, replace(entry, origin=closure.origin))
+    return entry if entry.extra_units else _with_their_units(scenario, entry)
+
+
+def _with_their_units(scenario: Scenario, entry: ExceptionEntry) -> ExceptionEntry:
+    """With no extra units, the trains that wait for those units must be able to give way too."""
+    turning = nx.from_edgelist(link.runs for link in scenario.listed_turnarounds)
+    caught = entry.runs or frozenset()
+    runs = caught.union(*(each for each in nx.connected_components(turning) if each & caught))
+    return replace(entry, runs=runs, end=entry.end + _UNTIL_UNITS_RETURN)
 
 
 def without_unused_freedom(

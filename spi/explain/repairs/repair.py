@@ -171,7 +171,8 @@ class _RepairSearch:
                 yield self._widening(unlinked, _NEAR[1:], for_ranges)
 
     def _meets_closure(self) -> bool:
-        used = {stop.section for key in self.suspects for stop in self.scenario.runs[key].stops}
+        stops = (stop for key in self.suspects for stop in self.scenario.runs[key].stops)
+        used = {section for stop in stops for section in stop.possible_sections}
         return any(closure.section in used for closure in self.scenario.closures)
 
     def _widening(

@@ -103,8 +103,8 @@ def _hours_under_way(scenario: Scenario) -> dict[Range, Days]:
         for days in calendar.kinds(dated, run.days):
             freed = scenario.freed_trains(replace(run, days=days))
             for k in run.running:
-                move = freed[k].move if k in freed else 0
-                span = Range(own[0].least - move, own[-1].most + move).later(k * run.periodicity)
+                early, late = (freed[k].advance, freed[k].move) if k in freed else (0, 0)
+                span = Range(own[0].least - early, own[-1].most + late).later(k * run.periodicity)
                 hours[Range(max(span.least, 0), span.most)] |= days
     return hours
 
