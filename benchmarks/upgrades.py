@@ -3,7 +3,7 @@
 python -m benchmarks.upgrades SHARED [--jobs cases branch trenord regional] [--raise MINUTES]
 
 SHARED holds capacity/, faults/bottleneck/ and data/gtfs/trenord/. A set is verified by planning
-the scenario with it built and with nothing left to choose, which uses none of the search for upgrades.
+the scenario with it built, which uses none of the search for upgrades.
 """
 
 import argparse

@@ -48,6 +48,15 @@ def needed_upgrades(day: Day) -> frozenset[str]:
     return frozenset(built)
 
 
+def conflicts_near(day: Day) -> dict[str, int]:
+    """For each upgrade that is built: how many groups of runs clash near it if none is."""
+    broken = {
+        (each.place, frozenset(each.runs)): each for each in _violations(_with_only(day, set()))
+    }
+    upgrades = (day.scenario.upgrades[key] for key in day.scenario.built)
+    return {own.id: sum(is_near(own, each) for each in broken.values()) for own in upgrades}
+
+
 def described(day: Day) -> tuple[Built, ...]:
     """Each upgrade that is built, with the trains that would break a rule without it."""
     scenario, found = day.scenario, []

@@ -55,6 +55,14 @@ def test_the_other_cases_of_the_branch():
     assert optimum(example(BRANCH, "every-20.yaml")) is None
 
 
+def test_half_hourly_trains_need_two_loops_or_a_second_track():
+    result = planned(example("how-to/double-a-service", "options.yaml"), budget=[15, 30])
+    assert [(each.upgrades, each.objective) for each in result.budgets] == [
+        (("loop at Mill", "loop at Moor"), 87),
+        (("double to Ford",), 0),
+    ]
+
+
 def test_lines_that_swap_units_at_the_terminus_save_one():
     scenario = example(JUNCTION, "junction.yaml")
     result = planned(scenario)

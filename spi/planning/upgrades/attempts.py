@@ -20,7 +20,7 @@ from spi.timetable.check.violation import Violation
 from spi.timetable.day import Day
 from spi.timetable.model import Train
 
-_FOR_SOLVING = 0.65  # of a try's time; in the rest, a few runs may be refuted
+_FOR_SOLVING = 0.8  # of a try's time; in the rest, a few runs may be refuted
 _MOST_VIOLATIONS = 20_000
 
 

@@ -1,5 +1,6 @@
 """Upgrades or rotations that would give a timetable to a scenario that has none."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -36,11 +37,21 @@ def find_cure(subject: Subject, failure: Failure, trials: Trials) -> Cure:
     is_hopeless = failure.suspects and probe.is_refuted(fitting.useful, trials)
     if not is_hopeless and fitting.has_timetable(fitting.useful, trials.part(0.6)):
         fitting.minimise(trials)
-    if not (best := fitting.best):
-        return Cure()
-    places = [scenario.upgrades[key] for key in scenario.upgrades if key in best & {*turning}]
-    findings = (*map(_rotation, places), *findings_of(scenario, best - {*turning}))
-    return Cure(findings, _remark(subject.scenario, scenario, best - {*turning}, bool(places)))
+    return _worded(fitting, turning, subject.scenario.upgrades) if fitting.best else Cure()
+
+
+def _worded(fitting: Fitting, turning: Mapping[str, Upgrade], known: Collection[str]) -> Cure:
+    scenario, best = fitting.scenario, fitting.best or frozenset()
+    places, built = [each for key, each in turning.items() if key in best], best - {*turning}
+    findings = (*map(_rotation, places), *findings_of(scenario, built))
+    if not built:
+        return Cure(findings, "A rotation would cure that, with nothing built.")
+    which = "A rotation and upgrades" if places else "Upgrades"
+    cost = f"{cost_of(scenario, built):,.12g}"
+    if fitting.bound < fitting.cost(best):
+        cost += " or less"
+    how = "" if built.issubset(known) else "; --suggest-upgrades plans with them"
+    return Cure(findings, f"{which} that cost {cost} would cure that{how}.")
 
 
 def findings_of(scenario: Scenario, built: Upgrades) -> tuple[Finding, ...]:
@@ -60,12 +71,3 @@ def _rotation(upgrade: Upgrade) -> Finding:
         f"let a run's trains take the tracks at {station.id} in turn (rotation: {station.rotation})"
     )
     return finding(station.origin.place("tracks"), text)
-
-
-def _remark(stated: Scenario, scenario: Scenario, built: Upgrades, has_rotation: bool) -> str:
-    if not built:
-        return "A rotation would cure that, with nothing built."
-    which = f"upgrades that cost {cost_of(scenario, built):,.12g}"
-    which = f"A rotation and {which}" if has_rotation else which.capitalize()
-    is_new = not built <= stated.upgrades.keys()
-    return f"{which} would cure that{'; --suggest-upgrades plans with them' if is_new else ''}."

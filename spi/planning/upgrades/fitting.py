@@ -5,11 +5,12 @@ with one of each core bounds the cost from below, and is the answer once it has 
 cores are slow to find in a large scenario, so that first gets a generous set, and drops from it.
 """
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from math import inf
 
-from spi.analysis.upgrades import is_near, needed_upgrades, used_upgrades
+from spi.analysis.upgrades import conflicts_near, is_near, needed_upgrades, used_upgrades
 from spi.explain.trial import FEW_RUNS, Subject, Trials
 from spi.local.home import is_worth_mending
 from spi.planning.gate import Candidate
@@ -22,7 +23,8 @@ from spi.timetable.check.verdict import check
 from spi.timetable.day import Day
 
 # Shares of the time that is left.
-_FOR_AN_ATTEMPT = 0.25  # at first
+_FOR_AN_ATTEMPT = 0.2  # at first
+_FOR_DROPPING = 0.35  # of that, where the search starts from a timetable
 _FOR_CORES = 0.4  # those of one attempt
 _FOR_HITTING = 0.5  # in a large scenario; the rest is for dropping from what that finds
 
@@ -42,6 +44,7 @@ class Fitting:
         self._patience = _FOR_AN_ATTEMPT
         self._on_fit = on_fit
         self._is_small = len(scenario.runs) <= FEW_RUNS and not is_worth_mending(scenario)
+        self._is_quick = self._is_small or is_worth_mending(scenario)  # attempts end in a verdict
 
     @property
     def best(self) -> Upgrades | None:
@@ -92,7 +95,9 @@ class Fitting:
                 return
             self._guesses, self._patience = [], min(2 * self._patience, 1)
 
-    def has_timetable(self, built: Upgrades, trials: Trials, *, shrinks: bool = True) -> bool:
+    def has_timetable(
+        self, built: Upgrades, trials: Trials, *, shrinks: bool = True, share: float | None = None
+    ) -> bool:
         """If not, it has learnt a group that these lack: a small one, if it `shrinks`."""
         if any(needed <= built for needed in self.fits):
             return True
@@ -100,7 +105,8 @@ class Fitting:
             return False
         refuted = self._probes.refuting(built, trials, by_hours=shrinks)
         if not refuted:
-            attempt = self._attempt(built, trials)
+            share = 1.0 if built >= self.useful else share or self._patience
+            attempt = self._attempt(built, trials.part(share))
             if attempt.trains and attempt.is_valid and self.offer(built, attempt.trains):
                 return True
             if not (refuted := list(attempt.probes)):
@@ -111,9 +117,8 @@ class Fitting:
         return False
 
     def _attempt(self, built: Upgrades, trials: Trials) -> Attempt:
-        share = 1.0 if built >= self.useful else self._patience
         self._attempts.take_in(self._probes.trains_with(built))
-        attempt = self._attempts.make(built_subject(self.subject, built), trials.part(share))
+        attempt = self._attempts.make(built_subject(self.subject, built), trials)
         self._last_failure = Failure(False, attempt.trains)
         return attempt
 
@@ -156,19 +161,43 @@ class Fitting:
         return True
 
     def _drop(self, trials: Trials) -> None:
-        """All that the probes can spare go at once. If that is too many, half as many do."""
-        most = len(self.useful)
+        """Many go at once. Those at which an attempt then sticks come back, and later go singly."""
+        if not self.best:
+            return
+        most = len(self.best) if self._is_quick else len(self.best) // 3 + 1
+        sticking: set[str] = set()
         while (best := self.best) and trials.time_left:
-            fewer = self._spared(best, most, trials)
-            if fewer == best:
+            in_order = self._most_spare_first(best)
+            fewer = self._spared(
+                best, [key for key in in_order if key not in sticking], most, trials
+            )
+            if fewer == best and (fewer := self._spared(best, in_order, 1, trials)) == best:
                 return
-            if not self.has_timetable(fewer, trials, shrinks=False):
-                most = max(len(best - fewer) // 2, 1)
+            self._attempts.start = self.fits[best]
+            while fewer != best and trials.time_left and (guess := self._try(fewer, trials)):
+                sticking |= guess & best
+                fewer |= guess & best
 
-    def _spared(self, built: Upgrades, most: int, trials: Trials) -> Upgrades:
-        """Without up to so many upgrades, the dearest first, and still not known to fail."""
-        upgrades, least = self.scenario.upgrades, len(built) - most
-        for key in sorted(built, key=lambda each: (-upgrades[each].cost, each)):
+    def _try(self, fewer: Upgrades, trials: Trials) -> Upgrades:
+        """Returns the guess that comes of it, if any does."""
+        known = len(self._guesses)
+        share = self._patience * (1 if self._is_quick else _FOR_DROPPING)
+        if self.has_timetable(fewer, trials, shrinks=False, share=share):
+            return frozenset()
+        return frozenset().union(*self._guesses[known:])
+
+    def _most_spare_first(self, built: Upgrades) -> list[str]:
+        """By cost; where attempts are slow, by the cost for each conflict that they must mend."""
+        conflicts: Mapping[str, int] = Counter()
+        if not self._is_quick:
+            conflicts = conflicts_near(Day(with_upgrades(self.scenario, built), *self.fits[built]))
+        upgrades = self.scenario.upgrades
+        return sorted(built, key=lambda key: (-upgrades[key].cost / (1 + conflicts[key]), key))
+
+    def _spared(self, built: Upgrades, in_order: list[str], most: int, trials: Trials) -> Upgrades:
+        """Without up to so many of those upgrades, and still not known to fail."""
+        least = len(built) - most
+        for key in in_order:
             fewer = built - {key}
             if len(fewer) < least or any(group.isdisjoint(fewer) for group in self.groups):
                 continue
