@@ -140,7 +140,7 @@ function cutAtHub(corridor) {
 // Its busiest ends, at the top and at the bottom. A rare extension is none.
 function endsOfCorridor({ members }) {
   const total = sum(members.map(({ weight }) => weight));
-  const usual = members.filter(({ weight }, place) => !place || weight > total / 100);
+  const usual = members.filter(({ weight }, place) => !place || weight > total / 300);
   return [(route) => route, reversed].map((turned) => {
     const inner = new Set(usual.flatMap(({ route }) => turned(route).slice(1)));
     const ends = groupsOf(usual, ({ route }) => turned(route)[0])
@@ -150,7 +150,7 @@ function endsOfCorridor({ members }) {
       }))
       .sort((a, b) => b.weight - a.weight);
     const outer = ends.filter(({ at }) => !inner.has(at));
-    return (outer.length ? outer : ends).slice(0, 3).map(({ at }) => at);
+    return (outer.length ? outer.slice(0, 3) : ends.slice(0, 1)).map(({ at }) => at);
   });
 }
 

@@ -2,6 +2,7 @@
 
 const SIGNS = Object.entries({
   "|": "Does not call here.",
+  "·": "Arrives within the minute in which it leaves.",
   a: "Arrival time.",
   s: "Only sets down.",
   u: "Only takes up.",

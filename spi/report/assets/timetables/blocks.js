@@ -21,15 +21,18 @@ function annotated(column, table, notes) {
 }
 
 function timeCell(column, line, isWorking, used) {
-  const { time, mark, track, goesBy } = cellOf(column, line);
+  const { time, mark, track, sign } = cellOf(column, line);
   const cell = document.createElement("td");
   const isNight = !isWorking && time >= DAY;
   const looks = ["time", column.isRare && "rare", time != null && column.state, isNight && "night"];
   cell.className = looks.filter(Boolean).join(" ");
-  if (goesBy) used.add(signs["|"]) && cell.append("|");
-  if (time == null) return cell;
-  for (const sign of [...mark, track && "track", isNight && calendar && "night"])
+  if (sign) {
     used.add(signs[sign]);
+    cell.append(sign);
+  }
+  if (time == null) return cell;
+  for (const kind of [...mark, track && "track", isNight && calendar && "night"])
+    used.add(signs[kind]);
   const [, minutes, seconds] = (isWorking ? clock(time) : publicClock(time)).match(/(.*?:..)(.*)/);
   return fill(cell, null, [
     minutes,

@@ -53,16 +53,17 @@ function linesOfTable({ rows, columns }, isWorking) {
   });
 }
 
-// A `time` with its `mark`, or whether the train goes by.
+// A `time` with its `mark`, or else perhaps a `sign`.
 function cellOf({ calls: own, byRow }, { row, kind, isPaired }) {
   const call = byRow.get(row);
-  if (!call) return { goesBy: own[0].row.place < row.place && row.place < own.at(-1).row.place };
+  const isOnTheWay = own[0].row.place < row.place && row.place < own.at(-1).row.place;
+  if (!call) return { sign: isOnTheWay && "|" };
   const { arrival, departure, mark, track } = call;
   const onlyArrives = departure == null || mark.includes("s");
   if (kind === "arr") {
     // Rounding can put the arrival after the departure, which then stands alone.
     const isShown = arrival != null && !mark.includes("u") && (onlyArrives || arrival <= departure);
-    return isShown ? { time: arrival, mark, track } : {};
+    return isShown ? { time: arrival, mark, track } : { sign: arrival > departure && "·" };
   }
   if (mark.includes("s") && !isPaired) return { time: arrival, mark, track };
   if (departure == null) return isPaired ? {} : { time: arrival, mark: `a${mark}`, track };
@@ -95,9 +96,9 @@ function tableAsRows(table, period, isWorking) {
         .join(" / "),
     );
   function text(column, line) {
-    const { time, mark, track, goesBy } = cellOf(column, line);
+    const { time, mark, track, sign } = cellOf(column, line);
     // A spreadsheet has no stroke through a time.
-    if (time == null || column.state === "cancelled") return goesBy ? "|" : "";
+    if (time == null || column.state === "cancelled") return sign || "";
     const shown = isWorking ? clock(time) : minuteClock(time);
     return [shown, mark, track && `[${track}]`].filter(Boolean).join(" ");
   }

@@ -73,7 +73,7 @@ function tablePicker(chosen, isWorking, open) {
 }
 
 function endPickers(corridor, parameters, open) {
-  const [from, to] = [0, -1].map((end) => stations[corridor?.way.at(end)]?.id);
+  const [from, to] = (corridor?.ends ?? []).map(([at]) => stations[at].id);
   const ends = { from: parameters.from ?? from, to: parameters.to ?? to };
   return Object.entries({ from: "From", to: "To" }).map(([end, label]) =>
     picker(label, stationOptions, ends[end], (at) => open({ ...ends, [end]: at })),
