@@ -21,7 +21,12 @@ import yaml
 
 from spi.errors import InputError
 from tests import oracle
-from tests.agreement import assert_same_optimum, assert_same_upgrades, assert_same_verdicts
+from tests.agreement import (
+    assert_same_optimum,
+    assert_same_upgrades,
+    assert_same_verdicts,
+    search_reaches_optimum,
+)
 from tests.conftest import ALLOWANCES
 from tests.random_calendars import dated_draft, mixed_dated_features
 from tests.random_capacity import capacity_draft, mixed_hub_features
@@ -43,6 +48,8 @@ _ORACLE_WORK = 1  # in CP-SAT's deterministic seconds
 
 def compare(draft: Draft, seed: int, periods: tuple[Any, ...], only: str | None) -> str:
     """Says what was compared."""
+    if only == "search":
+        return f"reached {search_reaches_optimum(scenario_of(draft), seed)}"
     if draft.get("upgrades"):
         best = assert_same_upgrades(draft, periods, seed)
         return "infeasible" if not best else "upgrades" if best[2] else "no upgrade"
@@ -126,7 +133,7 @@ def main() -> None:
     for name, kind in (("first", int), ("last", int), ("folder", Path)):
         parser.add_argument(name, type=kind, nargs="?")
     parser.add_argument("--features")
-    parser.add_argument("--only", choices=["optima", "verdicts"])
+    parser.add_argument("--only", choices=["optima", "verdicts", "search"])
     options = parser.parse_args()
     for name in ALLOWANCES:  # as in the tests, so that a busy machine changes no result
         patch(name, 100 * resolve_name(name)).start()

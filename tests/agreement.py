@@ -9,6 +9,9 @@ from itertools import product
 import pytest
 
 import spi
+from spi.compiler.compile import compile_scenario
+from spi.pesp.presolve import presolve
+from spi.solver.heuristics.search import Search
 from spi.timetable.check.verdict import check
 from spi.timetable.model import event_times
 from tests.by_hand import retimed
@@ -76,6 +79,24 @@ def _judged_as_built(draft, scenario, result):
     expected = judge(scenario_of(built(draft, result.upgrades)), result.trains, result.patterns)
     assert_same(_figures(scenario, spi.check(scenario, result)), expected, "verdict as built")
     return expected or ()
+
+
+def searched(scenario, seed):
+    """The checker's verdict on the best timetable that the search finds with no help from SCIP."""
+    compiled = compile_scenario(scenario, period=60)
+    reduction = presolve(compiled.network)
+    search = Search(reduction.network, seed)
+    for step in range(40):
+        search.step(step / 39)
+    assert search.best, "search: it found nothing"
+    times = reduction.expand(search.best.times)
+    found = checked(scenario, compiled.roll_out(times), compiled.patterns(times))
+    assert found, "search: its timetable is not valid"
+    return found
+
+
+def search_reaches_optimum(scenario, seed):
+    return (best := optimum(scenario)) and searched(scenario, seed) == pytest.approx(best, abs=1e-4)
 
 
 def assert_same_verdicts(scenario, seed, nudges):

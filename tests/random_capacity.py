@@ -1,7 +1,9 @@
 """Seeded days at a junction with the rules of what track allows, and with upgrades."""
 
 import random
+from collections import defaultdict
 from copy import deepcopy
+from itertools import product
 
 from tests.random_calendars import DATED, first_sound, with_calendar
 from tests.random_hubs import ARMS, HUB, hub_day, hub_stops
@@ -155,23 +157,26 @@ def _stock(rng, draft):
 
 
 def _upgrades(rng, draft):
-    """The slots shrink, so that some are needed. Two may change the same key."""
-    for start in (run["stops"][0] for run in draft["runs"] if rng.random() < 0.8):
-        wish = start["preferred_departure"]
-        start["departure"] = [wish, wish + rng.choice([0, 1, 3])]
-    works = [
-        *({"stations": {"B": change}} for change in _station_works(rng, draft["stations"]["B"])),
-        *(
-            {"sections": [change]}
-            for each in draft["sections"]
-            for change in _line_works(rng, each)
-        ),
+    """The ranges shrink, so that some are needed. Two may change the same key."""
+    for run in draft["runs"]:
+        start, *others = run["stops"]
+        start["departure"] = [
+            start["preferred_departure"] + each for each in (0, rng.randint(0, 1))
+        ]
+        for stop, key in product(others, ("trip", "dwell")):
+            stop |= {key: [stop[key][0], stop[key][0] + rng.randint(0, 2)]} if key in stop else {}
+    upgrades = draft["upgrades"] = [
+        {"id": f"u{number}", "cost": rng.choice([0, 2, 3, 3, 5, 5, 7.5])} for number in range(4)
     ]
-    draft["upgrades"] = []
-    for number, work in enumerate(rng.sample(works, min(4, len(works)))):
-        more = {key: own for key, own in rng.choice(works).items() if key not in work}
-        upgrade = {"id": f"u{number}", "cost": rng.choice([0, 2, 3, 5, 5, 7.5]), **work}
-        draft["upgrades"].append(deepcopy(upgrade | more))
+    for change in _station_works(rng, draft["stations"]["B"]):
+        rng.choice(upgrades).setdefault("stations", {"B": {}})["B"] |= deepcopy(change)
+    for section in draft["sections"]:
+        changes = defaultdict(dict)
+        for change in _line_works(rng, section):
+            changes[rng.randrange(len(upgrades))] |= deepcopy(change)
+        for number, change in changes.items():
+            upgrades[number].setdefault("sections", []).append(change)
+    upgrades[:] = [each for each in upgrades if each.keys() & {"stations", "sections"}]
 
 
 def _station_works(rng, hub):
@@ -190,7 +195,8 @@ def _station_works(rng, hub):
 
 def _line_works(rng, section):
     name = {key: section[key] for key in ("between", "id") if key in section}
-    yield name | {"headway": rng.randrange(section["headway"])}
+    for _ in range(rng.randint(1, 2)):
+        yield name | {"headway": rng.randrange(section["headway"])}
     if section.get("tracks") == 1:
         yield name | {"tracks": 2}
     if section.get("block"):

@@ -6,10 +6,7 @@ import pytest
 
 from spi.compiler.compile import compile_scenario
 from spi.pesp.evaluate import evaluate
-from spi.pesp.presolve import presolve
-from spi.solver.heuristics.search import Search
-from spi.timetable.check.verdict import check
-from tests.agreement import assert_same_optimum
+from tests.agreement import assert_same_optimum, searched
 from tests.oracle import best_timetable, optimum
 from tests.random_scenarios import (
     OPERATIONS,
@@ -69,12 +66,6 @@ def test_the_search_alone_finds_timetables_that_the_checker_passes(features, sho
         scenario = random_scenario(seed, *features)
         if optimum(scenario, with_costs=False) is None:
             continue
-        compiled = compile_scenario(scenario, period=60)
-        reduction = presolve(compiled.network)
-        search = Search(reduction.network, seed)
-        for step in range(40):
-            search.step(step / 39)
-        times = reduction.expand(search.best.times)
-        assert not check(scenario, compiled.roll_out(times), compiled.patterns(times)).violations
+        assert searched(scenario, seed)
         solvable += 1
     assert solvable == 2
