@@ -140,11 +140,6 @@ def unowed(link: Link) -> Link:
     return replace(link, recurrences=0, skip=frozenset(), **keys)  # type: ignore[arg-type]
 
 
-def handing_over(link: Link) -> Link:
-    """A turnaround that binds nothing and holds no track, but along which units still move."""
-    return replace(unowed(link), stabled=True, through=False)
-
-
 def owed_to(link: Link, source: Run, trains: Sequence[int]) -> Link:
     if not trains:
         return unowed(link)

@@ -8,10 +8,9 @@ from spi.errors import InputError, Problem
 from spi.scenario.dates.typed import DateError, parse_one_day
 from spi.scenario.feed_trips import with_trips_of
 from spi.scenario.model import DAY, EVERY_DAY, ONE_DAY, Calendar, Closure, Days, Link, Scenario
-from spi.scenario.owed import handing_over
-from spi.scenario.windows import windows
 from spi.timetable.day import Day
 from spi.timetable.linking.links import links_in_force
+from spi.timetable.linking.windows import windows_of
 from spi.timetable.model import Result
 
 T = TypeVar("T")
@@ -73,7 +72,7 @@ def day_on(whole: Day, date: int) -> Day:
     names = _names(scenario, date)
     listed = (*scenario.possible_links[len(scenario.links) :], *_unowed_pairs(scenario))
     chosen = {id(link) for link in links_in_force(whole)} if listed else set()
-    settled = (k if id(k) in chosen else handing_over(k) for k in listed)
+    settled = (k if id(k) in chosen else k.handing_over() for k in listed)
     single = _single(replace(scenario, links=(*scenario.links, *settled), shared=()), date)
     if history := scenario.history:
         stated = _single(replace(history.stated, shared=()), date)
@@ -118,9 +117,9 @@ def closures_on(scenario: Scenario, date: int) -> Iterator[Closure]:
 def _longest(scenario: Scenario, key: str) -> int:
     """From a train's nominal time to its latest arrival."""
     run = scenario.runs[key]
-    own = windows(run, scenario.resolution)
+    latest = windows_of(run, scenario.resolution)[1][-1]
     move = max((entry.move for entry in scenario.exceptions), default=0)
-    return own[-1].most - run.first_recurrence + move if own else 0
+    return int(latest) - run.first_recurrence + move
 
 
 def _single(scenario: Scenario, date: int) -> Scenario:

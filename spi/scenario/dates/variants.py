@@ -11,7 +11,6 @@ from itertools import product
 from spi.scenario.dates.words import WEEKDAYS
 from spi.scenario.identity import free_name, train_ids
 from spi.scenario.model import DAY, Calendar, Days, Link, Range, Run, Scenario, SharedTurnaround
-from spi.scenario.owed import handing_over
 from spi.scenario.windows import windows
 
 Variants = Mapping[str, Sequence[Run]]  # by the undivided run, whose id the first keeps
@@ -162,5 +161,5 @@ def _relinked(scenario: Scenario, variants: Variants) -> Scenario:
 
     links = [each for link in scenario.links for each in copies(link)]
     for shared in scenario.shared:
-        links += (handing_over(each) for link in shared.unowed for each in others(link))
+        links += (each.handing_over() for link in shared.unowed for each in others(link))
     return replace(scenario, links=tuple(links), shared=tuple(map(followed, scenario.shared)))

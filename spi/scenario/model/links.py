@@ -1,7 +1,7 @@
 """What binds the times of one run to those of another."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from spi.scenario.model.basics import DAY, EventKind, Item, Range, Seconds
@@ -73,6 +73,10 @@ class Link(Item):
     def partner_after(self) -> Seconds:
         """The partner is the first offered train that comes at least so much later."""
         return self.time.least + (self.kept.growth if self.kept else 0)
+
+    def handing_over(self) -> "Link":
+        """As a turnaround that binds nothing and holds no track, but along which units move."""
+        return replace(self, recurrences=0, stabled=True, through=False)
 
     def offered(self, target: Run) -> Sequence[int]:
         return self.kept.offered if self.kept else target.running
