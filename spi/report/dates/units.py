@@ -13,7 +13,6 @@ from networkx.utils import UnionFind
 
 from spi.analysis.units import circulation
 from spi.scenario.model import EVERY_DAY, ONE_DAY, Days, Link
-from spi.scenario.owed import handing_over
 from spi.timetable.day import Day, once_a_day
 from spi.timetable.grouping import grouped
 from spi.timetable.linking.handovers import ready_at
@@ -36,7 +35,7 @@ def dated_handovers(day: Day) -> dict[Handover, Days]:
     scenario = day.scenario
     chosen = set(map(id, links_in_force(day)))
     listed = filter(day.is_in_force, scenario.listed_turnarounds)
-    links = [link if id(link) in chosen else handing_over(link) for link in listed]
+    links = [link if id(link) in chosen else link.handing_over() for link in listed]
     dates = [scenario.days_of(link) for link in links]
     pools: dict[Pool, Days] = defaultdict(int)
     for widest in _pools(links, range(len(links))):

@@ -10,7 +10,7 @@ from spi.scenario.edits.day import Editor
 from spi.scenario.edits.day.parts import Moment, RunPart
 from spi.scenario.edits.history import Remark
 from spi.scenario.model import Days, KeptPairs, Link, Range, RunEvent, Seconds, SharedTurnaround
-from spi.scenario.owed import Obligations, handing_over, owed_to, surely_served, unowed
+from spi.scenario.owed import Obligations, owed_to, surely_served, unowed
 from spi.scenario.text import listing
 from spi.scenario.windows import event_index
 
@@ -195,7 +195,7 @@ class Relinker:
         def others(link: Link) -> Iterator[Link]:
             return (each for each in self.links(link) if each.runs != link.runs)
 
-        self.handovers += (handing_over(each) for link in stated.unowed for each in others(link))
+        self.handovers += (each.handing_over() for link in stated.unowed for each in others(link))
         followers = ((link.runs, each) for link in stated.pairs for each in others(link))
         return replace(stated, followers=tuple(followers))
 
