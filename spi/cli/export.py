@@ -10,6 +10,7 @@ import typer
 from spi.cli import common
 from spi.errors import InputError, Problem
 from spi.files.atomic import write_atomically
+from spi.files.collector import without_garbage_collection
 from spi.timetable.day import Day
 
 app = typer.Typer(help="Write a timetable for other tools.", no_args_is_help=True)
@@ -18,6 +19,7 @@ Output = Annotated[Path, common.output("PATH")]
 Date = Annotated[str | None, typer.Option(metavar="DATE")]
 
 
+@without_garbage_collection()
 def read_day(scenario_file: Path, timetable_file: Path, output: Path) -> Day:
     from spi.planning.given.saved import scenario_of
 
@@ -74,7 +76,7 @@ def gtfs(
     end_date: Date = None,
     date: common.OnlyDate = None,
 ) -> None:
-    """A GTFS zip. The options override the scenario's `gtfs` keys."""
+    """A GTFS feed. The options override the scenario's `gtfs` keys."""
     from spi.exchange.gtfs.write.archive import gtfs_zip
     from spi.exchange.gtfs.write.dates import asked_dates, one_day_warning, with_dates
     from spi.exchange.gtfs.write.into.export import export_into

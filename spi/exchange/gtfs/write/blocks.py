@@ -24,7 +24,7 @@ def cut_broken_blocks(times: Times, blocks: Collection[str], notes: Notes) -> No
         parts = list(_parts(trips, times))
         what = "blocks that the new times or ends break, cut before the trip"
         notes[what] += (part[0].id for part in parts[1:])
-        parts.remove(max(parts, key=lambda part: sum(not t.main.run.lineage for t in part)))
+        parts.remove(max(parts, key=lambda part: sum(map(_is_unedited, part))))
         for part in parts:
             own = free_name(name, taken) if len(part) > 1 else ""
             for trip in part:
@@ -35,6 +35,10 @@ def keep_their_ends(earlier: PlannedTrip, later: PlannedTrip, times: Times) -> b
     """Whether the one ends, and the other starts, where it did in the feed."""
     ends = times[earlier][-1].station, times[later][0].station
     return ends == (earlier.as_imported(DESTINATION), later.as_imported(ORIGIN))
+
+
+def _is_unedited(trip: PlannedTrip) -> bool:
+    return not any(ride.run.lineage and ride.run.lineage.edits for ride in trip.rides)
 
 
 def _parts(trips: Sequence[PlannedTrip], times: Times) -> Iterator[list[PlannedTrip]]:
