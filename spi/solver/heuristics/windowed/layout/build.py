@@ -57,6 +57,7 @@ def lay_out(network: Network) -> tuple[Layout, Encoding]:
         tree = numbering.tree[rows["node"]]
         has_blind_spot[tree[tree == numbering.tree[rows["other"]]]] = True
     trees, related = find_roles(network, extras, numbering, guarded)
+    has_blind_spot[numbering.tree[numbering.node[_steered_by_guards(network)]]] = True
     trees["has_blind_spot"] = has_blind_spot
     share_penalties(trees, guarded, cost_range)
     _point_at(nodes, arc=own.arcs, pair=own.pairs, priced=own.priced)
@@ -100,3 +101,11 @@ def _add_layers(seats: NDArray, nodes: NDArray, tree_start: Ints) -> None:
     row -= row[np.searchsorted(seats["tree"], seats["tree"])]
     last = nodes[tree_start[seats["tree"] + 1] - 1]
     seats["row"] = last["row"] + last["padded"] + row
+
+
+def _steered_by_guards(network: Network) -> Ints:
+    """Events whose occupation outlasts their window, so that their time acts through its guard."""
+    own = network.full_extras.occupation_columns
+    window = (network.latest - network.earliest)[own.tail]
+    outlasts = (own.tail == own.head) & (window > 0) & (own.end - own.start >= 2 * window)
+    return own.tail[outlasts & (own.guard != NONE)]
