@@ -24,7 +24,7 @@ def seconds_to_open(report: Path) -> tuple[float, float]:
     painted = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
     with headless() as browser:
         page, spans = browser.new_page(), []
-        for view in ("overview", "graph", "timetables", "station", "links", "sections", "compiled"):
+        for view in ("overview", "graph", "timetables", "station", "links", "capacity", "compiled"):
             started = time.monotonic()
             page.goto(f"{report.as_uri()}#{view}")
             page.evaluate(painted)

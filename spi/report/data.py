@@ -9,6 +9,7 @@ from spi.analysis.edits import asked_for, is_edited
 from spi.analysis.exceptions import cancellations, moved_trains
 from spi.analysis.units import circulation
 from spi.compiler.projection import Projection
+from spi.report.capacity import can_pass, capacity_data, pair_headways
 from spi.report.colours import LineColour
 from spi.report.dates.data import calendar_data
 from spi.report.numbering import Data, Numbers
@@ -51,6 +52,7 @@ def page_data(
             {"ends": [numbers.station[at] for at in each.between]}
             | {"headway": each.headway, "clearance": each.clearance}
             | _stated(single=each.tracks == 1, id=each.id, length=each.length)
+            | _stated(block=each.block, headways=pair_headways(each.headways))
             for each in scenario.sections
         ],
         "closures": [
@@ -89,6 +91,7 @@ def page_data(
         "decisions": projection.decisions,
         "progress": result.progress,
     }
+    data |= capacity_data(scenario, result, numbers)
     return data | {"calendar": calendar_data(day, numbers, date) if has_calendar else None}
 
 
@@ -105,6 +108,8 @@ def _station(station: Station, position: Sequence[float]) -> Data:
     x, y = position
     return {"id": station.id, "name": station.name, "x": x, "y": y} | _stated(
         platforms=station.platforms,
+        noPassing=not can_pass(station),
+        plainLine=station.plain_line,
         minTransfer=station.min_transfer,
         tracks=[(track.id, track.platform) for track in station.tracks],
         reoccupation=station.reoccupation if station.tracks else None,

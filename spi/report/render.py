@@ -36,7 +36,8 @@ _PAGE_SCRIPTS = (
 )  # fmt: skip
 # These run again for each date that is chosen.
 _SCRIPTS = (
-    "page/day", "page/through", "calendar/calendar", "views/trackuse",
+    "page/day", "page/through", "calendar/calendar", "capacity/stretches",
+    "capacity/compression", "capacity/upgrades", "capacity/capacity",
     "drawing/charts", "trains/train",
     "trains/itinerary", "drawing/mapframe", "drawing/map", "views/overview", "graph/corridor",
     "graph/rings", "graph/diagramframe", "graph/diagram", "graph/graph",
@@ -47,7 +48,7 @@ _SCRIPTS = (
     "stations/occupation", "stations/station",
     "views/changes", "passengers/routing", "passengers/travel", "passengers/traveltimes",
     "passengers/matrix", "passengers/finder", "passengers/loads", "passengers/passengers",
-    "views/links", "views/sections", "views/circulation", "views/units", "views/delays",
+    "views/links", "views/circulation", "views/units", "views/delays",
     "views/compiled",
 )  # fmt: skip
 _STYLES = ("page", "tables", "diagrams", "calendar", "print", "book", "passengers")
@@ -117,7 +118,7 @@ def _views(
         PageView("station", "Stations", has_trains),
         PageView("passengers", "Passengers", has_trains),
         PageView("links", "Links", has_trains and bool(has_links)),
-        PageView("sections", "Sections", has_trains),
+        PageView("capacity", "Capacity", has_trains),
         PageView("units", "Units", has_trains and bool(result.vehicles)),
         PageView("delays", "Delays", has_trains and simulation is not None),
         PageView("compiled", "Compilation", bool(projection.classes), needs_scripts=False),

@@ -167,6 +167,8 @@ function graphDrawer(path, width, { showsLoads, isByTime }) {
       svg("clipPath", { id: "plot" }, plot),
       data.closures.length > 0 && closurePatterns(),
       diagramFrame(layout, x, from, to),
+      upgradesOnDiagram(layout),
+      crossingMarks(layout),
       svg("g", { "clip-path": "url(#plot)" }, closures, bands, paths, labels),
     ]);
   }
@@ -182,6 +184,8 @@ function graphDrawer(path, width, { showsLoads, isByTime }) {
     some(unchangedTimes) && "Dotted: where a changed train would have run.",
     some((train) => stateOf(train) === "cancelled") && "Grey, with ✕: cancelled.",
     layout.between.flat().some(({ single }) => single) && "Shaded: single track.",
+    crossingMarks(layout).length > 0 && "◆: trains can cross here.",
+    upgradesAlong(path).length > 0 && "Green: an upgrade.",
     closuresOn(path).some(({ single }) => !single) && "Cross-hatched: closed.",
     closuresOn(path).some(({ single }) => single) && "Hatched: single-line working.",
     layout.isByLength ? "Rows lie at their kilometres." : "Rows lie apart by running time.",

@@ -86,6 +86,18 @@ function diagramFrame(layout, x, from, to) {
   return [shades, times, rows, marks.length > 0 && ending("axis unit", left - 6, top - 14, "km")];
 }
 
+// Beside single track, the stations where trains can cross.
+function crossingMarks({ path, between, rowY, left }) {
+  const isOneTrack = (section) =>
+    section.single ||
+    data.closures.some((closure) => closure.single && sections[closure.section] === section);
+  return path.flatMap((station, row) => {
+    const beside = [between[row - 1] ?? [], between[row] ?? []].flat();
+    if (!canPass(station) || !beside.some(isOneTrack)) return [];
+    return svg("path", { class: "crossing", d: `M${left - 4},${rowY[row]}l4,-5l4,5l-4,5z` });
+  });
+}
+
 // On this date's clock. A closure that begins on another date has that weekday before its start.
 function closureTimes(closure) {
   const { start, end, shift = 0 } = closure;

@@ -57,5 +57,6 @@ views.graph = (parameters, width) => {
     html("div", { class: "legend" }, drawer.lines.map(badge)),
     note(drawer.key, " ",
       html("span", { class: "screen-only" }, "Drag or use the arrow keys to pan; Ctrl and the wheel, or + and −, to zoom. Click a train for its times.")),
+    upgradeTable(upgradesAlong(path)),
   ];
 };

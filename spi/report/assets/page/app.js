@@ -1,6 +1,6 @@
 // The address names the view and all that was chosen in it, so a link survives a reload.
 let currentView, currentPart, drawnWidth, shownDay;
-const NEED_TRAINS = ["passengers", "links", "units"], NEED_HOURS = ["graph", "station", "sections"];
+const NEED_TRAINS = ["passengers", "links", "units"], NEED_HOURS = ["graph", "station", "capacity"];
 
 // An address with no date of the calendar keeps the chosen one.
 function openDate(key) {

@@ -52,7 +52,8 @@ const remember = (view, parameters) => history.replaceState(history.state, "", a
 
 function readAddress() {
   const [, view, query] = location.hash.match(/^#?([^?]*)\??(.*)$/s);
-  return { view, parameters: Object.fromEntries(new URLSearchParams(query)) };
+  // Capacity was once called Sections.
+  return { view: view === "sections" ? "capacity" : view, parameters: Object.fromEntries(new URLSearchParams(query)) };
 }
 
 function picker(label, options, chosen, onpick) {

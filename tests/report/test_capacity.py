@@ -1,0 +1,61 @@
+"""Occupation by compression, against values that are worked out in the comments."""
+
+import pytest
+
+import spi
+from tests.report.pages import HOSTILE, go, table
+from tests.support import solved
+
+
+def hourly(key, way, minute, trip=7, **more):
+    first, halt, last = way
+    stops = [{"at": first, "departure": minute}, {"at": halt, "trip": trip, "dwell": 1}]
+    hours = {"first_recurrence": "06:00", "last_recurrence": "09:00", "periodicity": 60}
+    return {"id": key, "stops": [*stops, {"at": last, "trip": trip}]} | hours | more
+
+
+def line(runs, halt, section, **more):
+    sections = [{"between": list(ends), "headway": 3, "clearance": 1} for ends in ("AB", "BC")]
+    network = {"stations": {"A": {}, "B": halt, "C": {}}}
+    return {"spi": 1, "runs": runs, "sections": [s | section for s in sections]} | network | more
+
+
+def report(draft, folder):
+    return spi.write_report(*solved(draft), folder)
+
+
+BOTH_WAYS = [hourly("down", "ABC", 0), hourly("up", "CBA", 50)]
+MIXED = [hourly("slow", "ABC", 0, category="S"), hourly("fast", "ABC", 30, 4, category="IC")]
+PAIR = {"headways": [{"leader": "IC", "time": 9}]}
+WORKS = [{"between": list(e), "from": "06:00", "until": "11:00", "tracks": 1} for e in ("AB", "BC")]
+HALT = {"passing": False}
+
+
+@pytest.mark.parametrize(
+    ("draft", "stretch", "percent"),
+    [
+        (line(BOTH_WAYS, {"tracks": [1]}, {"tracks": 1}), "A ↔ C", 53),  # 2 * (15 + 1) minutes
+        (line(BOTH_WAYS, {}, {"tracks": 1}), "A ↔ B", 27),  # 2 * (7 + 1)
+        (line(MIXED, HALT, {}), "A → C", 20),  # (6 + 3) + 3
+        (line(MIXED, HALT, PAIR), "A → C", 30),  # (6 + 3) + 9
+        (line(MIXED, {}, {"block": True}), "A → B", 22),  # (7 + 1) + (4 + 1)
+        (line(BOTH_WAYS, HALT, {}, closures=WORKS), "A ↔ C, single line 06:00–11:00", 53),
+    ],
+)
+def test_occupation(visit, tmp_path, draft, stretch, percent):
+    page = visit(report(draft, tmp_path), "sections")
+    rows = {row["Stretch"]: row for row in table(page, "Occupation by hour")}
+    assert int(rows[stretch]["7"]) == percent
+
+
+def test_an_upgrade_is_drawn_with_the_trains_that_need_it(visit, tmp_path):
+    runs = [hourly("down", "ABC", 0), hourly("up", "CBA", 0)]
+    loop = {"id": HOSTILE, "cost": 8, "stations": {"B": {"passing": True}}}
+    page = visit(report(line(runs, HALT, {"tracks": 1}, upgrades=[loop]), tmp_path), "capacity")
+    [row] = table(page, "Upgrades")
+    assert row["Upgrade"] == HOSTILE
+    assert "06:00 from A" in row["Needed by"]
+    assert page.locator("#capacity circle.upgrade").count() == 1
+    diagram = go(page, "graph?from=A&to=C")
+    assert diagram.locator("rect.upgrade").count() == 1
+    assert diagram.locator(".crossing").count() == 3
