@@ -4,7 +4,7 @@ import pytest
 
 import spi
 from tests.report.pages import HOSTILE, go, table
-from tests.support import solved
+from tests.support import TO_THE_END
 
 
 def hourly(key, way, minute, trip=7, **more):
@@ -21,13 +21,15 @@ def line(runs, halt, section, **more):
 
 
 def report(draft, folder):
-    return spi.write_report(*solved(draft), folder)
+    scenario = spi.load(draft)
+    return spi.write_report(scenario, spi.compile(scenario, **TO_THE_END), folder)
 
 
-BOTH_WAYS = [hourly("down", "ABC", 0), hourly("up", "CBA", 50)]
+BOTH_WAYS = [hourly("down", "ABC", 0), hourly("up", "CBA", 30)]
 MIXED = [hourly("slow", "ABC", 0, category="S"), hourly("fast", "ABC", 30, 4, category="IC")]
 PAIR = {"headways": [{"leader": "IC", "time": 9}]}
 WORKS = [{"between": list(e), "from": "06:00", "until": "11:00", "tracks": 1} for e in ("AB", "BC")]
+SHUT = [{"between": ["A", "B"], "from": "07:48", "until": "08:00"}]
 HALT = {"passing": False}
 
 
@@ -36,6 +38,7 @@ HALT = {"passing": False}
     [
         (line(BOTH_WAYS, {"tracks": [1]}, {"tracks": 1}), "A ↔ C", 53),  # 2 * (15 + 1) minutes
         (line(BOTH_WAYS, {}, {"tracks": 1}), "A ↔ B", 27),  # 2 * (7 + 1)
+        (line(BOTH_WAYS, {}, {"tracks": 1}, closures=SHUT), "A ↔ B", 33),  # 16 of 48
         (line(MIXED, HALT, {}), "A → C", 20),  # (6 + 3) + 3
         (line(MIXED, HALT, PAIR), "A → C", 30),  # (6 + 3) + 9
         (line(MIXED, {}, {"block": True}), "A → B", 22),  # (7 + 1) + (4 + 1)
@@ -43,9 +46,10 @@ HALT = {"passing": False}
     ],
 )
 def test_occupation(visit, tmp_path, draft, stretch, percent):
-    page = visit(report(draft, tmp_path), "sections")
-    rows = {row["Stretch"]: row for row in table(page, "Occupation by hour")}
-    assert int(rows[stretch]["7"]) == percent
+    page = visit(report(draft, tmp_path), "sections")  # the address in older reports
+    rows = [row.split("\t") for row in page.locator("#capacity .heat tr").all_inner_texts()]
+    at_seven = {row[0]: row[rows[0].index("07")] for row in rows}
+    assert int(at_seven[stretch]) == percent
 
 
 def test_an_upgrade_is_drawn_with_the_trains_that_need_it(visit, tmp_path):

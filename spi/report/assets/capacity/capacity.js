@@ -7,7 +7,7 @@ const OCCUPATION_BANDS = [
 const occupationColour = (percent) => OCCUPATION_BANDS.findLast(([from]) => percent >= from)[1];
 const hourName = (hour) => `${twoDigits(hour)}:00–${twoDigits(hour + 1)}:00`;
 
-function diagramLink({ name, places }, start, span) {
+function stretchLink({ name, places }, start, span) {
   const [from, to] = [places[0], places.at(-1)].map((end) => stations[end].id);
   const via = places.length > 2 ? stations[places[1]].id : null;
   const href = address("graph", { from, to, via, start: Math.max(start, 1), span });
@@ -32,7 +32,7 @@ function occupationMap(width, ranked) {
     const labels = fullest.slice(0, 20).map(([{ track, percent }]) => {
       const [[x1, y1], [x2, y2]] = sections[track.parts[track.parts.length >> 1]].ends.map(at);
       const [x, y] = [(x1 + x2) / 2, (y1 + y2) / 2];
-      const side = [-50, 14].find((dx) => claim(x + dx, y - 20, 36, 14));
+      const side = [-18, -50, 14].find((dx) => claim(x + dx, y - 21, 36, 14));
       const place = { class: "label strong", x: x + side, y: y - 9 };
       return side && svg("text", place, `${percent} %`);
     });
@@ -55,7 +55,7 @@ function occupationMap(width, ranked) {
 
 function rankingTable(ranked) {
   const cells = ({ track, hour, percent }) => [
-    diagramLink(track, hour * 3600, 3600),
+    stretchLink(track, hour * 3600, 3600),
     `${percent} %`,
     hourName(hour),
     track.paths.filter(([{ entry }]) => Math.floor(entry / 3600) === hour).length,
@@ -96,7 +96,7 @@ function bufferTable(tracks) {
   const cells = (track) => {
     const { buffer, time, trains, count } = track.tightest;
     const names = trains.map((each) => trainButton(each.run, each.recurrence, publicName(each)));
-    return [diagramLink(track, time - 1800, 3600), duration(buffer), clock(time), ...names, count];
+    return [stretchLink(track, time - 1800, 3600), duration(buffer), clock(time), ...names, count];
   };
   const headings = ["Stretch", "#Buffer", "#First at", "Leader", "Follower", "#Times a day"];
   return listTable("Tightest buffers", headings, tight, cells, 15);

@@ -44,9 +44,8 @@ function upgradesOnMap(at) {
 }
 
 function upgradesOnDiagram({ path, between, rowY, left, right }) {
-  const band = (upgrades, y, height) => [
-    upgradeMark(upgrades, "rect", { x: left, width: right - left, y, height }),
-  ];
+  const band = (upgrades, y, height) =>
+    upgradeMark(upgrades, "rect", { x: left, width: right - left, y, height });
   const upgradesOf = (own) => own.flatMap((section) => upgradesOn(sections.indexOf(section)));
   return [
     between.map((own, row) => band(upgradesOf(own), rowY[row], rowY[row + 1] - rowY[row])),
@@ -101,7 +100,13 @@ function budgetChart(width) {
     const top = y(value ?? 0);
     const text = { x: x(place), y: top - 5, "text-anchor": "middle" };
     return [
-      svg("rect", { class: "bar", x: x(place) - wide / 2, width: wide, y: top, height: y(0) - top }),
+      svg("rect", {
+        class: "bar",
+        x: x(place) - wide / 2,
+        width: wide,
+        y: top,
+        height: y(0) - top,
+      }),
       svg("text", text, value == null ? "none" : amount(value)),
     ];
   });
@@ -110,11 +115,20 @@ function budgetChart(width) {
 
 function budgetComparison(width) {
   if (page.budgets.length < 2) return null;
-  const headings = ["#Budget", "#Spent", "#Trains", "#Value placed", "#Objective", "Status", "Buys"];
+  const headings = [
+    "#Budget",
+    "Buys",
+    "#Spent",
+    "#Trains",
+    "#Value placed",
+    "#Objective",
+    "Status",
+  ];
   const cells = (each) => [
-    ...[each.budget, each.upgrade_cost, each.trains, each.value, each.objective].map(amount),
-    each.status,
+    amount(each.budget),
     each.trains == null ? "No timetable" : each.upgrades.join("; ") || "Nothing",
+    ...[each.upgrade_cost, each.trains, each.value, each.objective].map(amount),
+    each.status,
   ];
   return [
     budgetChart(width),
