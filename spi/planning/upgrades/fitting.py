@@ -23,10 +23,12 @@ from spi.timetable.check.verdict import check
 from spi.timetable.day import Day
 
 # Shares of the time that is left.
-_FOR_AN_ATTEMPT = 0.2  # at first
-_FOR_DROPPING = 0.35  # of that, where the search starts from a timetable
+_FOR_AN_ATTEMPT = 0.15
 _FOR_CORES = 0.4  # those of one attempt
 _FOR_HITTING = 0.5  # in a large scenario; the rest is for dropping from what that finds
+# Seconds for an attempt, at least; and for one of the search that starts from a timetable.
+_SHORTEST, _TO_DROP = 3.0, 4.0
+_MOST_PATIENCE = 8
 
 
 class Fitting:
@@ -41,7 +43,7 @@ class Fitting:
         self._guesses: list[Upgrades] = []  # like cores, but from attempts that ran out of time
         self._last_failure = Failure(is_refuted=False)
         self._probes, self._attempts = Probes(), Attempts()
-        self._patience = _FOR_AN_ATTEMPT
+        self._patience = 1  # a factor on the time for an attempt
         self._on_fit = on_fit
         self._is_small = len(scenario.runs) <= FEW_RUNS and not is_worth_mending(scenario)
         self._is_quick = self._is_small or is_worth_mending(scenario)  # attempts end in a verdict
@@ -88,15 +90,15 @@ class Fitting:
                 self._find_any(trials)
                 self._drop(trials)
             own = trials if self._is_small else trials.part(_FOR_HITTING)
-            while own.time_left and self._hit(own):
+            while own.time_left and (self._is_quick or not self._guesses) and self._hit(own):
                 pass
             self._drop(trials)
-            if self.fits and not self._guesses:
+            if (self.fits and not self._guesses) or self._patience == _MOST_PATIENCE:
                 return
-            self._guesses, self._patience = [], min(2 * self._patience, 1)
+            self._guesses, self._patience = [], 2 * self._patience
 
     def has_timetable(
-        self, built: Upgrades, trials: Trials, *, shrinks: bool = True, share: float | None = None
+        self, built: Upgrades, trials: Trials, *, shrinks: bool = True, seconds: float | None = None
     ) -> bool:
         """If not, it has learnt a group that these lack: a small one, if it `shrinks`."""
         if any(needed <= built for needed in self.fits):
@@ -105,8 +107,7 @@ class Fitting:
             return False
         refuted = self._probes.refuting(built, trials, by_hours=shrinks)
         if not refuted:
-            share = 1.0 if built >= self.useful else share or self._patience
-            attempt = self._attempt(built, trials.part(share))
+            attempt = self._attempt(built, trials, seconds)
             if attempt.trains and attempt.is_valid and self.offer(built, attempt.trains):
                 return True
             if not (refuted := list(attempt.probes)):
@@ -116,7 +117,11 @@ class Fitting:
         self._learn(refuted, built, trials.part(_FOR_CORES), shrinks=shrinks)
         return False
 
-    def _attempt(self, built: Upgrades, trials: Trials) -> Attempt:
+    def _attempt(self, built: Upgrades, trials: Trials, seconds: float | None) -> Attempt:
+        if not built >= self.useful:
+            left = max(trials.time_left, _SHORTEST)
+            seconds = seconds or max(self._patience * _FOR_AN_ATTEMPT * left, _SHORTEST)
+            trials = trials.part(min(seconds / left, 1.0))
         self._attempts.take_in(self._probes.trains_with(built))
         attempt = self._attempts.make(built_subject(self.subject, built), trials)
         self._last_failure = Failure(False, attempt.trains)
@@ -135,7 +140,9 @@ class Fitting:
         lacking, upgrades = self.useful - built, self.scenario.upgrades
         one_each = {violation.place: violation for violation in attempt.violations}.values()
         near = (key for key in lacking if any(is_near(upgrades[key], each) for each in one_each))
-        return frozenset(near) or lacking
+        guess = frozenset(near)
+        # What has a timetable must not be ruled out.
+        return guess.union(*(fit - built for fit in self.fits if fit.isdisjoint(guess))) or lacking
 
     def _find_any(self, trials: Trials) -> None:
         """Builds all of each group that is lacking."""
@@ -154,7 +161,7 @@ class Fitting:
         if self.cost(built) >= self.cost(self.best):
             return False
         while built is not None and trials.time_left and self.cost(built) < self.cost(self.best):
-            if self.has_timetable(built, trials):
+            if self.has_timetable(built, trials) or (self._guesses and not self._is_quick):
                 break
             more = cheapest_hitting_set(upgrades, (g for g in self.groups if g.isdisjoint(built)))
             built = None if more is None else built | more
@@ -181,9 +188,8 @@ class Fitting:
     def _try(self, fewer: Upgrades, trials: Trials) -> Upgrades:
         """Returns the guess that comes of it, if any does."""
         known = len(self._guesses)
-        share = self._patience * (1 if self._is_quick else _FOR_DROPPING)
-        if self.has_timetable(fewer, trials, shrinks=False, share=share):
-            return frozenset()
+        seconds = None if self._is_quick else self._patience * _TO_DROP
+        self.has_timetable(fewer, trials, shrinks=False, seconds=seconds)
         return frozenset().union(*self._guesses[known:])
 
     def _most_spare_first(self, built: Upgrades) -> list[str]:
