@@ -1,6 +1,6 @@
 """Times the choice of upgrades as a user would run it, and verifies each answer by other means.
 
-python -m benchmarks.upgrades SHARED [--jobs cases branch trenord regional] [--raise MINUTES]
+python -m benchmarks.upgrades SHARED [--jobs cases branch trenord overfull tight]
 
 SHARED holds capacity/, faults/bottleneck/ and data/gtfs/trenord/. A set is verified by planning
 the scenario with it built, which uses none of the search for upgrades.
@@ -100,7 +100,7 @@ def every_cheaper_set(scenario: Scenario, cost: float) -> str:
     return f"all {sets:,} largest cheaper sets are refuted, by {solves:,} solves"
 
 
-def cases(shared: Path, folder: Path, _: float) -> None:
+def cases(shared: Path, folder: Path) -> None:
     expected = csv.DictReader((shared / "capacity/expected.csv").read_text().splitlines())
     for row in (each for each in expected if each["upgrade_cost"]):
         for period in ("60", "120", "none"):
@@ -111,7 +111,7 @@ def cases(shared: Path, folder: Path, _: float) -> None:
             print_row([*cells, "as expected" if is_right else "WRONG"])
 
 
-def branch(shared: Path, folder: Path, _: float) -> None:
+def branch(shared: Path, folder: Path) -> None:
     file = shared / "faults/bottleneck/half.yaml"
     result, cells = compiled("bottleneck", file, folder, "--suggest-upgrades")
     print_row(
@@ -119,7 +119,7 @@ def branch(shared: Path, folder: Path, _: float) -> None:
     )
 
 
-def trenord(shared: Path, folder: Path, _: float) -> None:
+def trenord(shared: Path, folder: Path) -> None:
     day, file = folder / "day.yaml", folder / "breno.yaml"
     feed = shared / "data/gtfs/trenord"
     measure(*SPI, "import", "gtfs", feed, "--date=2022-01-19", "--slack=2", "-o", day)
@@ -144,43 +144,54 @@ def doubled_to_breno(day: Scenario) -> str:
     return "\n".join(rows) + "\n"
 
 
-def regional(_: Path, folder: Path, minutes: float) -> None:
+def overfull(_: Path, folder: Path) -> None:
+    """The twelve busiest sections get 4 minutes more, so that counting shows what they need."""
+    _regional("regional, 12 sections overfull", with_headways_raised(4, 12), folder)
+
+
+def tight(_: Path, folder: Path) -> None:
+    """With 1 minute more on fifty sections, a timetable is soon found. With 1.5, none is."""
+    _regional("regional, 50 sections tight", with_headways_raised(1.5, _CANDIDATES), folder)
+
+
+def _regional(name: str, text: str, folder: Path) -> None:
     file = folder / "raised.yaml"
-    file.write_text(with_headways_raised(minutes))
-    name = f"regional, {minutes:g} minutes more"
+    file.write_text(text)
     result, cells = compiled(name, file, folder, "--time-limit=110")
     print_row([*cells, dropping(spi.load(file), result, 20)])
 
 
-def with_headways_raised(minutes: float) -> str:
-    """On its busiest sections, each of which can buy its old headway back."""
+def with_headways_raised(minutes: float, count: int) -> str:
+    """On so many of its busiest sections, which can buy the old one back. Others can buy 30 s."""
     scenario, trains = spi.load(_REGIONAL), Counter[int]()
     for run in scenario.runs.values():
         trains.update(dict.fromkeys((s.section or 0 for s in run.stops[1:]), len(run.running)))
     raised, upgrades = [], []
-    for index, _ in trains.most_common(_CANDIDATES):
+    for rank, (index, _) in enumerate(trains.most_common(_CANDIDATES)):
         section = scenario.sections[index]
-        ends, old = f"between: [{', '.join(section.between)}]", section.headway / 60
-        raised.append(f"  - {{{ends}, headway: {old + minutes}, clearance: {section.clearance}s}}")
-        entry = f"cost: {3 + index * 7 % 10}, sections: [{{{ends}, headway: {old}}}]"
-        upgrades.append(f"  - {{id: signals {section.name}, {entry}}}")
+        ends, headway = f"between: [{', '.join(section.between)}]", section.headway / 60
+        if rank < count:
+            terms = f"headway: {headway + minutes}, clearance: {section.clearance}s"
+            raised.append(f"  - {{{ends}, {terms}}}")
+        shorter = f"{ends}, headway: {headway if rank < count else headway - 0.5}"
+        terms = f"cost: {3 + index * 7 % 10}, sections: [{{{shorter}}}]"
+        upgrades.append(f"  - {{id: signals {section.name}, {terms}}}")
     head = f"spi: 1\ninclude: [{_REGIONAL}]\nsections:"
     return "\n".join([head, *raised, "upgrades:", *upgrades, ""])
 
 
-JOBS = {each.__name__: each for each in (cases, branch, trenord, regional)}
+JOBS = {each.__name__: each for each in (cases, branch, trenord, overfull, tight)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shared", type=Path)
     parser.add_argument("--jobs", nargs="+", choices=JOBS, default=list(JOBS))
-    parser.add_argument("--raise", dest="minutes", type=float, default=2.0)
     arguments = parser.parse_args()
     print_head("case", "seconds", "status", "built", "cost", "bound", "objective", "verified")
     for job in arguments.jobs:
         with tempfile.TemporaryDirectory() as folder:
-            JOBS[job](arguments.shared, Path(folder), arguments.minutes)
+            JOBS[job](arguments.shared, Path(folder))
 
 
 if __name__ == "__main__":

@@ -33,6 +33,7 @@ from spi.timetable.model import Result
 
 _FEW_FLAGS = 16  # about one for each run of a shared turnaround with optional runs
 _TOO_SHORT = "The time limit is too short to read and compile a scenario of this size."
+_CHECKS_OF_A_CHOICE = 6  # after the last plan, for the upgrades that it needs and their trains
 _LEFT_OUT_SHARE = 0.1  # of a time limit, for finding what was in the way of those runs
 
 
@@ -91,6 +92,7 @@ def plan(scenario: Scenario, options: Options, on_progress: OnProgress | None = 
     budget = Budget(options.solver, overhead=options.overhead + durations.checking(scenario))
     try:
         if scenario.upgrades:
+            budget.overhead += _CHECKS_OF_A_CHOICE * durations.checking(scenario)
             return _with_upgrades(Choice(scenario, options, budget, on_progress, _run_stages))
         return _on_its_track(Job(scenario, options, budget, on_progress), on_progress)
     except OutOfTime:
