@@ -63,3 +63,12 @@ def test_an_upgrade_is_drawn_with_the_trains_that_need_it(visit, tmp_path):
     diagram = go(page, "graph?from=A&to=C")
     assert diagram.locator("rect.upgrade").count() == 1
     assert diagram.locator(".crossing").count() == 3
+
+
+def test_a_night_train_occupies_the_next_date(visit, tmp_path):
+    night = {"first_recurrence": "23:00", "last_recurrence": "23:00", "days": ["2028-03-03"]}
+    runs = [hourly("night", "ABC", 55, **night), hourly("up", "CBA", 30)]
+    dates = {"first": "2028-03-03", "last": "2028-03-04"}
+    path = report(line(runs, HALT, {"tracks": 1}, calendar=dates), tmp_path)
+    [row] = table(visit(path, "capacity?date=2028-03-04"), "Occupation by hour")
+    assert (row["0"], row["7"]) == ("18", "5")  # until 00:11; then one headway, as all go one way

@@ -16,7 +16,7 @@ function trainsNeeding(upgrade) {
 function publicName(train) {
   const { run } = train;
   const line = lines[run.line].isNamed ? `${lines[run.line].name} ` : "";
-  return line + (numberOf(train) || `${clock(timeOfTrain(train, 0))} from ${originOf(run)}`);
+  return line + (numberOf(train) || `${minuteClock(timeOfTrain(train, 0))} from ${originOf(run)}`);
 }
 
 function upgradeTip(upgrade) {
