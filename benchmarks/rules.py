@@ -63,9 +63,9 @@ def with_choices(scenario: Scenario, _: Sequence[Train]) -> Scenario:
 
 
 def with_rotations(scenario: Scenario, trains: Sequence[Train]) -> Scenario:
-    """Every station has tracks, which trains take in turn wherever units turn."""
+    """Every station has tracks, which trains take in turn wherever runs start or end."""
     scenario = with_tracks(scenario, trains)
-    termini = {scenario.station_of(link.source) for link in scenario.possible_turnarounds}
+    termini = {run.stops[end].at for run in scenario.runs.values() for end in (0, -1)}
     rotating = {at: replace(scenario.stations[at], rotation=2) for at in termini}
     return replace(scenario, stations={**scenario.stations, **rotating})
 

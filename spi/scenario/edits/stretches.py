@@ -26,7 +26,7 @@ class Corridor:
 
     def __init__(self, scenario: Scenario, between: Sequence[str]) -> None:
         self.ends, self._routes = tuple(between), WayFinder(scenario.sections)
-        stations = [between[0], *(step.at for step in way(scenario, *between))]
+        stations = [between[0], *(step.at for step in way(scenario, between[0], between[1]))]
         self._lengths = self._measured(stations)
 
     def passages(self, stations: Sequence[str]) -> list[Traversal]:
