@@ -16,7 +16,7 @@ from spi.pesp.wishes import wished_times
 from spi.scenario.model import Run, Scenario
 from spi.solver.jit.cache import kernels_are_cached
 from spi.solver.portfolio.coordinator import solve
-from spi.solver.settings import Outcome, Settings
+from spi.solver.settings import Method, Outcome, Settings
 
 # Up to so many runs, SCIP alone decides soonest.
 FEW_RUNS = 12
@@ -78,7 +78,13 @@ class Trials:
         return replace(self.settings, time_limit=max(share * self.time_left, 0.01), work_limit=None)
 
     def solve(
-        self, compiled: Compiled, share: float, *, by_scip: bool = False, start: Ints | None = None
+        self,
+        compiled: Compiled,
+        share: float,
+        *,
+        by_scip: bool = False,
+        start: Ints | None = None,
+        method: Method = "auto",
     ) -> Outcome:
         """Takes at most this share of the time left. Ctrl-C ends all trials."""
         if compiled.contradictory_runs:
@@ -87,7 +93,7 @@ class Trials:
             return Outcome("unknown")
         # SCIP has the first moment of a small network anyway, and the search may not be compiled.
         few = by_scip or (len(compiled.runs) <= FEW_RUNS and not kernels_are_cached())
-        settings = replace(self.settings_for(share), enough=_ENOUGH, method="auto")
+        settings = replace(self.settings_for(share), enough=_ENOUGH, method=method)
         if few:
             settings = replace(settings, method="mip", workers=1)
         outcome = solve(compiled.network, settings, start=start)

@@ -13,8 +13,9 @@ from spi.explain.trial import FEW_RUNS, Subject, Trials
 from spi.local.home import Timetable, aims_of, home_day, is_worth_mending
 from spi.local.mending import Mending
 from spi.planning.gate import Candidate
-from spi.planning.job import Failure
+from spi.planning.job import SMALL, Failure
 from spi.planning.upgrades.probes import Probe, of_trains
+from spi.solver.settings import Method
 from spi.timetable.check.verdict import first_violations
 from spi.timetable.check.violation import Violation
 from spi.timetable.day import Day
@@ -75,7 +76,10 @@ class Attempts:
             outcome = trials.decide(compiled, 1.0)
         else:
             start = compiled.times_of(*self.start) if self.start else None
-            outcome = trials.solve(compiled, _FOR_SOLVING, start=start)
+            # From a start, SCIP would mend so tight a network many times slower than the search.
+            is_large = compiled.network.num_disjunctions > SMALL
+            method: Method = "search" if is_large and self.start else "auto"
+            outcome = trials.solve(compiled, _FOR_SOLVING, start=start, method=method)
         times = outcome.attempt if outcome.times is None else outcome.times
         trains = None
         if times is not None:

@@ -27,7 +27,8 @@ _FOR_AN_ATTEMPT = 0.15
 _FOR_CORES = 0.4  # those of one attempt
 _FOR_HITTING = 0.5  # in a large scenario; the rest is for dropping from what that finds
 # Seconds for an attempt, at least; and for one of the search that starts from a timetable.
-_SHORTEST, _TO_DROP = 3.0, 4.0
+_SHORTEST, _TO_DROP = 3.0, 5.0
+_FOR_FEWER = 1.5  # times what the first timetable took, if that is more
 _MOST_PATIENCE = 8
 
 
@@ -44,6 +45,7 @@ class Fitting:
         self._last_failure = Failure(is_refuted=False)
         self._probes, self._attempts = Probes(), Attempts()
         self._patience = 1  # a factor on the time for an attempt
+        self._to_drop = _TO_DROP
         self._on_fit = on_fit
         self._is_small = len(scenario.runs) <= FEW_RUNS and not is_worth_mending(scenario)
         self._is_quick = self._is_small or is_worth_mending(scenario)  # attempts end in a verdict
@@ -123,7 +125,10 @@ class Fitting:
             seconds = seconds or max(self._patience * _FOR_AN_ATTEMPT * left, _SHORTEST)
             trials = trials.part(min(seconds / left, 1.0))
         self._attempts.take_in(self._probes.trains_with(built))
+        left = trials.time_left
         attempt = self._attempts.make(built_subject(self.subject, built), trials)
+        if attempt.is_valid and not self.fits:
+            self._to_drop = max(_TO_DROP, _FOR_FEWER * (left - trials.time_left))
         self._last_failure = Failure(False, attempt.trains)
         return attempt
 
@@ -181,14 +186,17 @@ class Fitting:
             if fewer == best and (fewer := self._spared(best, in_order, 1, trials)) == best:
                 return
             self._attempts.start = self.fits[best]
-            while fewer != best and trials.time_left and (guess := self._try(fewer, trials)):
-                sticking |= guess & best
-                fewer |= guess & best
+            while fewer != best and trials.time_left and (guess := self._try(fewer, trials) & best):
+                if 3 * len(guess) > 2 * len(best - fewer) > 2:  # it sticks nearly everywhere
+                    most = len(best - fewer) // 2
+                    break
+                sticking |= guess
+                fewer |= guess
 
     def _try(self, fewer: Upgrades, trials: Trials) -> Upgrades:
         """Returns the guess that comes of it, if any does."""
         known = len(self._guesses)
-        seconds = None if self._is_quick else self._patience * _TO_DROP
+        seconds = None if self._is_quick else self._patience * self._to_drop
         self.has_timetable(fewer, trials, shrinks=False, seconds=seconds)
         return frozenset().union(*self._guesses[known:])
 
