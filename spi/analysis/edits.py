@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from spi.scenario.model import Place, Run, Scenario, Seconds
+from spi.scenario.dates.words import in_words
+from spi.scenario.model import EVERY_DAY, Place, Run, Scenario, Seconds
 from spi.scenario.text.source import listing
 from spi.timetable.explanation import Finding
 from spi.timetable.words import counted
@@ -41,10 +42,13 @@ def _edits(scenario: Scenario) -> Iterator[Finding]:
         return
     for station, between, origin in history.new_stations:
         yield _finding(origin.place(), f"{station} opens between {' and '.join(between)}")
-    for edit, names in zip(history.edits, history.trains, strict=True):
+    calendar = scenario.calendar
+    for edit, names, days in zip(history.edits, history.trains, history.days, strict=True):
         if names:
             trains, named = counted(len(names), "train"), listing(dict.fromkeys(names), _MOST_NAMED)
-            yield _finding(edit.origin.place(), f"{edit.verb.words}: {trains} ({named})")
+            is_dated = calendar.is_stated and edit.days != EVERY_DAY
+            when = f", {in_words(calendar, days)}" if is_dated else ""
+            yield _finding(edit.origin.place(), f"{edit.verb.words}{when}: {trains} ({named})")
 
 
 def _calls_dropped_by_hand(scenario: Scenario) -> Iterator[Finding]:

@@ -24,6 +24,7 @@ from spi.timetable.words import counted
 
 _MOST_TIMES = 6
 _MOST_KINDS = 8  # of other dates
+_MOST_WAITS = 20
 
 
 def run(
@@ -47,7 +48,7 @@ def run(
         days = old_day, new_day
     else:
         raise typer.BadParameter("give two timetables, with or without their scenario before them")
-    if old.calendar.is_stated or new.calendar.is_stated:
+    if is_dated := old.calendar.is_stated or new.calendar.is_stated:
         old, new, found = _compare_dates(old, new, date)
     elif date is None:
         found = compare(old, new)
@@ -56,7 +57,7 @@ def run(
         raise InputError(Problem("neither timetable has a calendar", mend="Leave `--date` out."))
     _list("Upgrades", _upgrades(old, new))
     _list_trains(found)
-    _list("Waits, in minutes a day", _changes(old.waits, new.waits))
+    _list("Waits, in minutes a day", _waits(old.waits, new.waits))
     units = (each.vehicles.by_line if each.vehicles else {} for each in (old, new))
     _list("Units", _changes(*units))
     passengers.say_gains(days, old, new)
@@ -65,6 +66,8 @@ def run(
     for (name, was), now in zip(before.items(), after.values(), strict=True):
         if was is not None or now is not None:
             say(f"{name:<22}{_change(was, now)}")
+    if is_dated:
+        say("Travel time and cancellations are of this date, and the rest of the whole calendar.")
     if not is_valid:
         raise typer.Exit(common.Exit.VIOLATION)
 
@@ -224,6 +227,16 @@ def _totals(result: Result, has_cancellations: bool) -> dict[str, float | None]:
 def _list(title: str, rows: list[str]) -> None:
     if rows:
         say("\n  ".join([f"\n{title}", *rows]))
+
+
+def _waits(old: Mapping[str, float], new: Mapping[str, float]) -> list[str]:
+    """Of many, those that changed most."""
+    growth = {key: abs(new.get(key, 0) - old.get(key, 0)) for key in {**old, **new}}
+    changed = sorted(filter(growth.__getitem__, growth), key=lambda key: -growth[key])
+    shown = set(changed[:_MOST_WAITS])
+    rows = [f"{key}: {_change(old.get(key), new.get(key))}" for key in growth if key in shown]
+    rest = len(changed) - len(shown)
+    return [*rows, f"and {counted(rest, 'smaller change')}"] if rest else rows
 
 
 def _changes(old: Mapping[str, float], new: Mapping[str, float]) -> list[str]:

@@ -13,24 +13,28 @@ from networkx.utils import UnionFind
 from spi.scenario.edits.day.parts import RunPart
 from spi.scenario.edits.day.trips import PartTrain
 from spi.scenario.identity import first_half, trip_id
-from spi.scenario.model import EVERY_DAY, Calendar, Days
+from spi.scenario.model import EVERY_DAY, Calendar, DatedTrip, Days, Gtfs, Scenario
 
 Distinction = Callable[[PartTrain], Iterable[Days]]  # dates that an edit treats unlike the others
 
 
 def by_dates(
-    calendar: Calendar, trains: Sequence[PartTrain], distinction: Distinction
+    scenario: Scenario, trains: Sequence[PartTrain], distinction: Distinction
 ) -> list[PartTrain]:
     """Each train once for each kind of its dates."""
+    calendar, gtfs = scenario.calendar, scenario.gtfs
     if not calendar.is_stated:
         return list(trains)
     together: UnionFind[str] = UnionFind()
     for train in trains:
-        together.union(*_bonds(train))
+        together.union(*_bonds(train, gtfs))
     groups = [together[first_half(train.id)] for train in trains]
+    coupled = {group for t, group in zip(trains, groups, strict=True) if len(t.part.run.gtfs) > 1}
     dated: dict[str, set[Days]] = defaultdict(set)
     for train, group in zip(trains, groups, strict=True):
         dated[group].update((train.days, *distinction(train)))
+        if group in coupled:  # only the ids of each date tell which pieces make up a trip
+            dated[group].update(row.days for row in other_trips(train, gtfs))
 
     @cache
     def on(part: RunPart, days: Days) -> RunPart:
@@ -43,11 +47,17 @@ def by_dates(
     ]
 
 
-def _bonds(train: PartTrain) -> Iterator[str]:
+def other_trips(train: PartTrain, gtfs: Gtfs) -> Iterator[DatedTrip]:
+    for portion in range(len(train.part.run.gtfs)) if gtfs.trips else ():
+        yield from train.dated_trips(gtfs, portion)
+
+
+def _bonds(train: PartTrain, gtfs: Gtfs) -> Iterator[str]:
     """Ids that it shares with its other pieces and halves, and with its buses."""
     part, recurrence = train
     yield first_half(train.id)
     yield from filter(None, (trip_id(portion, recurrence) for portion in part.run.gtfs))
+    yield from (row.columns["trip_id"] for row in other_trips(train, gtfs))
     if part.replaces:
         yield from part.replaces[recurrence][:1]
     if part.feeders:

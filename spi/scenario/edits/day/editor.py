@@ -7,7 +7,13 @@ from functools import cached_property
 
 from spi.scenario import limits
 from spi.scenario.dates.variants import dated_id
-from spi.scenario.edits.day.dates import Distinction, by_dates, first_alike, on_their_dates
+from spi.scenario.edits.day.dates import (
+    Distinction,
+    by_dates,
+    first_alike,
+    on_their_dates,
+    other_trips,
+)
 from spi.scenario.edits.day.parts import RunPart, anchored, whole
 from spi.scenario.edits.day.trips import PartTrain, WholeTrip, trains_of, trips_of
 from spi.scenario.edits.edit import Edit, Refused
@@ -20,7 +26,6 @@ from spi.scenario.identity import (
     label,
     made_id,
     train_ids,
-    trip_id,
 )
 from spi.scenario.model import Days, Origin, Scenario, Seconds
 from spi.scenario.routes import why_barred
@@ -69,16 +74,15 @@ class Editor:
     @cached_property
     def trains(self) -> list[PartTrain]:
         """Those that move together have the same dates, or none in common."""
-        return by_dates(self.calendar, trains_of(self.parts.values()), self._dates_apart)
+        return by_dates(self.scenario, trains_of(self.parts.values()), self._dates_apart)
 
     def _dates_apart(self, train: PartTrain) -> Iterator[Days]:
         if not self.edit.closed:
             yield self.edit.days
         yield from self._distinction(train)
-        named, other_trips = self.edit.picks.trains, self.scenario.gtfs.trips_by_id
-        for portion in train.part.run.gtfs if named and other_trips else ():
-            dated = other_trips.get(trip_id(portion, train.recurrence), ())
-            yield from (each.days for each in dated if each.columns.get("trip_id") in named)
+        if named := self.edit.picks.trains:
+            dated = other_trips(train, self.scenario.gtfs)
+            yield from (row.days for row in dated if row.columns["trip_id"] in named)
 
     def stated_names(self) -> set[str]:
         """The numbers and ids of the trains before any edit."""

@@ -8,7 +8,18 @@ from typing import NamedTuple
 
 from spi.scenario.edits.day.parts import Moment, RunPart
 from spi.scenario.identity import first_half, label, trip_id
-from spi.scenario.model import Days, GtfsTrip, Range, RoutedTrip, Run, Scenario, Seconds, Stop
+from spi.scenario.model import (
+    DatedTrip,
+    Days,
+    Gtfs,
+    GtfsTrip,
+    Range,
+    RoutedTrip,
+    Run,
+    Scenario,
+    Seconds,
+    Stop,
+)
 from spi.scenario.times import format_clock
 
 
@@ -25,6 +36,12 @@ class PartTrain(NamedTuple):
     @property
     def days(self) -> Days:
         return self.part.run.days
+
+    def dated_trips(self, gtfs: Gtfs, portion: int) -> list[DatedTrip]:
+        """The other ids that its feed has for a portion on some of its dates."""
+        stated = trip_id(self.part.run.gtfs[portion], self.recurrence)
+        rows = gtfs.trips_by_id.get(stated, ())
+        return [row for row in rows if row.days & self.days and row.columns.get("trip_id")]
 
     @property
     def ending(self) -> tuple[str, str]:
@@ -134,18 +151,21 @@ def names_of(trips: Iterable[WholeTrip]) -> list[str]:
 
 def trips_of(scenario: Scenario, trains: Iterable[PartTrain]) -> list[WholeTrip]:
     """The pieces of a trip must have the same dates, or none in common."""
-    lines = route_lines(scenario)
+    lines, gtfs = route_lines(scenario), scenario.gtfs
     found, by_id = [], defaultdict(list)
     for train in trains:
         ids = [trip_id(portion, train.recurrence) for portion in train.part.run.gtfs]
         for portion, key in enumerate(ids):
             if key:
-                by_id[key, train.days & scenario.calendar.every].append(TripPiece(train, portion))
+                days = train.days & scenario.calendar.every
+                first = (row for row in train.dated_trips(gtfs, portion) if row.days & days & -days)
+                own = next((row.columns["trip_id"] for row in first), key)
+                by_id[own, days].append(TripPiece(train, portion))
         if not any(ids):
             found.append(WholeTrip((TripPiece(train, 0),), train.part.run.line_name))
-    for (key, days), pieces in by_id.items():
-        dated = (each for each in scenario.gtfs.trips_by_id.get(key, ()) if each.days & days)
-        others = tuple(each.columns.get("trip_id", "") for each in dated)
+    for pieces in by_id.values():
+        dated = (row for train, portion in pieces for row in train.dated_trips(gtfs, portion))
+        others = tuple(row.columns["trip_id"] for row in dated)
         for chain in _chains(pieces):
             piece = min(chain, key=lambda each: each.portion)
             line = line_of(piece.train.part.run, piece.portion, lines)

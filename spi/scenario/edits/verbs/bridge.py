@@ -96,7 +96,10 @@ class Bridge(Verb):
                 feeding = {t.model.recurrence: t.train_on(passage.first - 1).id for t in trips}
                 ids = tuple(feeding.get(k, "") for k in range(bus.run.recurrences))
                 bus = replace(bus, feeders=Feeders(ids, transfer))
-            names = {t.model.recurrence: (first_half(t.trains[0].id), *t.names) for t in trips}
+            names = {
+                t.model.recurrence: (first_half(t.trains[0].id), *names_of([t]), *t.names)
+                for t in trips
+            }
             replaces = tuple(names.get(k, ()) for k in range(bus.run.recurrences))
             yield replace(bus, replaces=replaces).only(names)
         for at in dict.fromkeys(
