@@ -28,7 +28,7 @@ def main() -> None:
             edited = apply_edits(history)
         seconds = time.process_time() - start
         new = len(edited.runs) - len(stated.runs), len(edited.links) - len(stated.links)
-        print_row(file, stated.calendar.length, len(stated.runs), *new, f"{seconds:.1f}")
+        print_row([file, stated.calendar.length, len(stated.runs), *new, f"{seconds:.1f}"])
 
 
 if __name__ == "__main__":

@@ -55,8 +55,9 @@ class _KeptTrains:
 
     def _meeting(self, run: Run, recurrence: int, closures: Sequence[Closure]) -> Days:
         """A train that was bridged on those dates before stays so."""
-        likely = self._dates(run, self._likely(run), recurrence * run.periodicity, closures)
         train = self._carried.by_run.get(run.id, {}).get(recurrence)
+        shift, is_kept = recurrence * run.periodicity, train is not None
+        likely = self._dates(run, self._likely(run), shift, closures, on_any=is_kept)
         if train is None:
             return likely
         kept = event_times(train.real) if run.slack and train.real else train.planned
