@@ -83,7 +83,7 @@ def test_every_fills_each_dates_own_gaps_with_few_runs():
     runs = run("r", "AB", 360, line="L"), run("x", "AB", 390, line="L", trains=1, days="Mon-Fri")
     scenario = spi.load(week(*runs, edits=[{"line": "L", "every": 30}]))
     added = {key: days for key, days in dates_of(scenario).items() if "+" in key}
-    assert added == {"r+0630": "Sat to Sun", "r+0730": "daily"}
+    assert added == {"r+0630": "Sat and Sun", "r+0730": "daily"}
 
 
 def test_a_closure_bridges_the_night_train_of_the_date_before():
