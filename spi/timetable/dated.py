@@ -117,7 +117,7 @@ def closures_on(scenario: Scenario, date: int) -> Iterator[Closure]:
 def _longest(scenario: Scenario, key: str) -> int:
     """From a train's nominal time to its latest arrival."""
     run = scenario.runs[key]
-    latest = windows_of(run, scenario.resolution)[1][-1]
+    latest = windows_of(run, scenario.resolution).latest[2 * len(run.stops) - 3]
     move = max((entry.move for entry in scenario.exceptions), default=0)
     return int(latest) - run.first_recurrence + move
 
