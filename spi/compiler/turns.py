@@ -160,7 +160,7 @@ class Turns:
         self.turnarounds = [
             turnaround_of(model, each)
             for each in model.links
-            if each.link.holds_track and each.target.run.stops[0].at == station
+            if model.scenario.turns_on_rails(each.link) and each.target.run.stops[0].at == station
         ]
         self.at_end: dict[End, list[Turnaround]] = defaultdict(list)
         for turnaround in self.turnarounds:
@@ -170,7 +170,8 @@ class Turns:
         lifted = [
             ends_of(link)
             for link in model.lifted_links
-            if link.holds_track and model.scenario.station_of(link.source) == station
+            if model.scenario.turns_on_rails(link)
+            and model.scenario.station_of(link.source) == station
         ]
         joined = nx.from_edgelist([*lifted, *(each.ends for each in self.turnarounds)])
         circles = [sorted(each) for each in nx.connected_components(joined)]

@@ -62,7 +62,7 @@ def _plain_clashes(scenario: Scenario, placed: set[str]) -> Iterator[TrackClash]
 
     graph: Any = nx.MultiGraph()
     for link in scenario.links:
-        if link.holds_track and set(link.runs) <= placed:
+        if set(link.runs) <= placed and scenario.turns_on_rails(link):
             graph.add_edge(*link.events, link=link)
     for ends in nx.connected_components(graph):
         station = scenario.station_of(min(ends))
@@ -88,7 +88,11 @@ def _shared_clashes(scenario: Scenario, placed: set[str]) -> Iterator[TrackClash
         runs = tuple(dict.fromkeys(shared.runs))
         if not _ties_runs(scenario.stations[station]) or not placed.issuperset(runs):
             continue
-        usable = (k for k in shared.pairs if k.stabled or _common_tracks(scenario, [k]))
+        usable = (
+            k
+            for k in shared.pairs
+            if not scenario.turns_on_rails(k) or _common_tracks(scenario, [k])
+        )
         graph = nx.from_edgelist(link.events for link in usable)
         if len(nx.max_weight_matching(graph, maxcardinality=True)) < shared.size:
             text = (

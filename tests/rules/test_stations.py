@@ -106,3 +106,11 @@ def test_two_trains_that_each_make_both_moves_keep_the_larger_time():
     runs = [fixed("a", 0), fixed("b", 0)]
     found = objections(day(section, runs, stations=station), planned(day(section, runs)))
     assert [kind for kind, _ in found] == ["junction"]
+
+
+@pytest.mark.parametrize("station", ["tracks: [1]", "tracks: [1], rotation: 2", "platforms: 1"])
+def test_a_turn_with_a_bus_holds_no_track(station):
+    bus = fixed("bus", 30, "{at: A, trip: 10}", "road: true", start="B")
+    turn = "turnarounds: [{from: in, to: bus, time: [5, 25]}]"
+    scenario = day(LINE, [fixed("in", 0), fixed("next", 10), bus], turn, f"B: {{{station}}}")
+    assert (scenario.warnings, planned(scenario).status) == ((), "optimal")

@@ -131,7 +131,8 @@ def _exception_for(
         own, freed = owing.windows(run.id) or [], scenario.freed_trains(run)
         is_near = own and any(closure.section in stop.possible_sections for stop in run.stops)
         for k in run.running if is_near else ():
-            if any(meets_by_leg(scenario.calendar, run, own, k * run.periodicity, [closure])):
+            shift = k * run.periodicity
+            if any(meets_by_leg(scenario.calendar, run, own, shift, [closure], on_any=True)):
                 caught.add((run.nominal(k), run.id))
                 moves.append(freed[k].move if k in freed else 0)
     if not caught:

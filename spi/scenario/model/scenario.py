@@ -175,6 +175,10 @@ class Scenario:
             and earlier.origin.file != section.origin.file
         ]
 
+    def turns_on_rails(self, link: Link) -> bool:
+        """Whether its trains hold a track or a platform together. A bus holds neither."""
+        return link.holds_track and not any(self.runs[key].road for key in link.runs)
+
     def station_of(self, event: RunEvent) -> str:
         return self.runs[event.run].stops[event.stop].at
 

@@ -77,7 +77,7 @@ def _turns(day: Day) -> Iterator[Violation]:
         if station.rotation == 1 and not any(map(day.has_own_track, (arriving, leaving))):
             continue
         one, other = day.by_key[arriving].track(link.source.stop), day.by_key[leaving].track(0)
-        if station.tracks and one != other:
+        if one != other and day.scenario.turns_on_rails(link):
             message = (
                 f"{name_of(day.scenario, arriving)} (track {one}) turns into "
                 f"{name_of(day.scenario, leaving, link.next_day)} (track {other}) at {station.id}, "
@@ -91,7 +91,7 @@ def _turns(day: Day) -> Iterator[Violation]:
 
 def _turnarounds(day: Day) -> Iterator[Violation]:
     """Whole groups are tested, since a run whose trains are all cancelled names no track."""
-    links = [link for link in links_in_force(day) if link.holds_track]
+    links = [link for link in links_in_force(day) if day.scenario.turns_on_rails(link)]
     together: UnionFind = UnionFind()
     for link in links:
         together.union(link.source, link.target)

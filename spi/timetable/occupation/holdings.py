@@ -88,6 +88,8 @@ def holdings(day: Day, stations: Collection[str]) -> dict[str, list[Holding]]:
 def _partners(day: Day) -> _Partners:
     calendar, found = day.scenario.calendar, defaultdict(list)
     for link, arriving, leaving, _ in turns(day):
+        if not day.scenario.turns_on_rails(link):
+            continue
         ends = (arriving, link.source.stop), (leaving, link.target.stop)
         days, lag = day.scenario.days_of(link), int(link.next_day)
         found[ends[0]].append((ends[1], lag, days))
