@@ -105,8 +105,8 @@ class DatedPair:
                 twins[key][number] |= days
         unlike: dict[str, Days] = defaultdict(int)
         by_id: dict[str, Days] = defaultdict(int)
-        for own, side in zip(keys, sides, strict=True):
-            for key, (_, train) in zip(own, side, strict=True):
+        for own_keys, side in zip(keys, sides, strict=True):
+            for key, (_, train) in zip(own_keys, side, strict=True):
                 unlike[train.run] |= twins[key][0] ^ twins[key][1]
         for _, train in (*sides[0], *sides[1]):
             by_id[first_half(train.id or train.run)] |= unlike[train.run]

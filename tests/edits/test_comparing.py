@@ -79,3 +79,19 @@ def test_a_bridged_train_has_a_gap_and_has_not_moved():
     base = day([run("r", "ABCD", 360)])
     found = compare(compiled(spi.load(base)), compiled(spi.load(base | {"edits": edits})))
     assert (list(found.calls), found.moves) == ([CallChange("r", (), (), (("B", "C"),))], [])
+
+
+def test_a_comparison_names_the_upgrades_and_sections_that_differ(tmp_path):
+    def mapping(closed_section):
+        own = day([run("r", "AB", 360, trains=1)])
+        own["sections"][:1] = [{**own["sections"][0], "id": key} for key in ("fast", "slow")]
+        own["runs"][0]["stops"][1]["via"] = ["fast", "slow"]
+        return own | {"closures": [closed(("05:00", "07:00"))[0] | {"via": closed_section}]}
+
+    (_, old), (_, new) = (saved(mapping(key), tmp_path / key) for key in ("slow", "fast"))
+    new.write_text(
+        json.dumps(json.loads(new.read_text()) | {"upgrades": ["loop"], "upgrade_cost": 8})
+    )
+    said = run_spi("diff", old, new)
+    assert "r towards B, 1 train: fast -> slow" in said
+    assert "now built: loop" in said

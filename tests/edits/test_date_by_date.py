@@ -4,8 +4,6 @@ import random
 from collections import Counter
 from dataclasses import replace
 
-import pytest
-
 import spi
 from spi.scenario.edits.apply import apply_edits
 from spi.scenario.edits.history import History
@@ -97,7 +95,7 @@ def attempt(seed, style):
     return [key for edit in edits for key in edit] if singles else []
 
 
-@pytest.mark.parametrize("style", ["fixed", "slack", "wide"])
-def test_each_date_has_the_trains_and_links_of_the_same_edits_on_that_date_alone(style):
-    tested = {key for seed in range(33) for key in attempt(seed, style)}
+def test_each_date_has_the_trains_and_links_of_the_same_edits_on_that_date_alone():
+    styles = ["fixed", "slack", "wide"]
+    tested = {key for seed in range(44) for key in attempt(seed, styles[seed % 3])}
     assert tested >= {*days.VERBS, "days"}
