@@ -139,7 +139,7 @@ def _list_trains(found: Comparison) -> None:
 
 
 def _upgrades(old: Result, new: Result) -> list[str]:
-    rows = []
+    rows: list[str] = []
     for words, own, other in (("now built", new, old), ("no longer built", old, new)):
         changes = {each.id: f" ({'; '.join(each.changes)})" for each in own.built if each.changes}
         alone = (key for key in own.upgrades or () if key not in (other.upgrades or ()))
