@@ -52,7 +52,7 @@ class Fitting:
 
     @property
     def best(self) -> Upgrades | None:
-        return min(self.fits, key=self.cost, default=None)
+        return min(self.fits, key=lambda built: (self.cost(built), len(built)), default=None)
 
     @property
     def bound(self) -> float:
@@ -136,9 +136,8 @@ class Fitting:
         self, refuted: list[Probe], built: Upgrades, trials: Trials, *, shrinks: bool
     ) -> None:
         for probe in refuted:
-            core = (
-                probe.core(built, trials) if shrinks or probe.is_counted else probe.useful - built
-            )
+            is_shrunk = shrinks or probe.is_counted  # counting is quick
+            core = probe.core(built, trials) if is_shrunk else probe.useful - built
             self.cores.setdefault(core, probe.failure)
 
     def _guess(self, built: Upgrades, attempt: Attempt) -> Upgrades:
