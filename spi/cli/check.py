@@ -21,15 +21,20 @@ def run(scenario_file: common.ScenarioFile, timetable_file: common.TimetableFile
         common.warn(warning)
     if objections or verdict.violations:
         common.refuse([*objections, *verdict.violations], "Not valid")
-    trains = counted(len(result.trains), "train")
-    if result.cancelled:
+    trains, objective = counted(len(result.trains), "train"), "objective"
+    if scenario.calendar.is_stated:
+        date = scenario.busiest_date
+        running = sum(scenario.runs[train.run].days >> date & 1 for train in result.trains)
+        trains = f"all dates, with {counted(running, 'train')} on the busiest"
+        objective = "mean objective"
+    elif result.cancelled:
         trains += f" and {len(result.cancelled):,} cancelled"
     costs = ", ".join(
         f"{name} {figure(minutes)}"
         for name, minutes in verdict.costs.items()
         if minutes or name in _ALWAYS_SHOWN
     )
-    common.say(f"Valid: {trains}, objective {figure(verdict.objective)} ({costs}).")
+    common.say(f"Valid: {trains}, {objective} {figure(verdict.objective)} ({costs}).")
     if scenario.built:
         cost = figure(cost_of(scenario, scenario.built))
         common.say(f"That is with these upgrades built, for {cost}: {', '.join(scenario.built)}.")

@@ -84,12 +84,19 @@ def _trains(plan: Plan) -> str:
     date = scenario.busiest_date
     running = sum(scenario.runs[train.run].days >> date & 1 for train in trains)
     busiest = f"{running:,} on the busiest day ({date_name(scenario.calendar, date)})"
-    return f"{busiest}; {_count(scenario, (train.key for train in trains)):,} different ones"
+    different = _count(scenario, (train.key for train in trains))
+    return f"{busiest}; {different:,} different ones" if different > running else busiest
 
 
 def _count(scenario: Scenario, trains: Iterable[TrainKey]) -> int:
     """A train counts once, on however many dates it differs."""
-    return len({(scenario.runs[key].name, recurrence) for key, recurrence in trains})
+    return len({(scenario.runs[key].stated_id, recurrence) for key, recurrence in trains})
+
+
+def _name(scenario: Scenario, key: str) -> str:
+    """An edit for some dates makes a run for them, which the dates name better than its id."""
+    run = scenario.runs[key]
+    return run.stated_id if scenario.calendar.is_stated else run.name
 
 
 def _dates(scenario: Scenario, key: str) -> str:
@@ -156,7 +163,8 @@ def _describe_cancellations(plan: Plan) -> None:
         name, why = name_of(scenario, train), ""
         if findings and findings[0].message.startswith(f"{name} is cancelled"):
             why = findings.popleft().message.removeprefix(name)
-        lines.append(f"{name}{_dates(scenario, train.run)}{why}")
+        line = f"{name}{_dates(scenario, train.run)}{why}"
+        lines.append(line.replace(scenario.runs[train.run].name, _name(scenario, train.run)))
     _list(lines)
 
 
@@ -200,7 +208,7 @@ def _changes(scenario: Scenario, title: str, found: Sequence[Change], what: str)
         trains = ((each.run, recurrence) for each in found for recurrence in each.recurrences)
         count = counted(_count(scenario, trains), "train")
         row(title, f"{count} {what}, by up to {format_duration(abs(found[0].largest))}")
-        names = [scenario.runs[each.run].name + _dates(scenario, each.run) for each in found]
+        names = [_name(scenario, each.run) + _dates(scenario, each.run) for each in found]
         _list([str(each._replace(run=name)) for each, name in zip(found, names, strict=True)])
 
 

@@ -39,17 +39,15 @@ def _total(result: Result) -> str:
 
 def _needed_by(scenario: Scenario, built: Built) -> str:
     """A train counts once, on however many dates it differs."""
-    trains = dict.fromkeys(
-        (scenario.runs[key].name, recurrence) for key, recurrence in built.trains
-    )
-    if not trains:
+    own = ((scenario.runs[key], recurrence) for key, recurrence in built.trains)
+    times = {(run.stated_id, recurrence): run.nominal(recurrence) for run, recurrence in own}
+    if not times:
         return "no train needs it at these times"
-    runs = {scenario.runs[key].name: scenario.runs[key] for key, _ in built.trains}
-    if len(trains) <= _MOST_NAMED:
-        names = [f"{key} of {format_clock(runs[key].nominal(k))}" for key, k in trains]
+    if len(times) <= _MOST_NAMED:
+        names = [f"{key} of {format_clock(time)}" for (key, _), time in times.items()]
         return f"needed by {in_words(names)}"
-    by_run = [key for key, _ in Counter(key for key, _ in trains).most_common()]
-    return f"needed by {len(trains):,} trains of {in_words(by_run, _MOST_NAMED)}"
+    runs = [key for key, _ in Counter(key for key, _ in times).most_common()]
+    return f"needed by {len(times):,} trains of {in_words(runs, _MOST_NAMED)}"
 
 
 def _prices(prices: UpgradePrices) -> str:

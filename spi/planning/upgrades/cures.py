@@ -10,8 +10,8 @@ from spi.planning.job import Failure
 from spi.planning.upgrades.fitting import Fitting
 from spi.planning.upgrades.hitting import Upgrades
 from spi.planning.upgrades.probes import Probe, built_subject
-from spi.scenario.model import Scenario, Upgrade
-from spi.scenario.upgrades.building import cost_of
+from spi.scenario.model import Scenario, Station, Upgrade
+from spi.scenario.upgrades.building import cost_of, with_upgrades
 from spi.scenario.upgrades.suggesting import rotations, with_suggestions
 from spi.scenario.upgrades.words import changes_of
 from spi.timetable.explanation import Finding
@@ -35,15 +35,19 @@ def find_cure(subject: Subject, failure: Failure, trials: Trials) -> Cure:
         return Cure()
     probe = Probe(fitting.subject, failure)
     is_hopeless = failure.suspects and probe.is_refuted(fitting.useful, trials)
-    if not is_hopeless and fitting.has_timetable(fitting.useful, trials.part(0.6)):
+    in_pairs = frozenset(key for key, each in turning.items() if _turns(each) == 2)
+    first = [in_pairs, fitting.useful] if in_pairs else [fitting.useful]
+    found = (fitting.has_timetable(each, trials.part(0.6), shrinks=False) for each in first)
+    if not is_hopeless and any(found):
         fitting.minimise(trials)
     return _worded(fitting, turning, subject.scenario.upgrades) if fitting.best else Cure()
 
 
 def _worded(fitting: Fitting, turning: Mapping[str, Upgrade], known: Collection[str]) -> Cure:
     scenario, best = fitting.scenario, fitting.best or frozenset()
-    places, built = [each for key, each in turning.items() if key in best], best - {*turning}
-    findings = (*map(_rotation, places), *findings_of(scenario, built))
+    built, stations = best - {*turning}, with_upgrades(scenario, best).stations
+    places = {at: stations[at] for key in turning if key in best for at in turning[key].stations}
+    findings = (*map(_rotation, places.values()), *findings_of(scenario, built))
     if not built:
         return Cure(findings, "A rotation would cure that, with nothing built.")
     which = "A rotation and upgrades" if places else "Upgrades"
@@ -65,8 +69,11 @@ def findings_of(scenario: Scenario, built: Upgrades) -> tuple[Finding, ...]:
     )
 
 
-def _rotation(upgrade: Upgrade) -> Finding:
-    (station,) = upgrade.stations.values()
+def _turns(rotation: Upgrade) -> int:
+    return max(station.rotation for station in rotation.stations.values())
+
+
+def _rotation(station: Station) -> Finding:
     text = (
         f"let a run's trains take the tracks at {station.id} in turn (rotation: {station.rotation})"
     )

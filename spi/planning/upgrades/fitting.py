@@ -90,7 +90,7 @@ class Fitting:
         while trials.time_left and self.bound < self.cost(self.best):
             if not self._is_small:
                 self._find_any(trials)
-                self._drop(trials)
+            self._drop(trials)
             own = trials if self._is_small else trials.part(_FOR_HITTING)
             while own.time_left and (self._is_quick or not self._guesses) and self._hit(own):
                 pass
@@ -176,6 +176,8 @@ class Fitting:
         if not self.best:
             return
         most = len(self.best) if self._is_quick else len(self.best) // 3 + 1
+        if self._is_small:  # it has no probes to tell how many are too many
+            most = 1
         sticking: set[str] = set()
         while (best := self.best) and trials.time_left:
             in_order = self._most_spare_first(best)
