@@ -9,6 +9,7 @@ import numpy as np
 from spi.compiler.compile import compile_scenario
 from spi.compiler.requirements import Costs, Elastic, Requirement
 from spi.compiler.rollout import Compiled
+from spi.local.dispatched import dispatched
 from spi.pesp.blocks import Blocks
 from spi.pesp.network import Ints, Network
 from spi.pesp.presolve import presolve_in_time
@@ -120,6 +121,8 @@ class Trials:
         """For a network without costs. Most are decided before a worker would have started."""
         if compiled.contradictory_runs:
             return Outcome("infeasible")
+        if quick := dispatched(compiled.network, self.settings_for(share)):
+            return quick
         allowed = self.part(share)
         can_search = allowed.time_left > _WORTH_A_SEARCH and kernels_are_cached()
         if len(compiled.runs) <= FEW_RUNS and not can_search:

@@ -11,6 +11,7 @@ import numpy as np
 from spi.compiler.compile import compile_scenario
 from spi.compiler.rollout import Compiled
 from spi.compiler.rules.preferences import Aims
+from spi.local.dispatched import dispatched
 from spi.local.excerpt import Excerpts
 from spi.local.here import solve_here, with_patterns_near
 from spi.local.home import Timetable
@@ -93,16 +94,20 @@ def solve_part(
         for day in (terms.homes, start)
     )
     outcome = None
-    if effort != "prove":
+    quick = None if part.solution else dispatched(compiled.network, settings)
+    if quick and (quick.times is None or effort != "prove"):
+        outcome = quick
+    elif effort != "prove":
         outcome = _giving_way(compiled, at_home, terms.newcomers, settings)
         if outcome is None and (times != at_home).any():
             outcome = _giving_way(compiled, times, terms.newcomers, settings)
-    if outcome is None or (effort == "find" and _lacks_trains(compiled, outcome)):
-        outcome = _solve(compiled, outcome.times if outcome else times, settings, effort)
+    if outcome is None or (effort == "find" and not quick and _lacks_trains(compiled, outcome)):
+        found = outcome or quick
+        outcome = _solve(compiled, found.times if found else times, settings, effort)
     part.is_refuted = outcome.status == "infeasible"
     if outcome.times is not None:
-        found = with_patterns_near(compiled, outcome.times, terms.homes.patterns)
-        _take(part, compiled, outcome, found)
+        at_rest = with_patterns_near(compiled, outcome.times, terms.homes.patterns)
+        _take(part, compiled, outcome, at_rest)
     if outcome.interrupted:
         raise KeyboardInterrupt
 

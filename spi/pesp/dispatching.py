@@ -77,30 +77,31 @@ def base_times(network: Network) -> Ints | None:
 
 
 def is_dispatchable(network: Network) -> bool:
-    """Whether the dispatching search knows all of its rules, and something costs."""
-    extras = network.extras
-    if network.cyclic or extras is None or not len(extras.deviations.head):
-        return False
-    if len(extras.omission) or extras.pairings or len(extras.occupations) or len(extras.symmetries):
+    """Whether the dispatching search knows all of its rules."""
+    extras = network.full_extras
+    others = extras.omission, extras.pairings, extras.occupations, extras.symmetries
+    if network.cyclic or any(map(len, others)):
         return False
     return base_times(network) is not None
 
 
 def is_irregular(network: Network) -> bool:
     """Whether nearly all disjunctions only say which of two goes first, as between lone trains."""
-    recur = (network.disjunction_period > 0) | (np.diff(network.disjunct_start) > 2)
+    first, period = network.disjunction_start[:-1], network.disjunction_period
+    least, most = network.reach(network.tail[first], network.head[first])
+    recur = np.where(period > 0, most - least > period, np.diff(network.disjunct_start) > 2)
     return bool(recur.sum() <= _FEW * network.num_disjunctions)
 
 
 def only_lateness_costs(network: Network) -> bool:
-    """Of a dispatchable one: whether it has an optimum in which no event waits without need."""
+    """Whether it has an optimum in which no event waits without need."""
     own = network.full_extras.deviations
     is_open = ~is_firm(network)
     has_open_costs = (
         network.weight[network.by_activity(is_open)].any()
         or network.disjunct_cost[is_open[network.disjunct_owner]].any()
     )
-    if has_open_costs or (own.tail != NONE).any():
+    if has_open_costs or not len(own.head) or (own.tail != NONE).any():
         return False
     early, late = own.rates
     first_step = np.where(network.earliest[own.head] < own.offset, -early, late)

@@ -27,7 +27,7 @@ def profile_of(network: Network) -> Profile:
     size = network.num_activities + len(network.full_extras.occupations) / _OCCUPATIONS_PER_ACTIVITY
     is_small = size <= _SMALL
     is_large = network.num_disjunctions > _MIDDLING
-    if is_irregular(network) and is_dispatchable(network) and only_lateness_costs(network):
+    if is_irregular(network) and only_lateness_costs(network) and is_dispatchable(network):
         return Profile(is_small, is_large, False, "dispatching")
     is_local = not is_small and _is_local(network)
     return Profile(is_small, is_large, is_local, "periodic" if network.cyclic else "windowed")

@@ -1,0 +1,61 @@
+"""A quick timetable for a large part, or the proof that it has none, without SCIP."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spi.pesp.decisions import with_decisions_fixed
+from spi.pesp.dispatching import base_times, is_dispatchable, is_irregular
+from spi.pesp.evaluate import evaluate
+from spi.pesp.network import Ints, Network
+from spi.pesp.tightening import tightened
+from spi.solver.jit.cache import kernels_are_cached
+from spi.solver.settings import Outcome, Settings
+
+_LEAST_EVENTS = 1200  # with fewer, SCIP soon finds the best timetable
+_STEPS = 8  # of the search, some 20 ms each
+_COMPILING = 30.0  # seconds of a stated limit, from which on numba may take its time
+
+
+def dispatched(network: Network, settings: Settings) -> Outcome | None:
+    """None where this tells nothing. Trains are early only where they must be."""
+    if network.num_events < _LEAST_EVENTS or not is_irregular(network):
+        return None
+    if (tight := tightened(network)) is None:
+        return Outcome("infeasible")
+    if not is_dispatchable(tight) or not _may_search(settings):
+        return None
+    times = _searched(tight, settings.seed)
+    if times is None and (orders := _searched(_without_wishes(tight), settings.seed)) is not None:
+        fixed = tightened(with_decisions_fixed(tight, orders))
+        times = fixed and base_times(fixed)
+    if times is None or (verdict := evaluate(network, times)).violations:
+        return None
+    return Outcome("feasible", times, verdict.cost)
+
+
+def _may_search(settings: Settings) -> bool:
+    is_hurried = settings.counts_compiling and (settings.time_limit or np.inf) < _COMPILING
+    return not is_hurried or kernels_are_cached("dispatching")
+
+
+def _searched(network: Network, seed: int) -> Ints | None:
+    from spi.solver.heuristics.dispatching.strategy import Dispatching
+
+    search = Dispatching(network, seed % 2**32)
+    annealer = search.annealer
+    for _ in search.steps():
+        if annealer.incumbent and annealer.work > _STEPS * annealer.step_work * _share(network):
+            break
+    return annealer.incumbent and annealer.event_times(annealer.incumbent)
+
+
+def _share(network: Network) -> float:
+    """Of the steps; a small part needs few."""
+    return min(network.num_disjunctions / 1000, 1.0)
+
+
+def _without_wishes(network: Network) -> Network:
+    """Every event then begins at its earliest, which leaves the most room."""
+    extras = network.full_extras
+    return replace(network, extras=replace(extras, deviations=extras.deviations.where(slice(0))))

@@ -1,0 +1,117 @@
+"""Narrows windows along all that must hold, which includes each disjunct that is the last one left.
+
+On a full line, most orders are forced, and each one narrows the windows of the trains after it. So
+this refutes in a moment what SCIP would branch on for minutes.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+from heapq import heapify, heappop, heappush
+
+import numpy as np
+
+from spi.pesp.dispatching import firm_arcs
+from spi.pesp.extras import NONE
+from spi.pesp.network import Network
+
+_Arc = tuple[int, int, int]  # time[head] >= time[tail] + least
+_MOST_STEPS = 60  # for each event; by then a circle is creeping, and the windows so far are valid
+
+
+def tightened(network: Network) -> Network | None:
+    """The same solutions within narrower windows. None if there is none."""
+    if network.cyclic or (network.full_extras.group != NONE).any():
+        return network
+    windows = _Windows(network)
+    if not windows.settle():
+        return None
+    bounds = np.array(windows.bounds).reshape(-1, 2)
+    return replace(network, earliest=bounds[:, 0], latest=-bounds[:, 1])
+
+
+class _Windows:
+    """Bound 2e is event e's earliest time, and 2e + 1 its latest, negated. So both only rise."""
+
+    def __init__(self, network: Network) -> None:
+        self.bounds: list[int] = np.stack([network.earliest, -network.latest], 1).ravel().tolist()
+        self._raising: list[list[tuple[int, int]]] = [[] for _ in self.bounds]
+        self._pending: list[tuple[int, int]] = []  # a heap of bounds, each after its value
+        self._steps_left = _MOST_STEPS * network.num_events
+        for arc in zip(*(column.tolist() for column in firm_arcs(network)), strict=True):
+            self._hold(arc)
+        self._open = dict(enumerate(_open_disjunctions(network)))
+        self._watching: dict[int, set[int]] = defaultdict(set)  # by event
+        for number, disjuncts in self._open.items():
+            for tail, head, _ in (arc for arcs in disjuncts for arc in arcs):
+                self._watching[tail].add(number)
+                self._watching[head].add(number)
+
+    def settle(self) -> bool:
+        doubtful = set(self._open)
+        while (doubtful or self._pending) and self._steps_left > 0:
+            if not all(map(self._narrow, sorted(doubtful & self._open.keys()))):
+                return False
+            if (changed := self._spread()) is None:
+                return False
+            doubtful = {number for event in changed for number in self._watching.get(event, ())}
+        return True
+
+    def _hold(self, arc: _Arc) -> None:
+        tail, head, least = arc
+        for source, target in ((2 * tail, 2 * head), (2 * head + 1, 2 * tail + 1)):
+            self._raising[source].append((target, least))
+            if self.bounds[source] + least > self.bounds[target]:
+                self._pending.append((self.bounds[source], source))
+
+    def _narrow(self, number: int) -> bool:
+        bounds = self.bounds
+        left = self._open[number] = [
+            arcs
+            for arcs in self._open[number]
+            if all(
+                bounds[2 * tail] + least + bounds[2 * head + 1] <= 0 for tail, head, least in arcs
+            )
+        ]
+        for arc in self._open.pop(number)[0] if len(left) == 1 else ():
+            self._hold(arc)
+        return bool(left)
+
+    def _spread(self) -> set[int] | None:
+        """Returns the events whose windows have changed. In time's order, few change twice."""
+        bounds, pending, changed = self.bounds, self._pending, set()
+        heapify(pending)
+        while pending and self._steps_left > 0:
+            value, source = heappop(pending)
+            self._steps_left -= 1
+            for target, least in self._raising[source] if value == bounds[source] else ():
+                if value + least > bounds[target]:
+                    bounds[target] = value + least
+                    if bounds[target] + bounds[target ^ 1] > 0:
+                        return None
+                    changed.add(target // 2)
+                    heappush(pending, (value + least, target))
+        return changed
+
+
+def _open_disjunctions(network: Network) -> list[list[list[_Arc]]]:
+    """The arcs of each disjunct, where there are several and no guard can lift them."""
+    is_open = (np.diff(network.disjunct_start) > 1) & (network.full_extras.guard == NONE)
+    activities = network.activities()
+    lowers, uppers = network.disjunct_lower.tolist(), network.disjunct_upper.tolist()
+
+    def arcs(disjunction: int, disjunct: int) -> list[_Arc]:
+        return [
+            arc
+            for tail, head, lower, upper, _ in (
+                activities[i] for i in network.members_of(disjunction)
+            )
+            for arc in (
+                (tail, head, lower + lowers[disjunct]),
+                (head, tail, -upper - uppers[disjunct]),
+            )
+        ]
+
+    return [
+        [arcs(n, each) for each in network.disjuncts_of(n)]
+        for n in np.flatnonzero(is_open).tolist()
+    ]
