@@ -13,6 +13,7 @@ from spi.compiler.projection import HeadwayDecision
 from spi.compiler.requirements import Costs, RangeRequirement, Requirement, Terms
 from spi.pesp.extras import NONE, Condition, Deviation, present
 from spi.pesp.network import Activity, Disjunct, Ints, NetworkBuilder
+from spi.scenario.dates.variants import track_leaders
 from spi.scenario.model import Days, Link, Range, Scenario
 from spi.scenario.owed import Obligations
 
@@ -115,6 +116,7 @@ class Model:
         self.obligations = Obligations(stated.runs, stated.resolution)
         self.patterns = {each.id: each for each in patterns}
         self.leaders = {each.run.name: each for each in reversed(patterns)}  # among variants
+        self.track_leaders = track_leaders(stated)
         self.dates = Dates.of(stated)
         self.freed: dict[str, dict[int, GridRun]] = {key: {} for key in self.patterns}
         for train in freed:

@@ -71,7 +71,7 @@ def add_choices(
     joined: UnionFind = UnionFind(seats)
     leaders: dict[Seat, Seat] = {}
     for seat in (each for each in seats if each.train is None):  # variants take the same tracks
-        leader = leaders.setdefault(seat._replace(run=model.patterns[seat.run].run.name), seat)
+        leader = leaders.setdefault(seat._replace(run=model.track_leaders[seat.run]), seat)
         common = options[joined[leader]] & options[seat]
         joined.union(leader, seat)
         options[joined[leader]] = common or options[leader]

@@ -7,7 +7,8 @@ from spi.timetable.grouping import grouped
 
 def add(model: Model) -> None:
     """Held runs narrow the options that are stated."""
-    for variants in grouped(model.patterns.values(), lambda each: each.run.name).values():
+    alike = grouped(model.patterns.values(), lambda each: model.track_leaders[each.id])
+    for variants in alike.values():
         leader = variants[0]
         for stops, ids in via_choices(model.stated, model.stated.runs[leader.id]):
             allowed = [

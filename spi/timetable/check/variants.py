@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from spi.scenario.dates.variants import track_leaders
 from spi.scenario.dates.words import in_words
 from spi.scenario.model import Run
 from spi.timetable.check.violation import Violation, by_runs
@@ -10,7 +11,7 @@ from spi.timetable.grouping import grouped
 
 
 def violations(day: Day) -> Iterator[Violation]:
-    if not day.scenario.undivided:
+    if not day.scenario.calendar.is_stated:
         return
     for first, *others in grouped(day.runs.values(), lambda run: run.name).values():
         for other in others:
@@ -18,8 +19,10 @@ def violations(day: Day) -> Iterator[Violation]:
                 yield _describe(day, first, other, "is placed on only one of")
             elif first.slack is None and day.patterns.get(first.id) != day.patterns.get(other.id):
                 yield _describe(day, first, other, "must have one pattern on")
-        if others:
-            yield from _other_tracks(day, [first, *others])
+    leaders = track_leaders(day.scenario)
+    for alike in grouped(day.runs.values(), lambda run: leaders[run.id]).values():
+        if len(alike) > 1:
+            yield from _other_tracks(day, alike)
 
 
 def _other_tracks(day: Day, variants: list[Run]) -> Iterator[Violation]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from spi.scenario.dates.variants import track_leaders
 from spi.scenario.model import Run
 from spi.scenario.routes import why_barred
 from spi.scenario.vias import via_choices
@@ -14,7 +15,8 @@ def violations(day: Day) -> Iterator[Violation]:
     if not any(section.id or section.only for section in day.scenario.sections):
         return
     running = (run for run in day.runs.values() if day.by_run[run.id])
-    for variants in grouped(running, lambda run: run.name).values():
+    leaders = track_leaders(day.scenario)
+    for variants in grouped(running, lambda run: leaders[run.id]).values():
         yield from _choices(day, variants)
         yield from _trespasses(day, variants[0])
 
