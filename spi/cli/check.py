@@ -9,7 +9,7 @@ _ALWAYS_SHOWN = ("supplements", "waits")
 
 def run(scenario_file: common.ScenarioFile, timetable_file: common.TimetableFile) -> None:
     """Test a timetable train by train against its scenario."""
-    from spi.planning.given.saved import fitted, review_of_upgrades
+    from spi.planning.given.saved import fitted, has_other_dates, review_of_upgrades
     from spi.scenario.upgrades.building import cost_of
     from spi.timetable.check.verdict import check
 
@@ -38,5 +38,7 @@ def run(scenario_file: common.ScenarioFile, timetable_file: common.TimetableFile
     if scenario.built:
         cost = figure(cost_of(scenario, scenario.built))
         common.say(f"That is with these upgrades built, for {cost}: {', '.join(scenario.built)}.")
+    if result.trains and has_other_dates(scenario, result):
+        common.warn("the file states other dates; its trains were tested on those of the scenario")
     if result.objective is not None and abs(result.objective - verdict.objective) > 1e-3:
         common.warn(f"the file states the objective {figure(result.objective)}")

@@ -62,6 +62,17 @@ def review_of_upgrades(scenario: Scenario, result: Result) -> Review:
     return Review([], [f"its upgrades cost {cost:,.12g}, but the file states {stated:,.12g}"])
 
 
+def has_other_dates(scenario: Scenario, result: Result) -> bool:
+    calendar, stated = scenario.calendar, result.calendar
+    if (calendar.first, calendar.length) != (stated.first, stated.length):
+        return True
+    runs = scenario.runs
+    return any(
+        key not in runs or runs[key].days & calendar.every != days
+        for key, days in result.days.items()
+    )
+
+
 def review(scenario: Scenario, result: Result) -> Review:
     """What a result breaks, apart from what it openly relaxes."""
     if not result.trains and result.status in ("infeasible", "unknown"):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from spi.analysis.dated_differences import DatedResult
 from spi.analysis.figures import with_figures
 from spi.errors import InputError
-from spi.planning.given.saved import fitted, review, scenario_of
+from spi.planning.given.saved import fitted, has_other_dates, review, scenario_of
 from spi.scenario.dates.across import same_dates, same_weekdays
 from spi.scenario.dates.variants import with_variants
 from spi.scenario.model import EVERY_DAY, Range, Run, Scenario, Station, Stop
@@ -34,7 +34,7 @@ def checked_variant(scenario: Scenario, result: Result) -> tuple[Day, Result] | 
 def has_other_trains(scenario: Scenario, result: Result) -> bool:
     scenario, result = fitted(scenario, result)
     scenario = scenario_of(scenario, result)
-    if _has_other_dates(scenario, result):
+    if has_other_dates(scenario, result):
         return True
     is_edited = result.edited and not (scenario.history and scenario.history.edits)
     if is_edited or any(roster_violations(Day(scenario, result.trains, result.patterns))):
@@ -43,17 +43,6 @@ def has_other_trains(scenario: Scenario, result: Result) -> bool:
         train.id and (index in train.passes) != stop.passes
         for train in result.trains
         for index, stop in enumerate(scenario.runs[train.run].stops)
-    )
-
-
-def _has_other_dates(scenario: Scenario, result: Result) -> bool:
-    calendar, stated = scenario.calendar, result.calendar
-    if (calendar.first, calendar.length) != (stated.first, stated.length):
-        return True
-    runs = scenario.runs
-    return any(
-        key not in runs or runs[key].days & calendar.every != days
-        for key, days in result.days.items()
     )
 
 

@@ -30,7 +30,7 @@ from spi.timetable.model import (
     Vehicles,
 )
 from spi.timetable.passenger_figures import figures_from_json
-from spi.timetable.stored.calendar import calendar_from_json
+from spi.timetable.stored.calendar import calendar_from_json, require_days
 from spi.timetable.stored.upgrades import with_upgrades_read
 from spi.timetable.stored.write import FINDING_KEYS, FORMAT
 
@@ -49,19 +49,18 @@ def read_result(path: str | os.PathLike[str]) -> Result:
     if problems := _structure_problems(document, text, file):
         raise InputError(problems)
     try:
-        calendar, days = calendar_from_json(document.get("calendar"))
-    except ValueError as error:
-        raise InputError(
-            Problem(str(error), file, _line_of(["calendar"], text), mend=_MEND)
-        ) from None
-    try:
-        days = {_id(run): own for run, own in days.items()}
-        return replace(
-            with_upgrades_read(_result(document), document), calendar=calendar, days=days
-        )
+        result = with_upgrades_read(_result(document), document)
     except _BadClock as error:
         line = text.count("\n", 0, max(text.find(error.args[0]), 0)) + 1
         raise InputError(Problem(error.args[1], file, line, mend="Write it as HH:MM:SS.")) from None
+    try:
+        calendar, days = calendar_from_json(document.get("calendar"))
+        result = replace(result, calendar=calendar, days={_id(k): own for k, own in days.items()})
+        require_days(result)
+    except ValueError as error:
+        line = _line_of(["calendar"], text)
+        raise InputError(Problem(str(error), file, line, mend=_MEND)) from None
+    return result
 
 
 def _with_lower_keys(value: Any, file: str, depth: int = 0) -> Any:

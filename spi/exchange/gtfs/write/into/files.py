@@ -122,7 +122,7 @@ def _in_zip(path: Path) -> Iterator[tuple[str, tuple[int, Opener]]]:
     # A table of the feed wins over a file of its name that lies outside the feed's folder.
     for name in sorted(entries, key=lambda each: each.is_relative_to(top)):
         own = name.relative_to(top) if name.is_relative_to(top) else name
-        if own.is_absolute() or ".." in own.parts or ":" in own.parts[0]:
+        if not own.parts or own.is_absolute() or ".." in own.parts or ":" in own.parts[0]:
             message = f"this zip has a file outside its own folder: {name}"
             raise InputError(Problem(message, str(path), mend="Pack the feed's files again."))
         yield str(own), (entries[name].file_size, partial(archive.open, entries[name]))
