@@ -13,7 +13,7 @@ from spi.compiler.projection import HeadwayDecision
 from spi.compiler.requirements import Costs, RangeRequirement, Requirement, Terms
 from spi.pesp.extras import NONE, Condition, Deviation, present
 from spi.pesp.network import Activity, Disjunct, Ints, NetworkBuilder
-from spi.scenario.dates.variants import track_leaders
+from spi.scenario.dates.leaders import track_leaders
 from spi.scenario.model import Days, Link, Range, Scenario
 from spi.scenario.owed import Obligations
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from spi.scenario.dates.variants import track_leaders
+from spi.scenario.dates.leaders import track_leaders
 from spi.scenario.dates.words import in_words
 from spi.scenario.model import Run
 from spi.timetable.check.violation import Violation, by_runs

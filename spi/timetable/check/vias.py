@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from spi.scenario.dates.variants import track_leaders
+from spi.scenario.dates.leaders import track_leaders
 from spi.scenario.model import Run
 from spi.scenario.routes import why_barred
 from spi.scenario.vias import via_choices
