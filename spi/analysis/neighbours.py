@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from operator import itemgetter
 
-from spi.scenario.model import DAY, Link, Seconds
+from spi.scenario.model import DAY, Link, Scenario, Seconds
+from spi.scenario.stocks import limited_stocks
 from spi.timetable.day import Day
 from spi.timetable.linking.links import links_in_force
 from spi.timetable.model import Train, TrainKey, event_times
@@ -25,10 +26,11 @@ class Neighbourhoods:
             station = day.scenario.stations[day.scenario.station_of(link.source)]
             if link.holds_track and (station.tracks or station.platforms):
                 self._turnarounds_at[station.id].append(link)
+        self._add_stocks()
         self._reach = self._reaches()
         self._near: dict[str, list[tuple[Seconds, Seconds, TrainKey]]] = defaultdict(list)
         for train in day.trains:
-            for at, start, end in _spells(train):
+            for at, start, end in _spells(day.scenario, train):
                 self._near[at].append((start, end, train.key))
         self._longest = {}
         for at, spells in self._near.items():
@@ -70,12 +72,20 @@ class Neighbourhoods:
         part.patterns = {key: day.patterns[key] for key in runs} | {run: tuple(pattern)}
         return part
 
+    def _add_stocks(self) -> None:
+        """Only all its turnarounds together tell whether a stock lacks a unit."""
+        for stock in limited_stocks(self._day.scenario):
+            bringing = (link for run, _ in stock.bringing for link in self._links_of[run])
+            links = [link for link in bringing if link.kind == "turnaround"]
+            for run in stock.runs:
+                self._links_of[run] = list(dict.fromkeys([*self._links_of[run], *links]))
+
     def _meeting(self, train: Train) -> Iterator[TrainKey]:
         """On any of its dates, with the trains of the dates before and after."""
         runs, calendar = self._day.runs, self._day.scenario.calendar
         for lag in range(-self._most_lag, self._most_lag + 1):
             dates = calendar.later(runs[train.run].days, lag)
-            for at, start, end in _spells(train):
+            for at, start, end in _spells(self._day.scenario, train):
                 near = self._near_at(at, start - lag * DAY, end - lag * DAY)
                 yield from (other for other in near if runs[other[0]].days & dates)
 
@@ -89,24 +99,33 @@ class Neighbourhoods:
     def _reaches(self) -> dict[str, Seconds]:
         """By station: the longest time over which one train there can hinder another."""
         scenario = self._day.scenario
-        moves = 2 * max((entry.move for entry in scenario.exceptions), default=0)
+        moves = 2 * max((max(each.move, each.advance) for each in scenario.exceptions), default=0)
         times: dict[str, list[Seconds]] = {}
         for at, station in scenario.stations.items():
             turning = (link.stated_time.most + moves for link in self._turnarounds_at.get(at, ()))
             times[at] = [station.reoccupation + max(turning, default=0)]
-            times[at] += (conflict.time for conflict in station.conflicts)
+            times[at] += (max(conflict.times) for conflict in station.conflicts)
         for section in scenario.sections:
+            pairs = [entry.time for entry in (*scenario.headways, *section.headways)]
             for at in section.between:
-                times[at] += (section.headway, section.clearance)
+                times[at] += (section.headway, section.clearance, *pairs)
         for run in scenario.runs.values():
             for stop in run.stops:
                 times[stop.at].append(run.headway)
         return {at: max(own) for at, own in times.items()}
 
 
-def _spells(train: Train) -> Iterator[tuple[str, Seconds, Seconds]]:
-    """Each station, with the time from the train's leaving the one before to reaching the next."""
-    times = event_times(train)
+def _spells(scenario: Scenario, train: Train) -> Iterator[tuple[str, Seconds, Seconds]]:
+    """Each station, with the time from the train's leaving the one before to reaching the next.
+
+    Stations on plain line do not count as those, since a block goes on through them.
+    """
+    times, end = event_times(train), len(train.stops) - 1
     for index, call in enumerate(train.stops):
-        own = times[max(2 * index - 2, 0) : 2 * index + 2]
+        first, last = max(index - 1, 0), min(index + 1, end)
+        while first > 0 and scenario.stations[train.stops[first].at].plain_line:
+            first -= 1
+        while last < end and scenario.stations[train.stops[last].at].plain_line:
+            last += 1
+        own = times[2 * first : 2 * last]
         yield call.at, min(own), max(own)

@@ -19,6 +19,8 @@ from tests.by_hand import (
 )
 from tests.oracle import best_timetable
 from tests.random_scenarios import mixed_scenario
+from tests.rules.days import day as tiny_day
+from tests.rules.days import fixed, planned, soonest
 from tests.support import ROOT
 
 
@@ -120,3 +122,56 @@ def test_a_train_gives_way_to_the_night_before_and_not_to_other_dates():
     [change] = changes(Day(scenario, spi.compile(scenario, workers=1).trains))
     assert (change.run, change.largest) == ("early", 120)
     assert [cause.others for cause in change.causes] == [(("night", 0),)]
+
+
+QUICK = "{at: B, trip: 1}"
+LINE = "{between: [A, B], headway: 2, RULE}, {between: [B, C], headway: 2, RULE}"
+CROSSING = "B: {conflicts: [{between: [{from: A}, {from: C}], time: 1, back: 20}]}"
+
+
+@pytest.mark.parametrize(
+    ("rule", "more", "station", "start", "kind"),
+    [
+        ("headways: [{time: 20}]", "", "", "A", "headway"),
+        ("", "headways: [{time: 20}]", "", "A", "headway"),
+        ("", "", CROSSING, "C", "junction"),
+    ],
+)
+def test_a_cause_may_lie_as_far_away_as_its_rule_reaches(rule, more, station, start, kind):
+    runs = [fixed("first", 0, QUICK, start=start), soonest("second", 10, QUICK)]
+    scenario = tiny_day(LINE.replace("RULE", rule), runs, more, station)
+    [change] = changes(Day(scenario, planned(scenario).trains))
+    assert (change.largest, [cause.kind for cause in change.causes]) == (600, [kind])
+
+
+def test_a_unit_from_a_third_run_is_no_extra_one():
+    runs = [
+        soonest("late", 0),
+        fixed("spare", 0, start="C"),
+        fixed("back", 20, "{at: A, trip: 10}", start="B"),
+        fixed("other", 50, "{at: C, trip: 10}", start="B"),
+    ]
+    pairs = ("late", "back"), ("spare", "back"), ("spare", "other")
+    turns = ", ".join(f"{{from: {a}, to: {b}, time: [5, 59], recurrences: 0}}" for a, b in pairs)
+    more = (
+        f"turnarounds: [{turns}]\n"
+        "closures: [{between: [A, B], from: 08:00, until: 08:02}]\n"
+        "exceptions: [{from: 08:00, until: 09:00, runs: late, cancel: true, extra_units: false}]"
+    )
+    scenario = tiny_day(LINE.replace("RULE", ""), runs, more)
+    whole = Day(scenario, planned(scenario).trains)
+    [train] = whole.by_run["late"]
+    later = retimed(train, [time + 1200 for time in event_times(train)])
+    near = Neighbourhoods(whole).around("late", [later], whole.patterns["late"])
+    assert "extra_units" not in {each.kind for each in violations_of(near)}
+
+
+def test_a_block_is_a_cause_over_all_its_sections():
+    block = "headway: 1, clearance: 1, block: true"
+    sections = ", ".join(f"{{between: [{ends}], {block}}}" for ends in ("A, B", "B, C", "C, D"))
+    halts = "B: {plain_line: true}, C: {plain_line: true}, D: {}"
+    stops = "{at: B, trip: 1}, {at: C, trip: 1}, {at: D, trip: 20}"
+    runs = [fixed("first", 0, stops), soonest("second", 10, QUICK)]
+    scenario = tiny_day(sections, runs, stations=halts)
+    [change] = changes(Day(scenario, planned(scenario).trains))
+    assert (change.largest, [cause.kind for cause in change.causes]) == (780, ["block"])
