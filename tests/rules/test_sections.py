@@ -155,6 +155,13 @@ def test_a_closure_moves_a_kept_run_to_its_other_section_and_that_is_announced()
         assert f"r towards B from {other} to {name}" in planned(closed(other), keep=before).message
 
 
+def test_a_kept_train_names_no_section_where_it_has_lost_its_choice():
+    closure = "closures: [{between: [A, B], via: slow, from: 08:00, until: 09:00}]"
+    before = planned(day(QUAD, [fixed("r", 0, EITHER)], closure))
+    on_slow = day(QUAD, [fixed("r", 0, "{at: B, trip: 10, via: slow}")])
+    assert (before.trains[0].via(1), planned(on_slow, keep=before).trains[0].vias) == ("fast", ())
+
+
 @pytest.mark.parametrize(
     ("station", "status"), [("", "optimal"), ("plain_line: true", "infeasible")]
 )

@@ -191,6 +191,10 @@ def _add(earlier: Earlier, scenario: Scenario, run: Run, match: Match) -> None:
 
 
 def _as_train_of(run: Run, train: Train) -> Train:
+    """It names a section only where the run still has a choice."""
+    if train.vias:
+        vias = tuple(train.via(index) if stop.via else None for index, stop in enumerate(run.stops))
+        train = replace(train, vias=vias if any(vias) else ())
     return train if train.run == run.id else replace(train, run=run.id, turns_into=None)
 
 
