@@ -42,6 +42,7 @@ HALT = {"passing": False}
         (line(MIXED, HALT, {}), "A → C", 20),  # (6 + 3) + 3
         (line(MIXED, HALT, PAIR), "A → C", 30),  # (6 + 3) + 9
         (line(MIXED, {}, {"block": True}), "A → B", 22),  # (7 + 1) + (4 + 1)
+        (line(MIXED, {"plain_line": True}, {"block": True}), "A → B", 43),  # (15 + 1) + (9 + 1)
         (line(BOTH_WAYS, HALT, {}, closures=WORKS), "A ↔ C, single line 06:00–11:00", 53),
     ],
 )

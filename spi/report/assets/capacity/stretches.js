@@ -40,8 +40,11 @@ function lineStretches() {
 
 // A block goes on through a station on plain line.
 function extendBlocks(path) {
-  const continues = (one, next) =>
-    sections[one.section].block && sections[next.section].block && stations[one.to].plainLine;
+  function continues(one, next) {
+    const [own, onward] = [sections[one.section], sections[next.section]];
+    const isOneLine = own.id === onward.id && one.from !== next.to;
+    return own.block && onward.block && isOneLine && stations[one.to].plainLine;
+  }
   for (let i = 1; i < path.length; i++) {
     if (continues(path[i - 1], path[i])) path[i].blockEntry = path[i - 1].blockEntry;
   }
@@ -64,16 +67,18 @@ function pathsByStretch(stretches) {
   const found = stretches.map(() => []);
   for (const run of [...planned, ...nightRuns]) {
     for (const recurrence of run.running) {
+      const train = trainOf(run, recurrence);
       let path = [];
-      run.legs.forEach((section, leg) => {
+      for (const passage of extendBlocks(run.legs.map((_, leg) => passageOf(train, leg)))) {
+        const { section } = passage;
         const [last, stretch] = [path.at(-1), stretchOf.get(section)];
         const goesOn = last && last.section !== section && stretchOf.get(last.section) === stretch;
         if (!goesOn) found[stretch].push((path = []));
-        path.push(passageOf(trainOf(run, recurrence), leg));
-      });
+        path.push(passage);
+      }
     }
   }
-  return found.map((paths) => paths.map(extendBlocks));
+  return found;
 }
 
 // A single track is one, and a double track two. Single-line working makes one more.
