@@ -99,6 +99,14 @@ def test_a_block_spans_a_new_station_that_has_no_signals(keys, leaves):
     assert bool(found) == (keys == "")
 
 
+@pytest.mark.parametrize(("keys", "warnings"), [("", 1), ("tracks: [1]", 0)])
+def test_plain_line_alone_is_doubted_on_single_track(keys, warnings):
+    single = AB.replace("}", ", tracks: 1}")
+    sections, halt = f"{single}, {single.replace('A', 'C')}", f"B: {{plain_line: true, {keys}}}"
+    said = day(sections, [fixed("r", 0)], stations=halt).warnings
+    assert sum("still lets trains cross" in each for each in said) == warnings
+
+
 def test_a_block_holds_over_midnight():
     late = fixed("late", 55, more="days: Mon").replace("08:00", "23:00")
     early = soonest("early", more="days: Tue").replace("08:00", "00:00")

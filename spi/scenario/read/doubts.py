@@ -69,7 +69,7 @@ def _standing_trains(reading: Reading, scenario: Scenario, run: Run) -> None:
 
 
 def _halts(reading: Reading, scenario: Scenario, new: Collection[str]) -> None:
-    """Neither key alone says that a halt on a single line has no loop."""
+    """None of these keys alone says that a halt on a single line has no loop."""
     sections_at: dict[str, list[Section]] = defaultdict(list)
     for section in scenario.sections:
         for end in section.between:
@@ -83,6 +83,8 @@ def _halts(reading: Reading, scenario: Scenario, new: Collection[str]) -> None:
             key, gap = "platforms", "`platforms: 1` still lets a train pass one that stands there"
         elif station.platforms != 1 and not station.passing:
             key, gap = "passing", "`passing: false` still lets several trains stand there"
+        elif station.plain_line and station.passing:
+            key, gap = "plain_line", "`plain_line: true` still lets trains cross there"
         else:
             continue
         reading.warn(
