@@ -66,3 +66,11 @@ def test_check_says_if_the_file_has_other_dates_than_were_tested(tmp_path):
         (tmp_path / "timetable.json").write_text(text.replace("0000010", dates))
         said = run_spi("check", "week.yaml", "timetable.json", cwd=tmp_path)
         assert ("the file states other dates" in said) == is_other
+
+
+@pytest.mark.parametrize(("days", "is_warned"), [("Mon-Fri", True), ("daily", False)])
+def test_a_shared_turnaround_warns_if_no_partner_has_all_of_a_runs_dates(days, is_warned):
+    back = [run(name, own, "06:20", way="BA") for name, own in (("b", days), ("c", "weekends"))]
+    turn = "turnarounds: [{from: [a], to: [b, c], time: [5, 20]}]"
+    warnings = week([run("a", "daily", "06:00"), *back], turn).warnings
+    assert ["'a' gets one partner" in str(each) for each in warnings] == [True] * is_warned

@@ -1,12 +1,15 @@
 """Finds links that are owed to no train, which would otherwise be ignored unseen."""
 
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 from itertools import compress
+from operator import or_
 
 from spi.scenario.matchings import Cell, members_of, most_pairs, possible_cells
-from spi.scenario.model import DAY, Link, Range, Run, RunEvent, Scenario, SharedTurnaround
+from spi.scenario.model import DAY, Days, Link, Range, Run, RunEvent, Scenario, SharedTurnaround
 from spi.scenario.owed import Obligations, named_trains, owed_to, surely_served
 from spi.scenario.read.calendar import may_lapse, says_when
 from spi.scenario.read.parsing import Fields
@@ -131,6 +134,7 @@ class LinkReview(Obligations):
         there = directions[0]
         if not any(map(self._days_of, there.pairs)):
             self._report_dateless(fields, there.pairs[0])
+        self._warn_of_unpaired_dates(fields, there)
         places = [_places(each, is_return=each is not there) for each in directions]
         owed, optional = set(places[0]), set()
         for shared, cells in zip(directions, places, strict=True):
@@ -153,6 +157,20 @@ class LinkReview(Obligations):
             unowed = tuple(compress(shared.pairs, (cell not in choices for cell in cells)))
             narrowed.append(replace(shared, pairs=pairs, unowed=unowed))
         return narrowed
+
+    def _warn_of_unpaired_dates(self, fields: Fields, shared: SharedTurnaround) -> None:
+        """A run has one partner for all its dates, though on each date it might have another."""
+        dates: dict[RunEvent, list[Days]] = defaultdict(list)
+        for link in shared.pairs:
+            for end in link.events:
+                dates[end].append(self._days_of(link))
+        lacking = (end.run for end, own in dates.items() if reduce(or_, own) not in own)
+        if run := next(lacking, None):
+            fields.reading.warn(
+                fields.node,
+                f"{quote(run)} gets one partner for all its dates, but none runs on all of them, "
+                "so on some it does not turn. Write a turnaround for each kind of day.",
+            )
 
 
 def _nominal_times(run: Run) -> range:
