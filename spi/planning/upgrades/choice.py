@@ -112,6 +112,16 @@ class Choice:
         if self.fitting.cost(rival) == best.cost:
             self._ranking.improve(best.cost, self._trials(*_FOR_EQUAL_COSTS))
             self._plan_in_full(1.0)
+        elif self._has_time_for_cheaper():
+            self._find_cheapest(self._trials(*_FOR_THE_CHEAPEST))
+            self._plan_in_full(1.0)
+
+    def _has_time_for_cheaper(self) -> bool:
+        """A timetable that is soon proven leaves the rest of a stated limit to the cost."""
+        best, seconds = self.best, self.budget.seconds() or 0.0
+        is_open = best is not None and self.ledger.cost_bound(best, None) < best.cost
+        is_plain = not (self.fitting.subject.held or _may_lose_trains(self.scenario))
+        return is_open and is_plain and seconds > _LEAST_FOR_A_DAY
 
     def _under_budgets(self) -> None:
         self._find_cheapest(self._trials(*_FOR_THE_CHEAPEST_UNDER_BUDGETS))
@@ -160,7 +170,7 @@ class Choice:
         best = self.best
         if not best or best.built in self._ranking.settled:
             return
-        if self._job and best.built <= {*self._job.scenario.built}:
+        if self._job and self._job.gate.best == best.timetable:
             return
         started = self.budget.elapsed
 

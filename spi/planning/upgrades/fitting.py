@@ -8,6 +8,7 @@ cores are slow to find in a large scenario, so that first gets a generous set, a
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import takewhile
 from math import inf
 
 from spi.analysis.upgrades import conflicts_near, is_near, needed_upgrades, used_upgrades
@@ -24,6 +25,7 @@ from spi.timetable.day import Day
 
 # Shares of the time that is left.
 _FOR_AN_ATTEMPT = 0.15
+_FOR_SPARING = 0.65  # in the rest, the whole scenario is tried without what was spared
 _FOR_CORES = 0.4  # those of one attempt
 _FOR_HITTING = 0.5  # in a large scenario; the rest is for dropping from what that finds
 # Seconds for an attempt, at least; and for one of the search that starts from a timetable.
@@ -211,8 +213,8 @@ class Fitting:
 
     def _spared(self, built: Upgrades, in_order: list[str], most: int, trials: Trials) -> Upgrades:
         """Without up to so many of those upgrades, and still not known to fail."""
-        least = len(built) - most
-        for key in in_order:
+        least, trials = len(built) - most, trials.part(_FOR_SPARING)
+        for key in takewhile(lambda _: trials.time_left, in_order):
             fewer = built - {key}
             if len(fewer) < least or any(group.isdisjoint(fewer) for group in self.groups):
                 continue
