@@ -1,25 +1,13 @@
 """A scenario with only some of its trains."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
-from spi.compiler.requirements import Requirement
-from spi.compiler.rules.stocks import NoExtraUnits
 from spi.scenario.model import KeptPairs, Link, Run, Scenario
 from spi.scenario.owed import Obligations, owed_to
 from spi.scenario.stocks import limited_stocks
 from spi.timetable.model import TrainKey
-
-
-@dataclass(frozen=True)
-class _AllBut:
-    """All requirements but some."""
-
-    lifted: frozenset[Requirement]
-
-    def __contains__(self, requirement: object) -> bool:
-        return requirement not in self.lifted
 
 
 class Excerpts:
@@ -31,7 +19,7 @@ class Excerpts:
     def __init__(self, scenario: Scenario, held: Mapping[str, Run]) -> None:
         self.scenario, self.held = scenario, held
         self._obligations = Obligations(scenario.runs, scenario.resolution)
-        self._stocks = set(limited_stocks(scenario))
+        self._stocks = frozenset(stock.extent for stock in limited_stocks(scenario))
         self._place = {key: place for place, key in enumerate(scenario.runs)}
         self._links_from: dict[str, list[Link]] = defaultdict(list)
         for link in scenario.links:
@@ -56,15 +44,10 @@ class Excerpts:
             ties=tuple(each for each in scenario.ties if keys >= {*each.runs}),
             exceptions=tuple(e for e in scenario.exceptions if e.runs is None or e.runs & names),
             demand=None,
+            whole_stocks=self._stocks,
         )
         held = {key: _with_only(self.held[key], chosen[key]) for key in runs if key in self.held}
         return excerpt, held
-
-    def binding(self, excerpt: Scenario) -> Container[Requirement] | None:
-        """All its requirements, but for stocks of units of which it lacks trains. None is all."""
-        partial = (each for each in limited_stocks(excerpt) if each not in self._stocks)
-        lifted = frozenset(map(NoExtraUnits, partial))
-        return _AllBut(lifted) if lifted else None
 
     def _links(self, runs: Mapping[str, Run]) -> Iterator[Link]:
         """They pair the same trains as in the whole, and lapse where one of a pair is missing."""

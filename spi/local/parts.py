@@ -71,7 +71,6 @@ class PartTerms:
             scenario,
             period=self.period if has_copies else None,
             held=held,
-            only=self.excerpts.binding(scenario),
             near=self.near,
             costs="all" if self.near is None else "value",
         )

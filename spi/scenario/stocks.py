@@ -22,6 +22,11 @@ class Stock:
         return tuple(dict.fromkeys((*(run for run, _ in self.bringing), *self.taking)))
 
     @property
+    def extent(self) -> tuple[tuple[str, ...], int]:
+        """It differs in an excerpt that lacks some of its trains."""
+        return self.runs, self.trains
+
+    @property
     def limit(self) -> ExceptionEntry | None:
         """The first entry that allows it no extra units."""
         return next((entry for entry in self.entries if not entry.extra_units), None)
@@ -45,7 +50,11 @@ def limited_stocks(scenario: Scenario) -> list[Stock]:
     """Those that may need no more units than on the normal day."""
     if all(entry.extra_units for entry in scenario.exceptions):
         return []
-    return [stock for stock in disturbed_stocks(scenario) if stock.limit]
+    limited, whole = (
+        (each for each in disturbed_stocks(scenario) if each.limit),
+        scenario.whole_stocks,
+    )
+    return [stock for stock in limited if whole is None or stock.extent in whole]
 
 
 def _sharing_runs(turnarounds: Iterable[Link]) -> Iterator[list[Link]]:

@@ -1,7 +1,11 @@
 """Unequal preferences, and an exception's `earlier`, `tracks` and `extra_units`."""
 
+import time
+
 import pytest
 
+from spi.explain.trial import Subject, Trials
+from spi.local.excerpt import Excerpts
 from spi.local.home import Timetable, home_day
 from spi.local.mending import Mending
 from spi.solver.settings import Settings
@@ -124,3 +128,16 @@ def test_a_repair_keeps_the_terms_of_the_exception_that_it_overrides():
     added = [line for line in diff.splitlines() if line.startswith("+") and "until:" in line]
     assert added and all(each.count("earlier: 0") == each.count("from:") for each in added)
     assert all(each.count("extra_units: false") == each.count("from:") for each in added)
+
+
+def test_a_stock_that_lacks_trains_does_not_bind_an_excerpt():
+    """In the whole day, `back` can take the unit that `spare` brings."""
+    runs = [fixed("spare", 0, start="C"), fixed("out", 10), fixed("back", 30, HOME, start="B")]
+    pairs = ("out", "back"), ("spare", "back")
+    turns = ", ".join(f"{{from: {a}, to: {b}, time: [5, 59], recurrences: 0}}" for a, b in pairs)
+    more = f"turnarounds: [{turns}]\nclosures: [{{between: [A, B], from: 08:12, until: 08:18}}]\n"
+    sections = f"{AB}, {AB.replace('A', 'C')}"
+    scenario = day(sections, runs, more + freed("runs: out, cancel: true, extra_units: false"))
+    assert cancelled(planned(scenario)) == [("out", 0)]
+    excerpt, _ = Excerpts(scenario, {}).of([("out", 0), ("back", 0)])
+    assert Trials(Settings(), time.monotonic() + 600).is_feasible(Subject(excerpt), excerpt.runs)

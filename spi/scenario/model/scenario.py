@@ -83,6 +83,8 @@ class Scenario:
     upgrade_prices: UpgradePrices = field(default_factory=UpgradePrices)
     built: tuple[str, ...] = ()  # the upgrades that its stations and sections have already
     existing: Infrastructure | None = field(default=None, compare=False, repr=False)  # before those
+    # Of an excerpt: the extents of the whole scenario's stocks of units. Only those bind.
+    whole_stocks: frozenset[tuple[tuple[str, ...], int]] | None = field(default=None, compare=False)
 
     @property
     def unbuilt(self) -> Infrastructure:
