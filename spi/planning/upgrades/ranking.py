@@ -41,7 +41,7 @@ class Ranking:
         self.scenario, self.ledger = scenario, ledger
         self._options, self._earlier = replace(options, robust=None), earlier
         self._run_stages = run_stages
-        self._entered: set[int] = set()
+        self._entered: dict[int, Candidate] = {}  # kept, or another could get the same id
         self.planned: set[Upgrades] = set()
         self.settled: set[Upgrades] = set()  # no further plan of these would be better
 
@@ -49,7 +49,7 @@ class Ranking:
         """Its timetables, which it may have found with optional trains required."""
         for built, timetable in list(fitting.fits.items()):
             if id(timetable) not in self._entered:
-                self._entered.add(id(timetable))
+                self._entered[id(timetable)] = timetable
                 scenario = with_upgrades(self.scenario, built)
                 placed = Day(fitting.scenario, *timetable).patterns
                 patterns = {key: own for key, own in placed.items() if scenario.freed_trains(key)}
