@@ -33,7 +33,7 @@ def rotations(scenario: Scenario) -> dict[str, Upgrade]:
         )
         for at, station in scenario.unbuilt.stations.items()
         if at in visited and station.rotation == 1
-        for turns in ((2, 3) if len(station.tracks) > 1 else (2,))
+        for turns in (sorted({2, 3, len(station.tracks)}) if len(station.tracks) > 1 else (2,))
     }
 
 
