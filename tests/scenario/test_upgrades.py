@@ -4,7 +4,7 @@ from spi.errors import InputError
 from spi.scenario.headways import pair_headway
 from spi.scenario.read.document import parse_scenario
 from spi.scenario.upgrades.building import with_upgrades
-from spi.scenario.upgrades.suggesting import with_suggestions
+from spi.scenario.upgrades.suggesting import rotations, with_suggestions
 from spi.scenario.write import dump_scenario, dump_upgrades
 
 TRACK = """\
@@ -102,6 +102,15 @@ def test_a_second_upgrade_never_raises_a_pairs_headway():
     assert behind == [240, 60, 60]
 
 
+@pytest.mark.parametrize("other", ["tracks: 2", "headways: [{leader: IC, time: 3}]"])
+def test_a_shorter_headway_spares_the_pairs_that_its_upgrade_lists(other):
+    signals = "sections: [{between: [A, B], headway: 2, headways: [{leader: freight, time: 3}]}]"
+    both = built(signals, f"sections: [{{between: [A, B], {other}}}]")
+    for scenario in (both, with_upgrades(both, ["u0"])):
+        behind = [pair_headway((), scenario.sections[0], each, None) for each in ("freight", "IC")]
+        assert behind == [180, 120]
+
+
 def test_a_new_track_opens_to_the_stops_that_name_none():
     edit = "edits: [{runs: free, from: 08:00, track: {at: B, use: 1}}]\n"
     scenario = built(THIRD_TRACK, more=edit)
@@ -144,3 +153,8 @@ def test_suggestions_have_the_scenarios_prices_and_read_back_equal():
     )
     one, other = (with_upgrades(each, each.upgrades) for each in (scenario, again))
     assert (one.stations, one.sections) == (other.stations, other.sections)
+
+
+def test_a_cure_may_rotate_over_all_of_a_stations_tracks():
+    scenario = parse_scenario(TRACK.replace("{1: {}, 2: {neighbours: [A]}}", "[1, 2, 3, 4]"))
+    assert [each.stations["B"].rotation for each in rotations(scenario).values()] == [2, 3, 4]

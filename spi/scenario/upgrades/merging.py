@@ -48,8 +48,7 @@ def merged_section(
         tracks=max(form.tracks for form in forms),
         block=all(form.block for form in forms),
     )
-    listings = [replace(merged, headways=own) for own in dict.fromkeys(f.headways for f in forms)]
-    return _with_origins(replace(merged, headways=_lowest(listings, general)), upgraded)
+    return _with_origins(replace(merged, headways=_lowest(merged, forms, general)), upgraded)
 
 
 def united(one: Track, other: Track) -> Track:
@@ -89,16 +88,24 @@ def pair_headways(
     return {pair: [pair_headway(general, each, *pair) for each in sections] for pair in pairs}
 
 
-def _lowest(sections: Sequence[Section], general: Sequence[PairHeadway]) -> tuple[PairHeadway, ...]:
-    """One section's list if it is lowest for every pair, or else an entry for each pair."""
-    if len(sections) == 1:
-        return sections[0].headways
-    by_pair = pair_headways(sections, general)
-    for place in reversed(range(len(sections))):
-        if all(times[place] == min(times) for times in by_pair.values()):
-            return sections[place].headways
-    origin = sections[-1].origin
-    return tuple(PairHeadway(*pair, min(times), origin=origin) for pair, times in by_pair.items())
+def _lowest(
+    merged: Section, forms: Sequence[Section], general: Sequence[PairHeadway]
+) -> tuple[PairHeadway, ...]:
+    """One form's list if it gives each pair its lowest headway, or else an entry for each pair.
+
+    The first form is the existing one. A `headway` stated with a new list holds only with that.
+    """
+    lists = list(dict.fromkeys(form.headways for form in forms))
+    if len(lists) == 1:
+        return lists[0]
+    plain = min(form.headway for form in forms if form.headways == lists[0])
+    granted = [replace(form, headway=min(form.headway, plain)) for form in forms]
+    lowest = {pair: min(times) for pair, times in pair_headways(granted, general).items()}
+    for own in reversed(lists):
+        section = replace(merged, headways=own)
+        if all(pair_headway(general, section, *pair) == time for pair, time in lowest.items()):
+            return own
+    return tuple(PairHeadway(*pair, time, origin=merged.origin) for pair, time in lowest.items())
 
 
 def _with_origins(merged: Place, upgraded: Sequence[Place]) -> Place:
