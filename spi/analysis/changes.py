@@ -74,8 +74,14 @@ def changes(day: Day) -> list[Change]:
         broken = [each for each in violations_of(trial) if key in each.runs]
         for offsets, recurrences in alike.items():
             own = {(key, recurrence) for recurrence in recurrences}
-            # A copy moves with its pattern, so another train of the run may be the reason.
-            relevant = [each for each in broken if own.intersection(each.trains)] or broken
+            relevant = [each for each in broken if own.intersection(each.trains)]
+            if not relevant and pattern != list(day.patterns[key]):
+                relevant = broken  # it moves with its pattern, for another train's sake
+            elif not relevant and broken:  # a moved train of its own run may be in the way
+                pairs = zip(back, day.by_run[key], strict=True)
+                alone = [there if there.key in own else now for there, now in pairs]
+                left = violations_of(neighbourhoods.around(key, alone, pattern))
+                relevant = [each for each in left if own.intersection(each.trains)]
             causes = _causes(key, relevant, changed)
             if not causes and scenario.prices_passengers:  # whose cost needs the whole day
                 causes = (Cause("cost", "No rule holds it; it was timed with passengers in mind."),)

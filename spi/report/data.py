@@ -9,7 +9,7 @@ from spi.analysis.edits import asked_for, is_edited
 from spi.analysis.exceptions import cancellations, moved_trains
 from spi.analysis.units import circulation
 from spi.compiler.projection import Projection
-from spi.report.capacity import can_pass, capacity_data, pair_headways
+from spi.report.capacity import capacity_data, pair_headways, places_without_passing
 from spi.report.colours import LineColour
 from spi.report.dates.data import calendar_data
 from spi.report.numbering import Data, Numbers
@@ -47,7 +47,7 @@ def page_data(
         "name": scenario.name,
         "resolution": scenario.resolution,
         "period": scenario.period,
-        "stations": list(map(_station, scenario.stations.values(), positions(scenario))),
+        "stations": _stations(scenario),
         "sections": [
             {"ends": [numbers.station[at] for at in each.between]}
             | {"headway": each.headway, "clearance": each.clearance}
@@ -104,11 +104,17 @@ def _by_place(values: Iterable[object]) -> dict[int, object]:
     return {place: value for place, value in enumerate(values) if value}
 
 
-def _station(station: Station, position: Sequence[float]) -> Data:
+def _stations(scenario: Scenario) -> list[Data]:
+    halts = places_without_passing(scenario)
+    placed = zip(scenario.stations.values(), positions(scenario), strict=True)
+    return [_station(each, position, is_halt=each.id in halts) for each, position in placed]
+
+
+def _station(station: Station, position: Sequence[float], *, is_halt: bool) -> Data:
     x, y = position
     return {"id": station.id, "name": station.name, "x": x, "y": y} | _stated(
         platforms=station.platforms,
-        noPassing=not can_pass(station),
+        noPassing=is_halt,
         plainLine=station.plain_line,
         minTransfer=station.min_transfer,
         tracks=[(track.id, track.platform) for track in station.tracks],

@@ -53,6 +53,19 @@ def test_a_moved_train_is_measured_from_its_pattern():
     assert [cause.kind for cause in change.causes] == ["closure"]
 
 
+def test_a_moved_train_is_not_given_the_reason_of_another():
+    moved = {("Up", 1): (62, 72, 73, 83), ("Up", 2): (124, 134, 135, 145)}
+    scenario = scenario_of(
+        [free_run("Up", "ABC", 4)],
+        "closures: [{between: [A, B], from: 07:30, until: 08:04}]\n"
+        "exceptions: [{from: 07:00, until: 09:00, move: 5}]",
+    )
+    trains = trains_at(scenario, {"Up": (0, 10, 11, 21)}, {}, moved)
+    found = changes(Day(scenario, trains, WORKS_PATTERNS))
+    causes = {each.recurrences: [cause.kind for cause in each.causes] for each in found}
+    assert causes == {(1,): [], (2,): ["closure"]}
+
+
 def test_the_root_cause_comes_before_a_partner_that_was_dragged_along():
     runs = [published("in", "AB", 5), published("out", "BC", 20), free_run("extra", "AB")]
     scenario = scenario_of(runs, "turnarounds: [{from: in, to: out, time: 5}]")

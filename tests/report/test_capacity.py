@@ -31,6 +31,7 @@ PAIR = {"headways": [{"leader": "IC", "time": 9}]}
 WORKS = [{"between": list(e), "from": "06:00", "until": "11:00", "tracks": 1} for e in ("AB", "BC")]
 SHUT = [{"between": ["A", "B"], "from": "07:48", "until": "08:00"}]
 HALT = {"passing": False}
+ONE_WAY = {"1": {"from": "A", "to": "C"}, "2": {"from": "C", "to": "A"}}
 
 
 @pytest.mark.parametrize(
@@ -40,6 +41,8 @@ HALT = {"passing": False}
         (line(BOTH_WAYS, {}, {"tracks": 1}), "A ↔ B", 27),  # 2 * (7 + 1)
         (line(BOTH_WAYS, {}, {"tracks": 1}, closures=SHUT), "A ↔ B", 33),  # 16 of 48
         (line(MIXED, HALT, {}), "A → C", 20),  # (6 + 3) + 3
+        (line(MIXED, {"tracks": ONE_WAY}, {}), "A → C", 20),  # nothing overtakes there either
+        (line(BOTH_WAYS, {"tracks": ONE_WAY}, {"tracks": 1}), "A ↔ B", 27),  # but trains cross
         (line(MIXED, HALT, PAIR), "A → C", 30),  # (6 + 3) + 9
         (line(MIXED, {}, {"block": True}), "A → B", 22),  # (7 + 1) + (4 + 1)
         (line(MIXED, {"plain_line": True}, {"block": True}), "A → B", 43),  # (15 + 1) + (9 + 1)

@@ -270,7 +270,7 @@ def test_a_halt_on_single_track_should_have_one_track(halt, is_doubtful):
     text = on_network(OUT).replace("  C:", f"  C: {halt}")
     assert parse_scenario(text).warnings == ()
     warnings = parse_scenario(text.replace("headway", "tracks: 1, headway")).warnings
-    assert ["tracks: {1: {}}" in each for each in warnings] == ([True] if is_doubtful else [])
+    assert ["tracks: [1]" in each for each in warnings] == ([True] if is_doubtful else [])
 
 
 def on_track(run, track, name=None):
@@ -311,7 +311,7 @@ FAULTS = [
     ("supplement: 5%", "supplement: 5000%", "limit of 1,000%"),
     ("reoccupation: 2", "reoccupation: 0", "more than zero"),
     ("reoccupation: 2", "platforms: 2", "either `platforms` or `tracks`"),
-    ("tracks: [1, 2]", "tracks: 2", "a mapping from id to track"),
+    ("tracks: [1, 2]", "tracks: 2", "a list of track ids"),
     ("tracks: [1, 2]", "tracks: {}", "is empty"),
     ("tracks: [1, 2]", "tracks: [1, 1]", "track '1' is repeated"),
     ("neighbours: [A, C]", "neighbours: [A, D]", "Its neighbours are A, C, E"),

@@ -15,7 +15,7 @@ from spi.compiler.requirements import Description, Requirement, Spoken
 from spi.compiler.stays import Stay, close_leads, keep_apart, leads_by_lag, near_pairs, stay_of
 from spi.compiler.track_choices import StopKey, add_choices, same_track, seat_at, seats_of, stop_of
 from spi.compiler.turns import End, Holding, Turn, Turnaround, Turns, Visit
-from spi.scenario.model import Scenario, Station
+from spi.scenario.model import Run, Scenario, Station
 from spi.scenario.times import format_duration
 
 
@@ -35,12 +35,18 @@ class Tracks(Requirement):
         )
         if station.rotation > 1:
             text += f", and a run's trains take tracks in a rotation of {station.rotation}"
+        elif len(ids) > 1 and any(_comes_again(run, station) for run in scenario.runs.values()):
+            text += ", and all trains of a run take the same track"
         ends = Counter(
             end for link in scenario.links if link.holds_track for end in (link.source, link.target)
         )
         if any(count > 1 and scenario.station_of(end) == station.id for end, count in ends.items()):
             text += ", and portions that divide or join there leave or arrive that far apart"
         return Description(station.origin.place("tracks"), text)
+
+
+def _comes_again(run: Run, station: Station) -> bool:
+    return len(run.running) > 1 and any(stop.at == station.id for stop in run.stops)
 
 
 class _Use(NamedTuple):

@@ -90,7 +90,7 @@ def _halts(reading: Reading, scenario: Scenario, new: Collection[str]) -> None:
         reading.warn(
             station.origin.place(key),
             f"{quote(station.id)} lies on single track, and {gap}; if it has no loop, give it one "
-            "track instead, with `tracks: {1: {}}`",
+            "track instead, with `tracks: [1]`",
         )
 
 

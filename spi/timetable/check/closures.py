@@ -16,18 +16,18 @@ def violations(day: Day) -> Iterator[Violation]:
     scenario = day.scenario
     for closure, passages in during_closures(day):
         section, stated = scenario.sections[closure.section], closure.origin.place()
-        place = "-".join(section.between)
+        place, name = "-".join(section.between), section.name
         hours = f"from {format_clock(closure.start)} until {format_clock(closure.end)}"
         if not closure.single_track:
             for each in passages:
-                message = f"{with_times(scenario, each)} is on {place}, which is closed {hours}"
+                message = f"{with_times(scenario, each)} is on {name}, which is closed {hours}"
                 found = by_trains("closure", message, stated, [each.train], place)
                 yield dated(scenario, found, each.days)
         elif section.tracks > 1:
             for one, other in too_close(scenario, passages):
                 if one.start != other.start:
                     message = (
-                        f"{with_times(scenario, one, other)} oppose each other on {place}, which "
+                        f"{with_times(scenario, one, other)} oppose each other on {name}, which "
                         f"is single track {hours} and needs a clearance of "
                         f"{format_duration(section.clearance)}"
                     )

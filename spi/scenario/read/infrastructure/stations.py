@@ -65,7 +65,7 @@ def read_station(
 def find_track(reading: Reading, station: Station, node: Scalar) -> Track | None:
     tracks = {track.id: track for track in station.tracks}
     if not tracks:
-        mend = "Remove `track`, or give the station `tracks`, such as {1: {}, 2: {}}."
+        mend = "Remove `track`, or give the station `tracks`, such as [1, 2]."
         reading.fault(node, f"{quote(station.id)} has no `tracks`", mend)
     elif node.text not in tracks:
         offer = did_you_mean(node.text, tracks)
@@ -82,7 +82,7 @@ def _tracks(station: Fields, neighbour: _FindNeighbour) -> tuple[Track, ...]:
     if isinstance(node, MapNode):
         entries = node.effective
     if not entries:
-        station.fault("tracks", "`tracks` is empty", "Name a track, as in {1: {}}, or remove it.")
+        station.fault("tracks", "`tracks` is empty", "Name a track, as in [1], or remove it.")
     if len(entries) > MOST_TRACKS:
         message = f"a station has more than the limit of {MOST_TRACKS} tracks"
         station.reading.refuse(node, message, "Leave out those that no run uses.")
