@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from spi.cli.common import figure, say
+from spi.scenario.dates.words import date_name
 from spi.scenario.model import Scenario
 from spi.timetable.day import Day
 from spi.timetable.model import Result
@@ -26,7 +27,9 @@ def say_figures(scenario: Scenario, figures: PassengerFigures | None) -> None:
         return
     assumed = " (an assumed demand)" if figures.assumed else ""
     mean = figure(figures.mean_perceived)
-    say(f"Passengers {_people(figures.total)}{assumed}, who perceive {mean} min each")
+    calendar = scenario.calendar
+    when = f" on {date_name(calendar, scenario.demand_date)}" if calendar.is_stated else ""
+    say(f"Passengers {_people(figures.total)}{when}{assumed}, who perceive {mean} min each")
     if figures.no_journey < figures.total:
         minutes = figures.waiting_minutes, figures.riding_minutes, figures.changing_minutes
         waiting, riding, changing = (figure(figures.for_each_journey(each)) for each in minutes)

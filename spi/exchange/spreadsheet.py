@@ -52,7 +52,7 @@ def calls_csv(day: Day, *, with_passes: bool, separator: str) -> tuple[str, list
 def _rows(day: Day, run: Run, train: Train, journey: str) -> Iterator[dict[str, object]]:
     for index, (stop, call) in enumerate(zip(run.stops, train.stops, strict=True)):
         yield {
-            "run": run.id,
+            "run": run.shown_name,
             "line": run.line or "",
             "category": run.category or "",
             "recurrence": train.recurrence,
@@ -84,7 +84,7 @@ def _through_names(day: Day) -> dict[TrainKey, str]:
     names: dict[TrainKey, str] = {}
     for trains in together.to_sets():
         run, recurrence = min(trains, key=lambda key: (day.times[key][0], key))
-        names |= dict.fromkeys(trains, f"{run}:{recurrence}")
+        names |= dict.fromkeys(trains, f"{day.runs[run].shown_name}:{recurrence}")
     return names
 
 

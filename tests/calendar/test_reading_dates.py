@@ -64,6 +64,12 @@ def test_a_doubtful_date_is_refused_with_its_mend(typed, words):
         ("{days: [weekends, 2028-03-01], except: 2028-03-05..2028-03-31}", [1, 4]),
         ("{except: [Tue to Sun, 6 Mar]}", [13, 20, 27]),
         ("'4 Mar, 9 Mar'", [4, 9]),
+        ("Fri & Sat until 10 Mar", [3, 4, 10]),
+        ("Sat/Sun from 20 Mar", [25, 26]),
+        ("Sat from 1 Jan 2028 until 12 Mar", [4, 11]),
+        ("'Sat, not 11 and 18 Mar, also 1 Mar'", [1, 4, 25]),
+        ("not Tue-Sun", [6, 13, 20, 27]),
+        ("[4, 9-10, 18 Mar]", [4, 9, 10, 18]),
     ],
 )
 def test_days_pick_their_dates(days, expected):
@@ -80,6 +86,36 @@ def test_names_build_on_each_other_in_any_order_and_like_inherits():
 def test_terms_that_spi_writes_mean_the_same_dates():
     for days in (0b1, 0b1110011, MARCH.of_weekdays([5, 6]), MARCH.of_weekdays([0, 1, 2, 4])):
         assert sum(parse_term(term, MARCH) for term in as_terms(MARCH, days)) == days
+
+
+def test_many_dates_are_written_as_weekdays_with_exceptions():
+    year = Calendar(date(2028, 1, 1), 300)
+    days = year.of_weekdays([0, 5]) & year.between(7, 200) & ~(1 << 14)
+    (phrase,) = as_terms(year, days)
+    assert phrase == "Mon, Sat from 2028-01-08 until 2028-07-17, not 2028-01-15"
+    text = with_days(f"'{phrase}'", f"{{first: {year.first}, last: {year.last}}}")
+    assert parse_scenario(text).runs["a"].days == days
+
+
+def test_a_date_with_no_year_survives_a_shorter_period(tmp_path):
+    year = "{first: 2027-12-12, last: 2028-12-09}"
+    (tmp_path / "year.yaml").write_text(with_days("[25 Dec, 20 Feb - 2 Mar]", year))
+    month = tmp_path / "month.yaml"
+    month.write_text("spi: 1\ninclude: [year.yaml]\ncalendar: {first: 1.3.2028, last: 31.3.2028}")
+    assert days_of_month(load_scenario(month)) == [1, 2]
+
+
+def test_works_neither_draw_the_passengers_nor_rename_other_trains():
+    runs = "{id: a, days: Mon-Fri, recurrences: 2, periodicity: 60, first_recurrence: 06:00, "
+    runs += "stops: [{at: A, departure: 0}, {at: B, trip: 9, dwell: 1}, {at: C, trip: 9}]}"
+    scenario = parse_scenario(
+        "spi: 1\nstations: {A: {}, B: {}, C: {}}\ncalendar: {first: 1.3.2028, last: 31.3.2028}\n"
+        "sections: [{between: [A, B], headway: 3}, {between: [B, C], headway: 3}]\n"
+        f"runs: [{runs}]\n"
+        "edits: [{days: 9 Mar, until: 07:00, bridge: {between: [B, C], bus: 20}}]"
+    )
+    assert (scenario.busiest_date, scenario.demand_date) == (8, 0)
+    assert scenario.runs["a@2028-03-09"].shown_name == "a"
 
 
 LINKED = f"  - {{id: b, days: Sun, {STOPS}}}\ndependencies: [{{from: a, to: b, at: A, time: 9}}]"

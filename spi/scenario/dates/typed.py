@@ -19,6 +19,7 @@ _WORDED = re.compile(f"{_ORDINAL}[ -]?{_MONTH}{_YEAR}"), re.compile(f"{_MONTH} {
 _AFTER_WEEKDAY = re.compile(r"([a-z]{2,9})\.?,? (.+)")
 _WITHIN_MONTH = re.compile(r"([0-9]{1,2}) ?(?:-|–|\.\.|to) ?([0-9]{1,2})( [a-z].*)")
 _USUAL = {"daily": range(WEEK), "weekdays": range(5), "weekends": range(5, WEEK)}
+_FEW = 4  # ranges of dates, which are plainer one by one
 _EXAMPLE = "Write a date as 2028-03-04, or as 4 Mar 2028."
 
 
@@ -55,7 +56,7 @@ def parse_date(text: str, calendar: Calendar | None = None) -> date | None:
     return None
 
 
-def parse_term(text: str, calendar: Calendar) -> Days | None:
+def parse_term(text: str, calendar: Calendar, whole: Calendar | None = None) -> Days | None:
     """A weekday, a date, or a range of either. None if it looks like none of these."""
     typed = " ".join(text.lower().split())
     if typed in _USUAL:
@@ -64,7 +65,10 @@ def parse_term(text: str, calendar: Calendar) -> Days | None:
     start, end = weekdays[0], weekdays[-1]
     if len(weekdays) <= 2 and start is not None and end is not None:
         return calendar.of_weekdays(range(start, start + (end - start) % WEEK + 1))
-    if (span := parse_span(text, calendar)) is None:
+    listed = [_weekday(word) for word in re.split(r" ?/ ?| ", typed)]
+    if None not in listed:
+        return calendar.of_weekdays(weekday for weekday in listed if weekday is not None)
+    if (span := parse_span_within(text, calendar, whole)) is None:
         return None
     if calendar.first is None:
         mend = "Give the `calendar` its `first` and `last` date, or name weekdays."
@@ -87,6 +91,18 @@ def parse_span(text: str, calendar: Calendar | None = None) -> tuple[date, date]
     return first, last
 
 
+def parse_span_within(
+    text: str, calendar: Calendar, whole: Calendar | None
+) -> tuple[date, date] | None:
+    """Where the calendar is cut from a `whole` one, a date with no year keeps the one it had."""
+    try:
+        return parse_span(text, calendar)
+    except DateError:
+        if whole is None:
+            raise
+        return parse_span(text, whole)
+
+
 def parse_one_day(text: str, calendar: Calendar) -> int:
     """The index of a date of the calendar, or of a weekday of the undated week."""
     days = parse_term(text, calendar)
@@ -98,7 +114,7 @@ def parse_one_day(text: str, calendar: Calendar) -> int:
 
 
 def as_terms(calendar: Calendar, days: Days) -> list[str]:
-    """The reverse of `parse_term`: a name, or else weekdays, or else dates."""
+    """As `days` reads them: a name, or else weekdays, or else dates, or one phrase for many."""
     days &= calendar.every
     if names := [name for name, own in calendar.names.items() if own == days]:
         return names[:1]
@@ -107,6 +123,18 @@ def as_terms(calendar: Calendar, days: Days) -> list[str]:
     if is_weekly and calendar.of_weekdays(weekdays) == days:
         spans = stretches(Calendar(None, WEEK), sum(1 << weekday for weekday in weekdays))
         return ["-".join(WEEKDAYS[end][:3] for end in dict.fromkeys(span)) for span in spans]
+    dates = _as_ranges(calendar, days)
+    first, last = calendar.earliest(days), days.bit_length() - 1
+    weekly = calendar.of_weekdays(weekdays)
+    missing = _as_ranges(calendar, weekly & calendar.between(first, last) & ~days) if days else []
+    if len(dates) <= len(missing) + _FEW:
+        return dates
+    phrase = ", ".join(as_terms(Calendar(None, WEEK), sum(1 << weekday for weekday in weekdays)))
+    phrase += f" from {calendar.date(first)} until {calendar.date(last)}"
+    return [f"{phrase}, not {', '.join(missing)}" if missing else phrase]
+
+
+def _as_ranges(calendar: Calendar, days: Days) -> list[str]:
     spans = stretches(calendar, days)
     return ["..".join(str(calendar.date(end)) for end in dict.fromkeys(span)) for span in spans]
 
@@ -149,4 +177,8 @@ def _only_year(text: str, month: int, day: int, calendar: Calendar | None) -> in
         years = [y for y in range(first[0], last[0] + 1) if first <= (y, month, day) <= last]
         if len(years) == 1:
             return years[0]
+        if not years:
+            extent = f"from {long_date(calendar.first)} to {long_date(calendar.last)}"
+            message = f"'{text}' needs its year, as the calendar does not have it"
+            raise DateError(message, f"The calendar lasts {extent}.")
     raise DateError(f"'{text}' needs its year")

@@ -118,6 +118,11 @@ class Run(Item):
         return self.variant_of or self.id
 
     @property
+    def shown_name(self) -> str:
+        """The trains that a dated edit leaves alone are still those of the stated run."""
+        return self.lineage.run if self.lineage and not self.lineage.edits else self.name
+
+    @property
     def preferences(self) -> tuple[float, float]:
         """The weights of being early, and of being late."""
         early = self.early_preference

@@ -113,8 +113,10 @@ class Scenario:
 
     @property
     def demand_date(self) -> int:
-        date = self.demand.date if self.demand else None
-        return self.busiest_date if date is None else date
+        """Edits do not move it: the halves and buses of a bridge would make works the busiest."""
+        if self.demand and self.demand.date is not None:
+            return self.demand.date
+        return (self.history.stated if self.history else self).busiest_date
 
     @property
     def yaml_files(self) -> tuple[str, ...]:

@@ -1,21 +1,23 @@
 """Reads the `calendar`, and the `days` of any item."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
 from operator import or_
 
-from spi.scenario.dates.typed import DateError, parse_term
+from spi.scenario.dates.phrases import Phrases, with_months
+from spi.scenario.dates.typed import DateError, parse_date, parse_span_within, parse_term
 from spi.scenario.dates.words import in_words, long_date
 from spi.scenario.limits import MOST_DATES, MOST_LIKE_DEPTH
 from spi.scenario.model import DAY, EVERY_DAY, WEEK, Calendar, Days
 from spi.scenario.read.parsing import Fields, read_id
-from spi.scenario.text import MapNode, Node, Reading, Scalar, did_you_mean, listing, quote
+from spi.scenario.text import ListNode, MapNode, Node, Reading, Scalar, did_you_mean, listing, quote
 
 _TERMS = "Write weekdays (Mon-Fri), a date (2028-03-04) or dates (2028-03-04..2028-03-19)"
 
 
-def read_calendar(top: Fields) -> Calendar:
+def read_calendar(top: Fields, files: Sequence[Fields]) -> Calendar:
     """Leaves it with the reading too, for every `days` to come."""
     reading = top.reading
     if "calendar" not in top.values:
@@ -26,6 +28,7 @@ def read_calendar(top: Fields) -> Calendar:
     if reading.faults > faults:
         reading.raise_problems()  # every date would be at fault too
     reading.calendar_rank = max(fields.place(key).source.rank for key in ("first", "last"))
+    reading.whole_calendar = _cut_from(reading.calendar, files)
     if DAY % reading.resolution:
         mend = "Choose one that does, such as 1 or 30s."
         top.fault("resolution", "with a calendar, the `resolution` must divide 24 hours", mend)
@@ -74,6 +77,18 @@ def _span(fields: Fields) -> Calendar:
         message = f"the calendar has {length:,} dates, more than the limit of {MOST_DATES:,}"
         fields.fault("last", message, "Check the years, or plan a shorter period.")
     return Calendar(first, length)
+
+
+def _cut_from(calendar: Calendar, files: Sequence[Fields]) -> Calendar | None:
+    """The first file's calendar that has all of its dates."""
+    for stated in (file.values.get("calendar") for file in files):
+        if not (isinstance(stated, MapNode) and calendar.first and calendar.last):
+            continue
+        with suppress(DateError):
+            first, last = (parse_date(stated.text_of(key) or "") for key in ("first", "last"))
+            if first and last and first <= calendar.first and calendar.last <= last:
+                return Calendar(first, (last - first).days + 1)
+    return None
 
 
 class _Names:
@@ -129,30 +144,45 @@ def _days(reading: Reading, node: Node, named: Callable[[Scalar], Days | None]) 
         days = named(node)
         return _term(reading, node, named) if days is None else days
     if not isinstance(node, MapNode):
-        return reduce(or_, (_days(reading, each, named) for each in node.entries), 0)
+        return reduce(or_, (_days(reading, each, named) for each in _entries(node)), 0)
     fields = Fields(reading, node, "selection")
     own = {key: _days(reading, value, named) for key, value in fields.values.items()}
     every = reading.calendar.every
     return own.get("days", every) & own.get("within", every) & ~own.get("except", 0)
 
 
+def _entries(node: ListNode) -> list[Node]:
+    """YAML has split `[4, 11, 18 Mar]` at its commas."""
+    texts = with_months([each.text if isinstance(each, Scalar) else "" for each in node.entries])
+    return [
+        replace(each, text=text) if isinstance(each, Scalar) else each
+        for each, text in zip(node.entries, texts, strict=True)
+    ]
+
+
 def _term(reading: Reading, node: Scalar, named: Callable[[Scalar], Days | None]) -> Days:
-    calendar = reading.calendar
+    calendar, whole = reading.calendar, reading.whole_calendar
+
+    def one(text: str) -> Days | None:
+        if (days := named(replace(node, text=text))) is not None:
+            return days
+        days = parse_term(text, calendar, whole)
+        if days == 0 and node.source.rank >= reading.calendar_rank:
+            reading.warn(node, f"the calendar does not have {quote(text)}. {_extent(calendar)}")
+        return days
+
+    phrases = Phrases(calendar, one, lambda text: parse_span_within(text, calendar, whole))
     try:
-        days = parse_term(node.text, calendar)
+        days = phrases.days(node.text)
     except DateError as error:
         reading.fault(node, error.message, error.mend)
         return 0
-    if days is None and len(parts := node.text.split(",")) > 1:
-        return reduce(or_, (_days(reading, replace(node, text=p.strip()), named) for p in parts))
-    if days is None:
-        offer = did_you_mean(node.text, [*calendar.names, "weekdays", "weekends", "daily"])
+    for text in phrases.unknown:
+        offer = did_you_mean(text, [*calendar.names, "weekdays", "weekends", "daily"])
         names = f"one of {listing(calendar.names)}" if calendar.names else "a name"
         mend = None if offer else f"{_TERMS}, or {names} from the calendar's `days`."
-        reading.fault(node, f"{quote(node.text)} names no days{offer}", mend)
-    elif not days and node.source.rank >= reading.calendar_rank:
-        reading.warn(node, f"the calendar does not have {quote(node.text)}. {_extent(calendar)}")
-    return days or 0
+        reading.fault(node, f"{quote(text)} names no days{offer}", mend)
+    return days
 
 
 def _extent(calendar: Calendar) -> str:

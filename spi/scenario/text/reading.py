@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from spi.errors import InputError, Problem
 from spi.scenario.limits import MOST_HOURS, MOST_PROBLEMS, MOST_SECONDS
-from spi.scenario.model import ONE_DAY, Place, Seconds
+from spi.scenario.model import ONE_DAY, Calendar, Place, Seconds
 from spi.scenario.text.source import Node, Scalar, Source, quote
 from spi.scenario.times import TimeError, format_clock, format_duration, parse_clock, parse_duration
 
@@ -24,6 +24,7 @@ class Reading:
         self.stated_resolution: Seconds | None = None
         self.calendar = ONE_DAY
         self.calendar_rank = 0  # of the file that states its dates
+        self.whole_calendar: Calendar | None = None  # an earlier file's, from which it is cut
         # The size limits count all files together.
         self.separators = self.written_values = self.aliased_values = 0
         self._common_step: Seconds = 60

@@ -55,7 +55,7 @@ def dated(scenario: Scenario, violation: Violation, days: Days) -> Violation:
 
 
 def train_name(run: Run, recurrence: int) -> str:
-    return f"{run.name} of {format_clock(run.nominal(recurrence))}"
+    return f"{run.shown_name} of {format_clock(run.nominal(recurrence))}"
 
 
 def name_of(scenario: Scenario, train: TrainKey, lag: int = 0) -> str:

@@ -32,10 +32,14 @@ const otherWeekdays = {
   order: 999,
 };
 
-// The weekdays on which it mostly runs.
+// The weekdays on which it mostly runs, in the whole period or between its first and last date.
 function usualWeekdays(dates, period) {
   const counts = range(0, 7).map((weekday) => countOf(dates & weeklyDates(1 << weekday, period)));
-  return sum(counts.map((count, weekday) => (3 * count > largest(counts) ? 1 << weekday : 0)));
+  const span = (1n << BigInt(dates.toString(2).length)) - (dates & -dates);
+  const isUsual = (count, weekday) =>
+    3 * count > largest(counts) ||
+    (count > 0 && 2 * count >= countOf(span & weeklyDates(1 << weekday, period)));
+  return sum(counts.map((count, weekday) => (isUsual(count, weekday) ? 1 << weekday : 0)));
 }
 
 function afterVerb(words) {
