@@ -73,8 +73,9 @@ def judge(scenario, trains, patterns):
     for key, flag in day.placed.items():
         model.add(flag == int(key in placed))
     for key, times in patterns.items():
-        for variable, time in zip(day.patterns[runs[key].name], times, strict=True):
-            model.add(variable == time)
+        for date in day.dates.of(runs[key]):
+            for variable, time in zip(day.pattern(runs[key].name, date), times, strict=True):
+                model.add(variable == time)
     for key, flag in day.runs.items():
         model.add(flag == int(key in listed))
     for key, train in listed.items():
@@ -118,6 +119,8 @@ def _minimise(day, cost):
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2  # the slowest proofs take a tenth as long
+    # On models this small, these two cost more than they save.
+    solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
     solver.parameters.max_deterministic_time = MOST_WORK
     status = solver.solve(day.model)
     if status in (cp_model.FEASIBLE, cp_model.UNKNOWN):
@@ -137,7 +140,7 @@ def _best(day, scenario):
         return None
     freed = {(train.run, train.date) for train in day.freed}
     patterns = {
-        run.id: tuple(map(solver.value, day.patterns[run.name]))
+        run.id: tuple(map(solver.value, day.pattern(run.name, date)))
         for run, date in _variants(day, scenario)
         if (run.name, date) in freed and solver.value(day.placed[run.name])
     }

@@ -99,6 +99,12 @@ def test_calendars_are_exact_among_all_other_features(seed):
     assert assert_same_optimum(dated_draft(seed, *mixed_dated_features(seed)), [PERIODS[seed % 4]])
 
 
+def test_the_variants_of_a_run_with_slack_turn_on_a_track():
+    draft = capacity_draft(2, "slack", "earlier", "turns", "connections", "tracks", "night")
+    assert any(run.slack and run.variant_of for run in scenario_of(draft).runs.values())
+    assert_same_optimum(draft, [60])
+
+
 def test_the_search_alone_honours_the_dates(short_steps):
     drafts = (make(seed, *features.split()) for _, make, features, seed in RULES.values())
     reached = [

@@ -1,6 +1,7 @@
 """Links, shared turnarounds, turns and symmetries."""
 
-from itertools import permutations, product
+from collections import defaultdict
+from itertools import chain, permutations, product
 from math import gcd
 
 from tests.whole_day.bounds import can_hold, window
@@ -80,18 +81,26 @@ def _owed(day, link):
 
 
 def _add_link(day, link, chosen):
-    if not day.dates.of_link(day.scenario, link):
-        return
+    alike = defaultdict(list)
+    for date in day.dates.of_link(day.scenario, link):
+        ends = zip(link.runs, (date, date + link.next_day), strict=True)
+        alike[tuple(day.pattern_key(*end) for end in ends)].append(date)
+    for dates in alike.values():
+        _add_dated_link(day, link, chosen, dates)
+
+
+def _add_dated_link(day, link, chosen, dates):
+    """On dates that have the same two patterns."""
     source, target = (day.scenario.runs[run] for run in link.runs)
     binds = [*chosen, day.placed[source.id], day.placed[target.id]]
     owed = _owed(day, link)
-    partners = {k: _partners(day, link, k) for k in owed}
+    partners = {k: _partners(day, link, k, dates[0]) for k in owed}
     for k in owed:
         day.model.add_bool_or(partners[k].values()).only_enforce_if(binds)
         if not chosen and (m := _published_partner(day.scenario, link, k)) is not None:
             day.require(partners[k][m] == 1, binds)
         for m, is_partner in partners[k].items():
-            for one, other in _on_each_date(day, link, k, m):
+            for one, other in _on_each_date(day, link, k, m, dates):
                 if one.date in day.dates.own:
                     served = [*binds, is_partner, day.runs[one], day.runs[other]]
                     day.pay(link.weight, _wait(day, link, one, other, served), served)
@@ -99,11 +108,11 @@ def _add_link(day, link, chosen):
         for m in target.running if owed else ():
             day.require(sum(partners[k][m] for k in owed) <= 1, binds)
     if link.holds_track:
-        _add_turns(day, link, partners, binds)
+        _add_turns(day, link, partners, binds, dates)
 
 
-def _on_each_date(day, link, recurrence, partner):
-    for date in day.dates.of_link(day.scenario, link):
+def _on_each_date(day, link, recurrence, partner, dates):
+    for date in dates:
         other = DatedTrain(link.target.run, partner, date + link.next_day)
         if other in day.times:
             yield DatedTrain(link.source.run, recurrence, date), other
@@ -117,18 +126,20 @@ def _wait(day, link, one, other, conditions):
     return gap - least
 
 
-def _add_turns(day, link, partners, binds):
+def _add_turns(day, link, partners, binds, dates):
     source, target = (day.scenario.runs[run] for run in link.runs)
     station = day.scenario.stations[target.stops[0].at]
     if station.rotation == 1:
         require_same(day, *(day.pattern_tracks[end.run, end.stop, 0] for end in link.events), binds)
     if not (station.tracks or station.platforms or link.through):
         return
-    partners = partners | {k: _partners(day, link, k) for k in source.running if k not in partners}
+    partners = partners | {
+        k: _partners(day, link, k, dates[0]) for k in source.running if k not in partners
+    }
     for m in target.running:
         not_taken = []
         for k in partners:  # the owed first, then the earlier
-            for one, other in _on_each_date(day, link, k, m):
+            for one, other in _on_each_date(day, link, k, m, dates):
                 turns = [*binds, partners[k][m], *not_taken, day.runs[one], day.runs[other]]
                 day.turns.append((one, other, day.every(turns)))
                 require_same(day, day.tracks[one][-1], day.tracks[other][0], turns)
@@ -151,11 +162,11 @@ def _published_partner(scenario, link, recurrence):
     return next((m for m, gap in gaps.items() if link.time.least <= gap <= link.time.most), None)
 
 
-def _partners(day, link, recurrence):
+def _partners(day, link, recurrence, date):
     """By the pattern: whether each train of `to` is the first late enough, and comes in time."""
     source, target = (day.scenario.runs[run] for run in link.runs)
-    time = day.patterns[source.id][_event(link.source)] + recurrence * source.periodicity
-    onward = day.patterns[target.id][_event(link.target)] + link.next_day * DAY
+    time = day.pattern(source.id, date)[_event(link.source)] + recurrence * source.periodicity
+    onward = day.pattern(target.id, date + link.next_day)[_event(link.target)] + link.next_day * DAY
     least, most = link.stated_time
     partners, none_before = {}, []
     for m in target.running:
@@ -170,7 +181,12 @@ def add_symmetries(day):
     for symmetry in day.scenario.symmetries:
         one, other = (day.scenario.runs[key] for key in symmetry.runs)
         both = [day.placed[one.id], day.placed[other.id]]
-        for time, mirrored in zip(day.patterns[one.id], day.patterns[other.id][::-1], strict=True):
+        there, back = (
+            [times for (key, _), times in day.patterns.items() if key == run]
+            for run in symmetry.runs
+        )
+        pairs = (zip(out, home[::-1], strict=True) for out, home in product(there, back))
+        for time, mirrored in chain.from_iterable(pairs):
             laps = gcd(one.periodicity, other.periodicity) * day.model.new_int_var(-99, 1000, "")
             rest = time + mirrored - 2 * symmetry.minute - laps
             day.between(rest, -symmetry.tolerance, symmetry.tolerance, both)

@@ -21,7 +21,8 @@ class Day:
         self.scenario, self.model = scenario, cp_model.CpModel()
         self.dates = Dates(scenario.calendar)
         self.placed = {}  # by run: whether it is not left out
-        self.patterns = {}  # by run: the event times of recurrence 0
+        self.kinds = []  # by date: the same for dates that are alike
+        self.patterns = {}  # by `pattern_key`: the event times of recurrence 0
         self.pattern_tracks = {}  # by run, stop and place in the rotation: a flag for each track
         self.vias = {}  # by run and stop: a flag for each section, where there is a choice
         self.pairs = {}  # by two runs of a shared turnaround: whether they are paired
@@ -39,6 +40,16 @@ class Day:
             return False  # the same two meet a week earlier or later
         hours = hours or (self.hours[one], self.hours[other])
         return one.date == other.date or overlap(*hours, REACH)
+
+    def kind(self, date):
+        return self.kinds[date % len(self.kinds)]
+
+    def pattern_key(self, run, date):
+        """No train follows the pattern of a run with slack, so each kind of day has its own."""
+        return run, self.kind(date) if self.scenario.runs[run].slack else None
+
+    def pattern(self, run, date):
+        return self.patterns[self.pattern_key(run, date)]
 
     def move(self, train):
         return self.freed[train].move if self.freed.get(train) else 0

@@ -11,9 +11,6 @@ from tests.whole_day.model import scaled
 
 def add_trains(day):
     runs = day.scenario.runs.values()
-    for run in runs:
-        _add_pattern(day, run)
-        add_choices(day, run)
     entries = {}
     for run in runs:
         early, late = _first_and_last(run, day.scenario.resolution)
@@ -22,11 +19,13 @@ def add_trains(day):
             entries[train] = entry = _exception(day, run, train)
             shift, (earlier, later) = shift + date * DAY, _freedom(entry)
             day.hours[train] = early + shift - earlier, late + shift + later
-    kinds = {date: _kind_of_day(day, date) for date in day.dates.own}
+    day.kinds = [_kind_of_day(day, date) for date in day.dates.own]
+    for run in runs:
+        _add_run(day, run)
     alike = defaultdict(list)
     for train, entry in entries.items():
         is_freed = entry or day.scenario.runs[train.run].slack
-        alike[train[:2], is_freed and kinds[train.date % len(kinds)]].append(train)
+        alike[train[:2], is_freed and day.kind(train.date)].append(train)
     for trains in alike.values():
         _add_alike(day, trains, entries[trains[0]])
 
@@ -50,17 +49,24 @@ def _kind_of_day(day, date):
     return tuple(dates.has(entry, date) for entry in scenario.exceptions), tuple(closures)
 
 
-def _add_pattern(day, run):
+def _add_run(day, run):
     placed = day.placed[run.id] = day.flag()
     if not run.optional:
         day.model.add(placed == 1)
-    times = day.patterns[run.id] = [day.time() for _ in range(2 * len(run.stops) - 2)]
+    for key in dict.fromkeys(day.pattern_key(run.id, date) for date in day.dates.of(run)):
+        day.patterns[key] = _pattern(day, run, placed)
+    add_choices(day, run)
+
+
+def _pattern(day, run, placed):
+    times = [day.time() for _ in range(2 * len(run.stops) - 2)]
     # Bounds that can hold do no harm to a run that is left out, and CP-SAT is far quicker so.
     where = [] if can_hold(run, day.scenario.resolution) else [placed]
     for start, end, least, most in bounds(run, day.scenario.resolution):
         value = times[end] - (0 if start is None else times[start])
         day.between(value, least, most, where)
     day.model.add(times[0] + run.running[0] * run.periodicity >= 0)
+    return times
 
 
 def _exception(day, run, train):
@@ -85,7 +91,7 @@ def _add_alike(day, trains, entry):
     run = day.scenario.runs[trains[0].run]
     shift = trains[0].recurrence * run.periodicity
     count = sum(train.date in day.dates.own for train in trains)
-    times = planned = [time + shift for time in day.patterns[run.id]]
+    times = planned = [time + shift for time in day.pattern(run.id, trains[0].date)]
     runs = day.placed[run.id]
     if entry and entry.cancel:
         runs = day.flag()
@@ -98,7 +104,7 @@ def _add_alike(day, trains, entry):
         times = _moved_times(day, run, planned, entry, runs)
     if any(_freedom(entry)):
         weight = count * entry.weight
-        for event, aim in zip((0, -1), normal_ends(day, run, shift), strict=True):
+        for event, aim in zip((0, -1), normal_ends(day, run, trains[0].date, shift), strict=True):
             day.pay_distance(weight, weight, times[event], aim, [runs])
     _add_costs(day, run, [time - shift for time in times], count, runs)
     tracks = train_tracks(day, run, trains[0].recurrence, entry)
@@ -109,11 +115,11 @@ def _add_alike(day, trains, entry):
             day.freed[train] = entry
 
 
-def normal_ends(day, run, shift):
+def normal_ends(day, run, date, shift):
     """The first departure and the last arrival where nothing disturbs a train."""
     if run.slack:
         return run.stops[0].preferred_departure + shift, run.stops[-1].preferred_arrival + shift
-    return day.patterns[run.id][0] + shift, day.patterns[run.id][-1] + shift
+    return day.pattern(run.id, date)[0] + shift, day.pattern(run.id, date)[-1] + shift
 
 
 def _moved_times(day, run, planned, entry, runs):
@@ -128,7 +134,7 @@ def _moved_times(day, run, planned, entry, runs):
 
 def _own_times(day, run, shift, entry, runs):
     """With slack, a train has the run's bounds to itself, and an exception widens them."""
-    times, (earlier, move) = [day.time() for _ in day.patterns[run.id]], _freedom(entry)
+    times, (earlier, move) = [day.time() for _ in range(2 * len(run.stops) - 2)], _freedom(entry)
     day.model.add(times[0] >= 0)
     for start, end, least, most in trips_and_dwells(run, move):
         day.between(times[end] - times[start], least, most, [runs])

@@ -62,7 +62,7 @@ def _lack(day, date, stock, is_real):
         run = day.scenario.runs[train.run]
         times, runs = day.times[train], day.runs[train]
         if not is_real:
-            times = normal_ends(day, run, train.recurrence * run.periodicity + date * DAY)
+            times = normal_ends(day, run, date, train.recurrence * run.periodicity + date * DAY)
             runs = day.placed[run.id]
         if least := [link.time.least for link in stock if link.source.run == run.id]:
             brought.append((times[-1] + min(least), run.units, runs))
