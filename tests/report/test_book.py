@@ -45,6 +45,16 @@ def test_the_pages_say_just_what_runs_on_each_date(visit, book):
     assert "Runs Mon to Fri until 23 Dec." in span and "Jan" not in span
 
 
+def test_a_column_has_the_weekdays_of_its_own_span(visit, tmp_path):
+    scenario = tmp_path / "book.yaml"
+    days = "Mon-Fri from 17 Dec until 31 Dec, not 20 Dec"  # three Fridays, and one Monday
+    text = BOOK.read_text("utf-8").replace("{days: Mon-Fri, except: holidays}", days)
+    scenario.write_text(text, "utf-8")
+    page = visit(spi.write_report(*solved(scenario), tmp_path), "timetables?table=all&all=1")
+    express = next(each for each in printed_columns(page) if each["number"] == "21")
+    assert express["weekdays"] == "Mo–Fr"
+
+
 def test_a_poster_has_days_and_main_stations_and_a_paper_for_each_page(visit, book):
     page = visit(book, "station?at=A")
     rows = table(page, "Departures from Aston")

@@ -12,7 +12,7 @@ from spi.scenario.dates.words import in_words, long_date
 from spi.scenario.limits import MOST_DATES, MOST_LIKE_DEPTH
 from spi.scenario.model import DAY, EVERY_DAY, WEEK, Calendar, Days
 from spi.scenario.read.parsing import Fields, read_id
-from spi.scenario.text import ListNode, MapNode, Node, Reading, Scalar, did_you_mean, listing, quote
+from spi.scenario.text import MapNode, Node, Reading, Scalar, did_you_mean, listing, quote
 
 _TERMS = "Write weekdays (Mon-Fri), a date (2028-03-04) or dates (2028-03-04..2028-03-19)"
 
@@ -151,7 +151,7 @@ def _days(reading: Reading, node: Node, named: Callable[[Scalar], Days | None]) 
     return own.get("days", every) & own.get("within", every) & ~own.get("except", 0)
 
 
-def _entries(node: ListNode) -> list[Node]:
+def _entries(node: Node) -> list[Node]:
     """YAML has split `[4, 11, 18 Mar]` at its commas."""
     texts = with_months([each.text if isinstance(each, Scalar) else "" for each in node.entries])
     return [
