@@ -1,4 +1,4 @@
-"""Seconds from saving a file to the new report, under `spi compile --watch`, on an imported feed.
+"""Seconds from a change to a checked plan of an imported feed: in Python, and under `--watch`.
 
 python -m benchmarks.replanning FEED DATE [options of spi compile]
 """
@@ -15,6 +15,7 @@ from typing import Any
 
 import spi
 from benchmarks.measure import SPI, print_head, print_row
+from spi.scenario.identity import train_ids
 from spi.scenario.model import Scenario
 from spi.timetable.model import event_times
 
@@ -46,6 +47,26 @@ def closure(scenario: Scenario, section: int) -> dict[str, Any]:
     }
 
 
+def shifts(scenario: Scenario) -> list[dict[str, Any]]:
+    """Each moves one train, of runs from all over the file."""
+    ids = [own[scenario.runs[key].running[0]] for key, own in train_ids(scenario).items()]
+    return [{"trains": ids[len(ids) * fifth // 5], "shift": 5} for fifth in range(1, 5)]
+
+
+def in_python(scenario: Scenario) -> None:
+    """The first edit of a scenario reads its files again, and later ones do not."""
+    today = spi.compile(scenario)
+    print_head("in Python", "start", "seconds", "CPU seconds", "status", "objective")
+    for edit in shifts(scenario):
+        for start in (None, today):
+            started, used = time.monotonic(), time.process_time()
+            result = spi.compile(spi.edit(scenario, edit), start=start)
+            times = round(time.monotonic() - started, 2), round(time.process_time() - used, 2)
+            title, starts = f"shift {edit['trains']}", "yes" if start else "no"
+            print_row([title, starts, *times, result.status, result.objective])
+    print()
+
+
 def main() -> None:
     feed, date, *options = sys.argv[1:]
     with tempfile.TemporaryDirectory() as name:
@@ -53,13 +74,14 @@ def main() -> None:
         importing = [*SPI, "import", "gtfs", feed, "--date", date, "--slack", "2"]
         subprocess.run([*importing, "-o", str(imported)], check=True, capture_output=True)
         scenario = spi.load(imported)
+        in_python(scenario)
         trains = Counter(
             stop.section for run in scenario.runs.values() for stop in run.stops[1:]
             for _ in run.running
         )  # fmt: skip
         ranked = [section for section, _ in trains.most_common() if section is not None]
         busiest, middling = ranked[0], ranked[len(ranked) // 2]
-        edits = {
+        edits = {f"shift {each['trains']}": {"edits": [each]} for each in shifts(scenario)} | {
             "a new train on the busiest section": new_train(scenario, busiest),
             "that train removed": {},
             "a middling section closed": closure(scenario, middling),
@@ -73,7 +95,7 @@ def main() -> None:
         process = subprocess.Popen(
             command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
         )
-        print_head("save", "seconds", "status", "objective", "trains moved", "cancelled")
+        print_head("save", "checked", "report", "status", "objective", "trains moved", "cancelled")
         try:
             before = _row("the first plan", process, started, out, None)
             for title, edit in edits.items():
@@ -89,9 +111,11 @@ def _row(
 ) -> Any:
     """Waits for the next plan, and returns its times by train."""
     assert process.stdout
-    said = []
+    said, checked = [], None
     for line in process.stdout:
         said.append(line)
+        if line.startswith("Checked "):
+            checked = round(time.monotonic() - started, 2)
         if line.startswith("Report "):
             break
         if "Waiting for the next save" in line:
@@ -99,9 +123,8 @@ def _row(
     seconds, result = time.monotonic() - started, spi.load_timetable(out / "timetable.json")
     times = {train.key: event_times(train) for train in result.trains}
     moved = before and sum(before.get(key, own) != own for key, own in times.items())
-    print_row(
-        [title, round(seconds, 1), result.status, result.objective, moved, len(result.cancelled)]
-    )
+    outcome = result.status, result.objective, moved, len(result.cancelled)
+    print_row([title, checked, round(seconds, 1), *outcome])
     return times or before
 
 

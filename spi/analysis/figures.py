@@ -12,9 +12,9 @@ from spi.timetable.linking.links import mean_wait, real_services
 from spi.timetable.model import Result
 
 
-def with_figures(scenario: Scenario, result: Result) -> Result:
+def with_figures(scenario: Scenario, result: Result, day: Day | None = None) -> Result:
     """A valid result, with its units, links' waits, passengers, patterns and cancelled trains."""
-    day = Day(scenario, result.trains, result.patterns)
+    day = day or Day(scenario, result.trains, result.patterns)
     waits: dict[str, float] = defaultdict(float)
     for service in real_services(day):
         link = service.link

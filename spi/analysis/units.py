@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import networkx as nx
@@ -13,6 +14,8 @@ from spi.timetable.grouping import grouped
 from spi.timetable.linking.handovers import (
     ARRIVALS,
     DEPARTURES,
+    MOST_SHAPES,
+    Shape,
     fewest_units,
     pools,
     ready_at,
@@ -20,6 +23,8 @@ from spi.timetable.linking.handovers import (
 )
 from spi.timetable.linking.turns import turns
 from spi.timetable.model import Train, TrainKey, Vehicles
+
+_Turning = tuple[tuple[int, ...], ...]  # by giver: the takers that it turns into
 
 
 class _Handover(NamedTuple):
@@ -76,23 +81,34 @@ def _handovers(day: Day, kind: Days) -> Iterator[_Handover]:
         # A turn that is not owed may have been moved out of reach.
         if ready_at(day, arriving, link.time.least) <= day.times[leaving][0]:
             turns_from[arriving].add(leaving)
-    for pool in pools(day, kind):
-        graph = _with_rewards(pool, turns_from)
-        for tail, heads in nx.network_simplex(graph)[1].items():
-            for (role, taker), flows in heads.items() if tail[0] == "arrives" else ():
-                if count := sum(flows.values()):
-                    yield _Handover(tail[1], taker, count, role == "leaves")
+    for givers, takers, shape in pools(day, kind):
+        numbers = {train: number for number, train in enumerate(takers)}
+        turning = tuple(tuple(numbers[t] for t in sorted(turns_from[each])) for each in givers)
+        for giver, taker, count, is_turn in _best_flows(shape, turning):
+            yield _Handover(givers[giver], takers[taker], count, is_turn)
 
 
-def _with_rewards(pool: nx.DiGraph, turns_from: dict[TrainKey, set[TrainKey]]) -> nx.MultiDiGraph:
+@lru_cache(maxsize=MOST_SHAPES)
+def _best_flows(shape: Shape, turning: _Turning) -> tuple[tuple[int, int, int, bool], ...]:
+    """Handovers, with the shape's numbers for trains."""
+    flows = nx.network_simplex(_with_rewards(shape.network(), turning))[1]
+    return tuple(
+        (tail[1], taker, count, role == "leaves")
+        for tail, heads in flows.items()
+        if tail[0] == "arrives"
+        for (role, taker), parallel in heads.items()
+        if (count := sum(parallel.values()))
+    )
+
+
+def _with_rewards(pool: nx.DiGraph, turning: _Turning) -> nx.MultiDiGraph:
     """The pool as a circulation of least cost, in which a turn bypasses its run's queue."""
-    givers = [node for node in pool.successors(ARRIVALS) if node[1] in turns_from]
     most_units = sum(pool.edges[edge]["capacity"] for edge in pool.out_edges(ARRIVALS))
     per_turn = most_units + 1
     graph: nx.MultiDiGraph = nx.MultiDiGraph(pool)
     graph.add_edge(DEPARTURES, ARRIVALS, weight=-(per_turn**2), capacity=most_units)
-    for giver in givers:
-        for train in sorted(turns_from[giver[1]]):
+    for giver in pool.successors(ARRIVALS):
+        for train in turning[giver[1]]:
             queue, taker = ("waits", train), ("leaves", train)
             if taker not in graph:
                 graph.remove_edge(queue, DEPARTURES)

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from enum import IntEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -16,6 +16,9 @@ from spi.solver.settings import Method
 from spi.timetable.explanation import Finding
 from spi.timetable.model import Result
 from spi.timetable.words import counted
+
+if TYPE_CHECKING:
+    from spi.scenario.read.memory import Memory
 
 _MOST_LISTED = 200
 MOST_FINDINGS = 40
@@ -94,10 +97,10 @@ OnlyDate = Annotated[
 Open = Annotated[bool, typer.Option("--open", help="Open the report in the browser.")]
 
 
-def read_scenario(path: Path) -> Scenario:
+def read_scenario(path: Path, memory: "Memory | None" = None) -> Scenario:
     from spi.scenario.read.document import load_scenario
 
-    scenario = load_scenario(path)
+    scenario = load_scenario(path, memory=memory)
     for warning in scenario.warnings:
         warn(warning)
     return scenario

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from math import inf
 from pathlib import Path
 from types import FrameType
@@ -21,6 +22,7 @@ from spi.planning.options import Options
 from spi.planning.plan import Plan, plan
 from spi.report.publish import publish
 from spi.scenario.model import Scenario
+from spi.scenario.read.memory import Memory
 from spi.timetable.model import Result
 from spi.timetable.patterns import preferred_times
 from spi.workbench.saves import POLL, Saves
@@ -51,6 +53,11 @@ def plan_on_each_save(
         _Watch(file, folder, options_for, live, verbose).run()
 
 
+def _announce(started: float, objective: float) -> None:
+    seconds, figure = time.monotonic() - started, common.figure(objective)
+    common.say(f"Checked    a plan of objective {figure}, in {seconds:.1f} s; the report follows")
+
+
 def _has_preferred_times(scenario: Scenario) -> bool:
     return any(map(preferred_times, scenario.runs.values()))
 
@@ -79,6 +86,7 @@ class _Watch:
         self._verbose = verbose
         self._saves = Saves(str(file))
         self._files: list[str] = [str(file)]
+        self._memory = Memory()
         self._last_good: Result | None = None
         self._is_ending = False
 
@@ -98,7 +106,7 @@ class _Watch:
         live.is_planning = is_saved
         self._saves.begin_reading()
         try:
-            scenario = common.read_scenario(self._file)
+            scenario = common.read_scenario(self._file, self._memory)
         except InputError as error:
             named = (each.file for each in error.problems if each.file)
             self._saves.follow({*self._files, *named})
@@ -110,17 +118,19 @@ class _Watch:
         live.is_planning = True
         try:
             ensure_folder(self._folder, scenario.files)
-            self._plan_and_write(scenario)
+            self._plan_and_write(scenario, started)
         except InputError as error:
             self._fail(error, is_saved=True)
         except _Saved:
             pass
         return inf
 
-    def _plan_and_write(self, scenario: Scenario) -> None:
+    def _plan_and_write(self, scenario: Scenario, started: float) -> None:
         options = self._options_for(scenario)
         if self._last_good:
-            options = replace(options, start=self._last_good)
+            options = replace(
+                options, start=self._last_good, on_checked=partial(_announce, started)
+            )
         if not options.start or options.solver.time_limit or options.solver.work_limit:
             self._write(scenario, self._plan(scenario, options))
             return
@@ -129,7 +139,7 @@ class _Watch:
         self._write(scenario, soon)
         if not self._is_ending and _may_change_less(scenario, soon.result):
             common.say("Looking for a plan that changes less, until the next save.")
-            later = self._plan(scenario, replace(options, start=soon.result))
+            later = self._plan(scenario, replace(options, start=soon.result, on_checked=None))
             if _is_better(scenario, later.result, soon.result):
                 self._write(scenario, later)
             else:

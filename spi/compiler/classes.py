@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from math import gcd
 from typing import NamedTuple
@@ -26,6 +26,7 @@ class Span(NamedTuple):
         return Span(self.least + by, self.most + by)
 
 
+@lru_cache(maxsize=16384)
 def on_grid(times: Range, resolution: Seconds) -> Span:
     return Span(times.least // resolution, times.most // resolution)
 

@@ -6,11 +6,12 @@ from dataclasses import replace
 from spi.compiler.rollout import calls_at
 from spi.local.home import Timetable
 from spi.scenario.model import Run, Scenario
+from spi.scenario.windows import with_same_windows
 
 
 def folded(runs: Mapping[str, Run], keys: Container[str]) -> dict[str, Run]:
     """Their slots and ranges have the slack already, and keep it."""
-    return {key: replace(run, slack=0) if key in keys else run for key, run in runs.items()}
+    return {k: with_same_windows(run, slack=0) if k in keys else run for k, run in runs.items()}
 
 
 def all_folded(scenario: Scenario) -> Scenario:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from spi.compiler.rollout import calls_at
 from spi.compiler.rules.preferences import Aims
 from spi.compiler.rules.slack import published_times
+from spi.files.collector import without_garbage_collection
 from spi.local.holding import as_before
 from spi.scenario.keep import held_run
 from spi.scenario.model import Run, Scenario, Seconds
@@ -62,6 +63,7 @@ def aims_of(scenario: Scenario, day: Timetable) -> Aims:
     return aims
 
 
+@without_garbage_collection()
 def home_day(scenario: Scenario, held: Mapping[str, Run], earlier: Timetable) -> Timetable:
     """Runs lie as they did earlier, or else at their preferred times, or else at their earliest."""
     trains: dict[TrainKey, Train] = {}

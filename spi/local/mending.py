@@ -17,9 +17,9 @@ from spi.local.home import Timetable, newcomers, paying_trains
 from spi.local.parts import Effort, Part, PartTerms, is_far_freed, solve_part
 from spi.scenario.model import Run, Scenario
 from spi.solver.settings import Settings
-from spi.timetable.check.verdict import violations_of
+from spi.timetable.check.verdict import all_violations
 from spi.timetable.check.violation import Violation
-from spi.timetable.day import Day
+from spi.timetable.day import Day, day_of
 from spi.timetable.linking.links import real_services
 from spi.timetable.model import Patterns, Train, TrainKey
 
@@ -33,6 +33,7 @@ _OF_PATTERNS = ("link", "tie", "symmetry")  # kinds of violation
 class Mending:
     """A day, and the parts into which its conflicts have joined its trains so far."""
 
+    @without_garbage_collection()
     def __init__(
         self,
         scenario: Scenario,
@@ -45,6 +46,7 @@ class Mending:
     ) -> None:
         """Units and passengers cost nothing here. Of equal timetables, a part keeps `start`."""
         self.day = self._home = home
+        self.last_checked: Day | None = None
         self._period = period
         self._near = near
         self._start = start
@@ -57,7 +59,10 @@ class Mending:
 
     def restate(self, scenario: Scenario, held: Mapping[str, Run]) -> None:
         """For the parts that are still to be solved. What is solved must stay valid."""
-        self.scenario = replace(scenario, unit_cost=0.0, demand=None)
+        has_other_costs = scenario.unit_cost or scenario.demand
+        self.scenario = (
+            replace(scenario, unit_cost=0.0, demand=None) if has_other_costs else scenario
+        )
         self._bundles = Bundles(scenario, held)
         excerpts = Excerpts(self.scenario, held)
         self._terms = PartTerms(excerpts, self._period, self._near, self._home, self._newcomers)
@@ -142,8 +147,8 @@ class Mending:
     @without_garbage_collection()
     def grow(self) -> bool | None:
         """Joins the trains of each trouble. If none is left to join: whether the day is valid."""
-        day = Day(self.scenario, *self.timetable())
-        violations = list(violations_of(day))
+        day = self.last_checked = day_of(self.scenario, *self.timetable(), self.last_checked)
+        violations = all_violations(day)
         groups = [*self._clashing(violations), *(_waiting(day) if self._near is None else ())]
         if any([self._join(group) for group in groups]):  # noqa: C419
             for part in self.open_parts:

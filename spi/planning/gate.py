@@ -6,12 +6,13 @@ from math import isclose
 from typing import NamedTuple
 
 from spi.analysis.figures import with_figures
+from spi.files.collector import without_garbage_collection
 from spi.planning.given.change import Distance, announcements, change_of
 from spi.planning.given.earlier import Earlier
 from spi.scenario.model import Scenario
 from spi.timetable.check.stocks import extra_unit_warnings
-from spi.timetable.check.verdict import check
-from spi.timetable.day import Day
+from spi.timetable.check.verdict import verdict_on
+from spi.timetable.day import Day, day_of
 from spi.timetable.linking.through import lone_portions
 from spi.timetable.model import NO_PATTERNS, Patterns, Result, Train
 from spi.timetable.patterns import patterns_of
@@ -55,14 +56,22 @@ class Gate:
     def __init__(self, scenario: Scenario, earlier: Earlier, *, least_change: bool = False) -> None:
         self._scenario, self._earlier, self._least_change = scenario, earlier, least_change
         self._proofs: list[ProvenBound] = []
+        self.last_day: Day | None = None  # that was priced; mostly the best
         self.best: Priced | None = None
         self.faults: list[str] = []  # in spi itself
 
-    def price(self, candidate: Candidate, *, is_trusted: bool = True) -> Priced | None:
-        """None if it is not valid, which is a fault if it comes from a solver."""
+    @without_garbage_collection()
+    def price(
+        self, candidate: Candidate, *, is_trusted: bool = True, known: Day | None = None
+    ) -> Priced | None:
+        """None if it is not valid, which is a fault if it comes from a solver.
+
+        If the `known` day is this very timetable, what the checker has found there is used.
+        """
         if self.best and candidate == (self.best.trains, self.best.patterns):
             return self.best
-        verdict = check(self._scenario, *candidate)
+        self.last_day = day_of(self._scenario, *candidate, known)
+        verdict = verdict_on(self.last_day)
         objection = verdict.violations[0] if verdict.violations else self._moved_run(candidate)
         if objection:
             if is_trusted:
@@ -124,11 +133,12 @@ class Gate:
         best = self.best
         return best is not None and self.least_objective(is_general=is_general) == best.objective
 
+    @without_garbage_collection()
     def result(self, remarks: Sequence[str] = (), *, is_relaxed: bool = False) -> Result:
         """Of the best timetable. `is_relaxed`: the scenario is a repair of the planner's own."""
-        best, scenario = self.best, self._scenario
+        best = self.best
         assert best
-        day = Day(scenario, best.trains, best.patterns)
+        day = day_of(self._scenario, best.trains, best.patterns, self.last_day)
         warnings = *lone_portions(day), *extra_unit_warnings(day)
         message = self._message(
             [*remarks, *warnings, *announcements(self._scenario, self._earlier, best.trains)]
@@ -140,7 +150,7 @@ class Gate:
         else:
             claim = Result("feasible", best.objective, bound=self.bound())
         result = replace(claim, trains=best.trains, patterns=best.patterns, message=message)
-        return with_figures(scenario, result)
+        return with_figures(self._scenario, result, day)
 
     def failure(self, remarks: Sequence[str], *, is_refuted: bool = False) -> Result:
         """Without a timetable. `is_refuted`: a model that lacks none was proven to have none."""

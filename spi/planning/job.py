@@ -8,18 +8,19 @@ from math import inf
 from typing import NamedTuple, Protocol
 
 from spi.compiler.compile import compile_scenario
-from spi.compiler.projection import Projection
 from spi.compiler.rollout import Compiled
 from spi.compiler.rules.preferences import Aims
 from spi.compiler.rules.slack import published_times
+from spi.files.collector import without_garbage_collection
 from spi.files.interrupts import uninterrupted
-from spi.local.folding import all_folded, folded, moves_together
+from spi.local.folding import folded, moves_together
 from spi.local.here import with_patterns_near
 from spi.local.holding import as_before, with_trains_held
 from spi.local.home import Timetable, aims_of, is_worth_mending
 from spi.pesp.extras import LEFT_OUT
 from spi.pesp.network import Ints
 from spi.planning.budget import Budget
+from spi.planning.description import Description
 from spi.planning.gate import Candidate, Gate, Priced, ProvenBound
 from spi.planning.given.earlier import match_earlier
 from spi.planning.options import Options
@@ -60,6 +61,7 @@ class Failure(NamedTuple):
 class Job:
     """One compilation in progress: its scenario, compiled model, budget and gate."""
 
+    @without_garbage_collection()
     def __init__(
         self,
         scenario: Scenario,
@@ -98,13 +100,12 @@ class Job:
     def compiled(self) -> Compiled:
         return self.compile()
 
-    @property
-    def projection(self) -> Projection:
-        """A day that was solved in parts is described by its folded model, the quickest."""
-        if "compiled" in vars(self):
-            return self.compiled.projection
-        return self.compile(all_folded(self.scenario), held={}).projection
+    def description(self) -> Description:
+        compiled = vars(self).get("compiled")
+        options, projection = self.options, compiled.projection if compiled else None
+        return Description(self.scenario, options.period, options.mixed_headways, projection)
 
+    @without_garbage_collection()
     def fold(self) -> None:
         """In a large model, the trains of a run with slack move together if they do so far.
 

@@ -1,5 +1,6 @@
 """What a planner asks of one compilation."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -24,3 +25,5 @@ class Options:
     suggest_upgrades: bool = False
     overhead: float = 0.0  # seconds of the time limit that the caller spends on files
     solver: Settings = field(default_factory=Settings)
+    # Is told the objective as soon as the plan is final, before its figures are worked out.
+    on_checked: Callable[[float], None] | None = None

@@ -8,9 +8,11 @@ from spi.compiler.limits import OutOfTime
 from spi.compiler.projection import Projection
 from spi.explain.proofs.causes import cheap_causes
 from spi.explain.repairs.verify import Repair
+from spi.files.collector import without_garbage_collection
 from spi.files.interrupts import uninterrupted
 from spi.planning import durations
 from spi.planning.budget import Budget
+from spi.planning.description import Description
 from spi.planning.gate import Candidate
 from spi.planning.given.bridging import bridged_as_kept
 from spi.planning.given.saved import with_suggestions_of
@@ -41,9 +43,13 @@ class Plan(NamedTuple):
     """A result, with what the summary and the report need beside it."""
 
     result: Result
-    projection: Projection
+    description: Description
     scenario: Scenario  # of which the trains are a timetable: the repaired one, if it is relaxed
     is_interrupted: bool
+
+    @property
+    def projection(self) -> Projection:
+        return self.description.projection()
 
 
 class Stage(NamedTuple):
@@ -98,7 +104,8 @@ def plan(scenario: Scenario, options: Options, on_progress: OnProgress | None = 
     except OutOfTime:
         result = Result("unknown", message=_TOO_SHORT, runtime=round(budget.elapsed, 2))
         projection = Projection.unfinished(options.period, options.mixed_headways)
-        return Plan(result, projection, scenario, is_interrupted=False)
+        description = Description(scenario, options.period, options.mixed_headways, projection)
+        return Plan(result, description, scenario, is_interrupted=False)
 
 
 def _with_candidates(scenario: Scenario, options: Options) -> Scenario:
@@ -112,11 +119,15 @@ def _on_its_track(job: Job, on_progress: OnProgress | None) -> Plan:
     _warn_of_lost_runs(job)
     if job.options.budgets and not job.options.suggest_upgrades:
         job.note("warning: the budget buys nothing, as the scenario lists no `upgrades`")
-    if cause := next(cheap_causes(job.scenario), None):
+    with without_garbage_collection():
+        cause = next(cheap_causes(job.scenario), None)
+    if cause:
         refusal = reasons.explained(job, cause, reasons.time_to_explain(job), is_general=True)
     else:
         _run_stages(job)
         if job.gate.best:
+            if job.options.on_checked:
+                job.options.on_checked(job.gate.best.objective)
             return _finished(job, reasons.with_reasons(job, _result(job)))
         refusal = reasons.why_none(job)
     if job.options.relax and refusal.repair:
@@ -210,6 +221,7 @@ def _result(job: Job, *, is_relaxed: bool = False) -> Result:
 
 
 def _finished(job: Job, result: Result) -> Plan:
-    projection, runtime = job.projection, round(job.budget.elapsed, 2)
-    result = replace(result, model=projection.size, runtime=runtime, progress=tuple(job.points))
-    return Plan(result, projection, job.scenario, job.is_interrupted)
+    description, runtime = job.description(), round(job.budget.elapsed, 2)
+    size = description.known.size if description.known else description.size
+    result = replace(result, model=size, runtime=runtime, progress=tuple(job.points))
+    return Plan(result, description, job.scenario, job.is_interrupted)

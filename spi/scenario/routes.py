@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any, Literal, NamedTuple
 
@@ -113,6 +114,11 @@ def part_of(trip: Range, start: Fraction, end: Fraction, resolution: Seconds) ->
 
 def shared_out(trip: Range, sections: Iterable[Section], resolution: Seconds) -> list[Range]:
     """The trips over each section of a routed trip."""
-    totals = [0, *accumulate(map(millimetres, sections))]
+    return list(_by_length(trip, tuple(map(millimetres, sections)), resolution))
+
+
+@lru_cache(maxsize=4096)
+def _by_length(trip: Range, lengths: tuple[int, ...], resolution: Seconds) -> tuple[Range, ...]:
+    totals = [0, *accumulate(lengths)]
     shares = [Fraction(total, totals[-1]) for total in totals]
-    return [part_of(trip, start, end, resolution) for start, end in pairwise(shares)]
+    return tuple(part_of(trip, start, end, resolution) for start, end in pairwise(shares))

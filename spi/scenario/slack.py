@@ -1,9 +1,9 @@
 """A run whose stated times are its published ones, with some room to leave them."""
 
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from spi.scenario.model import Range, Run, Seconds, Stop
+from spi.scenario.model import Range, Run, Seconds
 
 _Value = TypeVar("_Value")
 
@@ -34,16 +34,14 @@ def with_slack(run: Run) -> Run:
         assert stop.trip
         arrival = _or_else(stop.preferred_arrival, clock + stop.trip.least)
         clock = _or_else(stop.preferred_departure, arrival + stop.dwell.least)
-        own: Stop = replace(stop, trip=grown(stop.trip))
+        own: dict[str, Any] = {"trip": grown(stop.trip)}
         if len(stops) > len(others):
-            own = replace(
-                own, preferred_arrival=arrival, arrival=stop.arrival or _slot(run, arrival)
-            )
+            own.update(preferred_arrival=arrival, arrival=stop.arrival or _slot(run, arrival))
         elif not stop.passes:
-            own = replace(
-                own, dwell=grown(stop.dwell), preferred_arrival=arrival, preferred_departure=clock
+            own.update(
+                dwell=grown(stop.dwell), preferred_arrival=arrival, preferred_departure=clock
             )
-        stops.append(own)
+        stops.append(replace(stop, **own))
     routed = tuple(each._replace(trip=grown(each.trip)) for each in run.routed)
     return replace(run, stops=tuple(stops), routed=routed)
 

@@ -1,5 +1,9 @@
 """The earliest and latest time of each event of a run, under that run's own bounds."""
 
+from dataclasses import replace
+from operator import gt
+from typing import Any
+
 from spi.scenario.model import EventKind, Range, Run, Seconds
 
 _FAR = 10**12  # seconds; stands for no bound, and stays a whole number
@@ -56,6 +60,13 @@ def windows(run: Run, resolution: Seconds) -> list[Range] | None:
     return known and list(known)
 
 
+def with_same_windows(run: Run, **changes: Any) -> Run:
+    """For changes that leave its windows as they are, which are then worked out once for both."""
+    changed = replace(run, **changes)
+    vars(changed)["known_windows"] = run.known_windows
+    return changed
+
+
 def _windows(run: Run, resolution: Seconds) -> list[Range] | None:
     ranges = steps(run)
     travel = run.travel_time or Range(0, _FAR)
@@ -72,11 +83,16 @@ def _windows(run: Run, resolution: Seconds) -> list[Range] | None:
     while True:
         before = early + late
         for first, second, (least, most) in bounds:
-            early[second] = max(early[second], early[first] + least)
-            late[second] = min(late[second], late[first] + most)
-            early[first] = max(early[first], early[second] - most)
-            late[first] = min(late[first], late[second] - least)
-        if any(low > high for low, high in zip(early, late, strict=True)):
+            # Calls of `max` and `min` would take three times as long.
+            if early[second] < early[first] + least:
+                early[second] = early[first] + least
+            if late[second] > late[first] + most:
+                late[second] = late[first] + most
+            if early[first] < early[second] - most:
+                early[first] = early[second] - most
+            if late[first] > late[second] - least:
+                late[first] = late[second] - least
+        if any(map(gt, early, late)):
             return None
         if early + late == before:
             return list(map(Range, early, late))

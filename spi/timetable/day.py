@@ -110,6 +110,16 @@ class Day:
         return [time + shift for time in self.patterns[run]]
 
 
+def day_of(
+    scenario: Scenario, trains: Sequence[Train], patterns: Patterns, known: Day | None
+) -> Day:
+    """The known one, with all that is worked out of it, if it is this very timetable."""
+    is_own = known and known.scenario is scenario
+    if known and is_own and (known.trains, known.stated_patterns) == (trains, patterns):
+        return known
+    return Day(scenario, trains, patterns)
+
+
 def _as_routed(scenario: Scenario, trains: Sequence[Train]) -> Scenario:
     vias = {train.run: train.vias for train in trains if train.vias and train.run in scenario.runs}
     routed = {key: as_routed(scenario, scenario.runs[key], own) for key, own in vias.items()}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from spi.scenario.model import ONE_DAY, Calendar, Days, Run, Seconds
+from spi.timetable.deferred import Deferred
 from spi.timetable.explanation import Explanation
 from spi.timetable.frozen import FrozenDict
 from spi.timetable.passenger_figures import PassengerFigures
@@ -137,7 +138,7 @@ class Result:
     objective: float | None = None  # weighted minutes
     bound: float | None = None
     trains: tuple[Train, ...] = ()
-    model: ModelSize | None = None
+    model: Deferred[ModelSize] = Deferred()  # noqa: RUF009
     message: str | None = None
     runtime: float | None = None
     progress: tuple[ProgressPoint, ...] = ()

@@ -73,6 +73,7 @@ def _pursue(job: Job, mending: Mending, *, gives_bound: bool) -> None:
     """First any timetable, and then the best for the parts that are not proven."""
     if not job.gate.best and any(entry.cancel for entry in job.scenario.exceptions):
         start_from(job, Candidate(*mending.timetable()))
+    mending.last_checked = job.gate.last_day
     is_hurried = job.gate.best and job.budget.settings.enough is not None
     seconds = _HURRIED_SECONDS if is_hurried else _USUAL_SECONDS
     is_valid = was_mended = mending.mend(_settings(job, 1.0, seconds), "find")
@@ -109,7 +110,7 @@ def _may_improve(job: Job, usual_end: float) -> bool:
 
 
 def _hand_in(job: Job, mending: Mending, *, gives_bound: bool) -> None:
-    priced = job.gate.price(Candidate(*mending.timetable()))
+    priced = job.gate.price(Candidate(*mending.timetable()), known=mending.last_checked)
     job.gate.offer(priced)
     if priced and gives_bound:
         _note_proof(job, mending, priced)

@@ -22,6 +22,8 @@ from spi.scenario.read.infrastructure.sections import read_headways
 from spi.scenario.read.infrastructure.upgrades import read_prices, read_upgrades
 from spi.scenario.read.layers.includes import Files
 from spi.scenario.read.layers.overlay import Overlay
+from spi.scenario.read.layers.trees import Trees
+from spi.scenario.read.memory import Memory, roots_of_runs
 from spi.scenario.read.parsing import Fields
 from spi.scenario.read.relations.links import LISTS, read_link, read_terms
 from spi.scenario.read.relations.owing import LinkReview
@@ -33,27 +35,35 @@ from spi.scenario.text import Reading
 Texts = Mapping[str, str]  # by path, in place of the files on disk
 
 
-def load_scenario(path: str | os.PathLike[str], *, texts: Texts | None = None) -> Scenario:
+def load_scenario(
+    path: str | os.PathLike[str], *, texts: Texts | None = None, memory: Memory | None = None
+) -> Scenario:
     """Reads a YAML or JSON file. Raises InputError with every problem in it."""
-    return _read(None, os.fspath(path), texts, needs_runs=True)
+    return _read(None, os.fspath(path), texts, memory or Memory(), needs_runs=True)
 
 
-def parse_scenario(text: str, file: str = "<text>", *, texts: Texts | None = None) -> Scenario:
+def parse_scenario(
+    text: str, file: str = "<text>", *, texts: Texts | None = None, memory: Memory | None = None
+) -> Scenario:
     """Reads YAML or JSON text. `file` is what messages call it, and where `include` starts."""
-    return _read(text, file, texts, needs_runs=True)
+    return _read(text, file, texts, memory or Memory(), needs_runs=True)
 
 
 def load_infrastructure(path: str | os.PathLike[str], *, texts: Texts | None = None) -> Scenario:
     """Reads a file of stations and sections, which need have no runs."""
-    return _read(None, os.fspath(path), texts, needs_runs=False)
+    return _read(None, os.fspath(path), texts, Memory(), needs_runs=False)
 
 
 @without_garbage_collection()
-def _read(text: str | None, file: str, texts: Texts | None, *, needs_runs: bool) -> Scenario:
+def _read(
+    text: str | None, file: str, texts: Texts | None, memory: Memory, *, needs_runs: bool
+) -> Scenario:
     reading = Reading(file)
-    files = Files(reading, texts or {})
+    trees = Trees(memory.trees)
+    files = Files(reading, texts or {}, trees)
     files.read(files.text_of(file) if text is None else text, file)
     files.tops[-1].require("spi")
+    memory.trees, roots = trees, roots_of_runs(files.tops)
     overlay = Overlay(reading, files.tops)
     top = overlay.top
     top.require("stations", "sections")
@@ -83,7 +93,9 @@ def _read(text: str | None, file: str, texts: Texts | None, *, needs_runs: bool)
         upgrade_prices=read_prices(top),
         calendar=calendar,
     )
-    scenario = _with_services(scenario, overlay, Runs(network, overlay))
+    runs = memory.runs(roots, network, overlay)
+    scenario = _with_services(scenario, overlay, runs)
+    memory.keep(roots, runs)
     warn_of_hours(reading, scenario)
     return with_variants(replace(scenario, warnings=reading.warnings))
 

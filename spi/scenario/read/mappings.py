@@ -5,15 +5,18 @@ errors, conflicts and repairs have a line to quote.
 """
 
 import os
+import threading
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from spi.errors import InputError, Problem
 from spi.scenario.model import Scenario
 from spi.scenario.read.document import parse_scenario
+from spi.scenario.read.memory import Memory
 from spi.scenario.text.values import Dumper, text
 
 _MAPPING, _EDITS = "(mapping).yaml", "(edits).yaml"
+_thread = threading.local()  # each has a memory of the scenario that it last edited
 
 
 def scenario_from(mapping: Mapping[str, Any]) -> Scenario:
@@ -41,4 +44,5 @@ def with_edits(scenario: Scenario, edits: Mapping[str, Any] | Iterable[Any]) -> 
     folder, name = os.path.split(scenario.file or "")
     file = os.path.join(folder, _EDITS)
     head = f"spi: 1\nname: {text(scenario.name)}\ninclude: [{text(name)}]\nedits:\n"
-    return parse_scenario(texts.pop(file, head) + "".join(lines), file, texts=texts)
+    memory = vars(_thread).setdefault("memory", Memory())
+    return parse_scenario(texts.pop(file, head) + "".join(lines), file, texts=texts, memory=memory)

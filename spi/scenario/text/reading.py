@@ -1,8 +1,9 @@
 """What one reading of a scenario has found so far: problems, warnings and the resolution."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from spi.errors import InputError, Problem
 from spi.scenario.limits import MOST_HOURS, MOST_PROBLEMS, MOST_SECONDS
@@ -13,6 +14,13 @@ from spi.scenario.times import TimeError, format_clock, format_duration, parse_c
 _WIDEST_EXCERPT = 120  # letters; JSON may have a whole scenario on one line
 
 _duration = lru_cache(maxsize=4096)(parse_duration)
+
+
+class Findings(NamedTuple):
+    """What a part of a reading has found, if that is no fault."""
+
+    step: Seconds  # which divides all its times
+    warnings: frozenset[tuple[str, int, str]]
 
 
 class Reading:
@@ -35,6 +43,19 @@ class Reading:
     def resolution(self) -> Seconds:
         """Final only once every time has been read."""
         return self.stated_resolution or self._common_step
+
+    def findings_of(self, read: Callable[[], None]) -> Findings:
+        """Reads a part, and returns what that alone has found."""
+        before = Findings(self._common_step, frozenset(self._warnings))
+        self._common_step, self._warnings = 60, set()
+        read()
+        own = Findings(self._common_step, frozenset(self._warnings))
+        self.add(before)
+        return own
+
+    def add(self, findings: Findings) -> None:
+        self._common_step = math.gcd(self._common_step, findings.step)
+        self._warnings |= findings.warnings
 
     def time(self, node: Scalar, *, clock: bool) -> Seconds | None:
         try:

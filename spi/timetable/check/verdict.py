@@ -29,7 +29,7 @@ from spi.timetable.check import (
 )
 from spi.timetable.check.optional import cancellation_violations, roster_violations, value_placed
 from spi.timetable.check.violation import Violation
-from spi.timetable.day import Day
+from spi.timetable.day import Day, once_a_day
 from spi.timetable.frozen import FrozenDict
 from spi.timetable.model import NO_PATTERNS, Cancelled, Patterns, Train
 
@@ -88,7 +88,6 @@ class Verdict:
         return self.costs.get("units", 0.0)
 
 
-@without_garbage_collection()
 def check(
     scenario: Scenario,
     trains: Sequence[Train],
@@ -96,10 +95,14 @@ def check(
     cancelled: Sequence[Cancelled] | None = None,
 ) -> Verdict:
     """Where a file's list of `cancelled` trains is given, it is verified too."""
-    day = Day(scenario, trains, patterns)
+    return verdict_on(Day(scenario, trains, patterns), cancelled)
+
+
+@without_garbage_collection()
+def verdict_on(day: Day, cancelled: Sequence[Cancelled] | None = None) -> Verdict:
     if wrong := tuple(roster_violations(day)):
         return Verdict(wrong)
-    violations = list(violations_of(day))
+    violations = list(all_violations(day))
     if cancelled is not None:
         violations += cancellation_violations(day, cancelled)
     return Verdict(tuple(violations), costs_of(day), value_placed(day))
@@ -107,6 +110,11 @@ def check(
 
 def first_violations(day: Day, most: int) -> list[Violation]:
     return list(islice(roster_violations(day), most)) or list(islice(violations_of(day), most))
+
+
+@once_a_day
+def all_violations(day: Day) -> tuple[Violation, ...]:
+    return tuple(violations_of(day))
 
 
 def violations_of(day: Day) -> Iterator[Violation]:

@@ -7,9 +7,9 @@ from contextlib import suppress
 from spi.errors import InputError, Problem
 from spi.files.text import read_text, tidy_text
 from spi.scenario.limits import MOST_BYTES, MOST_DEMAND_BYTES, MOST_FILES
+from spi.scenario.read.layers.trees import Trees
 from spi.scenario.read.parsing import Fields, read_id
 from spi.scenario.text import MapNode, Node, Reading, Scalar, Source, did_you_mean, key_name, quote
-from spi.scenario.text.compose import compose
 
 _SIZE_LIMIT = f"the limit of {MOST_BYTES / 1e6:g} MB"
 _TELLING_KEYS = {"spi", "include", "stations", "sections", "runs"}
@@ -18,8 +18,8 @@ _TELLING_KEYS = {"spi", "include", "stations", "sections", "runs"}
 class Files:
     """`given` holds texts that stand in for files on disk."""
 
-    def __init__(self, reading: Reading, given: Mapping[str, str]) -> None:
-        self.reading = reading
+    def __init__(self, reading: Reading, given: Mapping[str, str], trees: Trees) -> None:
+        self.reading, self._trees = reading, trees
         self.tops: list[Fields] = []  # each after those that it includes
         self.texts: dict[str, str] = {}  # in the same order
         self._given = {os.path.realpath(file): text for file, text in given.items()}
@@ -36,14 +36,14 @@ class Files:
         if self._size > MOST_BYTES:
             raise InputError(Problem(f"the text is larger than {_SIZE_LIMIT}", file))
         source = Source(tidy_text(text), file, is_included=bool(self._under_way))
-        top = _top(self.reading, compose(self.reading, source))
+        top = _top(self.reading, self._trees.root(self.reading, source))
         path = os.path.realpath(file)
         self._seen.add(path)
         self._under_way[path] = file
         for entry in top.scalars("include"):
             self._include(entry)
         del self._under_way[path]
-        source.rank = len(self.tops)
+        top.node.source.rank = len(self.tops)
         self.tops.append(top)
         self.texts[file] = text
 

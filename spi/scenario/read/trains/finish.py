@@ -74,6 +74,9 @@ def _shared_out(trip: Range, along: Sequence[DraftStop], network: NetworkReader)
     resolution, ends = network.reading.resolution, [0]
     ends += (i for i, each in enumerate(along, 1) if each.at not in network.new_stations)
     sections = [network.sections[each.section or 0] for each in along]
+    if not network.new_stations:
+        yield from shared_out(trip, sections, resolution)
+        return
     old = [sections[start:end] for start, end in pairwise(dict.fromkeys([*ends, len(along)]))]
     totals = [0, *accumulate(sum(map(millimetres, halves)) for halves in old)]
     done = 0

@@ -24,7 +24,8 @@ def with_labels_in_place(run: Run, fields: Fields, statements: Statements, files
                 labels = _by_nominal_time(labels, old, new, run if new == hours[-1] else None)
         return labels
 
-    if files == 1 or not (run.numbers or run.gtfs):
+    is_stated_once = len(statements.get(run.id, ())) == 1 and "like" not in fields
+    if files == 1 or is_stated_once or not (run.numbers or run.gtfs):
         return run
     portions = tuple(
         {k: own if isinstance(own, str) else moved(own, "gtfs") for k, own in portion.items()}

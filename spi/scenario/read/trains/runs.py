@@ -1,10 +1,11 @@
 """Reads runs, each after those that it is `like`."""
 
 import re
+from copy import copy
 from fractions import Fraction
 
 from spi.scenario import limits, schema
-from spi.scenario.model import Run
+from spi.scenario.model import Run, Seconds
 from spi.scenario.read.calendar import read_days
 from spi.scenario.read.feed import by_recurrence, read_trips
 from spi.scenario.read.infrastructure.network import NetworkReader
@@ -45,10 +46,22 @@ class Runs:
     """Reads all runs, and finds them for the items that name them."""
 
     def __init__(self, network: NetworkReader, overlay: Overlay) -> None:
-        top = overlay.top
         self.network, self.reading = network, network.reading
-        self.sound: dict[str, Run] = {}  # filled by `finish`
         self._overlay = overlay
+        self._findings = self.reading.findings_of(self._draft_all)
+
+    def again(self, network: NetworkReader, overlay: Overlay) -> "Runs":
+        """These finished runs, for another reading in which all that they rest on is the same."""
+        runs = copy(self)
+        runs.network, runs.reading, runs._overlay = network, network.reading, overlay
+        runs.reading.add(self._findings)
+        overlay.removals = self._overlay.removals
+        return runs
+
+    def _draft_all(self) -> None:
+        overlay, top = self._overlay, self._overlay.top
+        self.sound: dict[str, Run] = {}  # filled by `finish`
+        self._finished_on: Seconds | None = None  # a resolution
         self._supplement = _supplement(top) or Fraction(0)
         self._preferences = _preferences(top)
         self._fields: dict[str, Fields] = {}
@@ -81,6 +94,11 @@ class Runs:
 
     def finish(self) -> None:
         """To be called once every time of the scenario has been read."""
+        if self._finished_on == self.reading.resolution:
+            return
+        if self._finished_on:  # the drafts would report their faults to an earlier reading
+            self._draft_all()
+        self._finished_on = self.reading.resolution
         for name in self._fields:
             if name not in self._removed and (draft := self._drafts[name]):
                 usual = Fraction(0) if draft.run.road else self._supplement
