@@ -87,6 +87,7 @@ def test_each_save_is_planned_from_the_last_timetable_and_a_mistake_loses_nothin
     spi = watch(scenario(20))
     spi.says("Report ")
     spi.save("s.yaml", scenario([0, 40], 19))
+    spi.says("Checked ")
     spi.says("Report ")
     assert spi.departures() == ["06:22", "06:19"]
     (spi.folder / "track.yaml").write_text(TRACK.replace("3", "5"))

@@ -1,5 +1,6 @@
 """Each train of a run with `slack` moves by itself, as if the run had not been folded."""
 
+import pickle
 import random
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import pytest
 import spi
 from spi.compiler.compile import compile_scenario
 from spi.local import home
+from spi.local.folding import all_folded
 from spi.local.here import solve_here
 from spi.local.mending import Mending
 from spi.planning import job
@@ -180,3 +182,12 @@ def test_keep_holds_each_train_at_its_own_time():
     assert departures(nearer, "r") == ["07:00", "07:13", "07:26", "07:39"]
     unmoved = spi.compile(parse_scenario(relieved), start=earlier, least_change=True)
     assert departures(unmoved, "r") == departures(earlier, "r")
+
+
+def test_a_day_solved_in_parts_is_described_by_its_folded_model(monkeypatch):
+    monkeypatch.setattr(home, "_MOST_SOLVED_WHOLE", 0)
+    scenario = parse_scenario(THERE_AND_BACK)
+    result = spi.compile(scenario, workers=1)
+    copy = pickle.loads(pickle.dumps(result))
+    assert result.model == compile_scenario(all_folded(scenario), period=60).projection.size
+    assert copy == result
