@@ -39,26 +39,26 @@ def load_scenario(
     path: str | os.PathLike[str], *, texts: Texts | None = None, memory: Memory | None = None
 ) -> Scenario:
     """Reads a YAML or JSON file. Raises InputError with every problem in it."""
-    return _read(None, os.fspath(path), texts, memory or Memory(), needs_runs=True)
+    return _read(None, os.fspath(path), texts, memory, needs_runs=True)
 
 
 def parse_scenario(
     text: str, file: str = "<text>", *, texts: Texts | None = None, memory: Memory | None = None
 ) -> Scenario:
     """Reads YAML or JSON text. `file` is what messages call it, and where `include` starts."""
-    return _read(text, file, texts, memory or Memory(), needs_runs=True)
+    return _read(text, file, texts, memory, needs_runs=True)
 
 
 def load_infrastructure(path: str | os.PathLike[str], *, texts: Texts | None = None) -> Scenario:
     """Reads a file of stations and sections, which need have no runs."""
-    return _read(None, os.fspath(path), texts, Memory(), needs_runs=False)
+    return _read(None, os.fspath(path), texts, None, needs_runs=False)
 
 
 @without_garbage_collection()
 def _read(
-    text: str | None, file: str, texts: Texts | None, memory: Memory, *, needs_runs: bool
+    text: str | None, file: str, texts: Texts | None, memory: Memory | None, *, needs_runs: bool
 ) -> Scenario:
-    reading = Reading(file)
+    reading, memory = Reading(file), memory or Memory()
     trees = Trees(memory.trees)
     files = Files(reading, texts or {}, trees)
     files.read(files.text_of(file) if text is None else text, file)
