@@ -32,6 +32,7 @@ _FOR_HITTING = 0.5  # in a large scenario; the rest is for dropping from what th
 _SHORTEST, _TO_DROP = 3.0, 5.0
 _FOR_FEWER = 1.5  # times what the first timetable took, if that is more
 _MOST_PATIENCE = 8
+_VERDICTS_FOR_A_PROOF = 100  # about so many, in a small scenario
 
 
 class Fitting:
@@ -89,6 +90,8 @@ class Fitting:
 
     def minimise(self, trials: Trials) -> None:
         """The cheapest set; or failing that, one of which none can be dropped."""
+        if self._is_small and not self.fits and not self.groups:
+            self._find_any_if_slow(trials)
         while trials.time_left and self.bound < self.cost(self.best):
             if not self._is_small:
                 self._find_any(trials)
@@ -156,6 +159,14 @@ class Fitting:
         while not self.fits and trials.time_left and all(self.groups):
             built = built.union(*(group for group in self.groups if group.isdisjoint(built)))
             self.has_timetable(built, trials, shrinks=False)
+
+    def _find_any_if_slow(self, trials: Trials) -> None:
+        """Small cores take many verdicts. If those do not fit the time, it drops from all first."""
+        left = trials.time_left
+        if self.has_timetable(frozenset(), trials, shrinks=False):
+            return
+        if _VERDICTS_FOR_A_PROOF * (left - trials.time_left) > left:
+            self.has_timetable(self.useful, trials.part(0.5))
 
     def _hit(self, trials: Trials) -> bool:
         """Adds to the cheapest hitting set until it fits, or is too dear. False if it is at once.
