@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import pairwise
 
+from spi.analysis.existing_tracks import on_existing_tracks
 from spi.scenario.model import Run, Scenario, Upgrade
 from spi.scenario.upgrades.building import with_upgrades
 from spi.scenario.upgrades.words import changes_of
@@ -61,7 +62,7 @@ def conflicts_near(day: Day) -> dict[str, int]:
 
 def described(day: Day) -> tuple[Built, ...]:
     """Each upgrade that is built, with the trains that would break a rule without it."""
-    scenario, found = day.scenario, []
+    scenario, found, day = day.scenario, [], on_existing_tracks(day)
     by_place = grouped(_broken_unbuilt(day), lambda violation: violation.place)
     for key in scenario.built:
         upgrade = scenario.upgrades[key]

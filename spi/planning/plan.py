@@ -118,7 +118,8 @@ def _with_candidates(scenario: Scenario, options: Options) -> Scenario:
 def _on_its_track(job: Job, on_progress: OnProgress | None) -> Plan:
     _warn_of_lost_runs(job)
     if job.options.budgets and not job.options.suggest_upgrades:
-        job.note("warning: the budget buys nothing, as the scenario lists no `upgrades`")
+        mend = "list some, or add --suggest-upgrades"
+        job.note(f"warning: the budget buys nothing, as the scenario lists no `upgrades`; {mend}")
     with without_garbage_collection():
         cause = next(cheap_causes(job.scenario), None)
     if cause:

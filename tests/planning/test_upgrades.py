@@ -4,8 +4,12 @@ from dataclasses import replace
 import pytest
 
 import spi
+from spi.analysis.upgrades import described
 from spi.errors import InputError
+from spi.planning.upgrades import fitting
 from spi.scenario.read.document import parse_scenario
+from spi.scenario.upgrades.building import with_upgrades
+from spi.timetable.day import Day
 from tests.support import TO_THE_END, run_spi
 
 # Two trains meet on A-B. Up can wait at B for 6 minutes, if a platform is free for it.
@@ -81,6 +85,7 @@ def test_value_comes_before_cost_unless_the_budget_forbids():
     assert choice(planned(text)) == ("optimal", ("platform",), 6, 10)
     poor = planned(text, budget=5)
     assert choice(poor) == ("optimal", (), 0, 0) and [each.run for each in poor.left_out] == ["up"]
+    assert "A budget of 6 would let every train run." in poor.message
 
 
 def test_runs_that_share_no_date_need_no_upgrade():
@@ -88,6 +93,25 @@ def test_runs_that_share_no_date_need_no_upgrade():
     apart, together = (week.replace("id: up", f"id: up\n    days: {day}") for day in ("Sat", "Fri"))
     assert choice(planned(apart)) == ("optimal", (), 0, 0)
     assert planned(together).upgrades == ("platform",)
+
+
+def test_a_train_that_merely_stands_on_a_new_track_does_not_need_it():
+    text = LINE.replace("{platforms: 1}", "{tracks: [1]}").replace(
+        "runs:\n", "runs:\n  - {id: late, like: down, first_recurrence: 12:00}\n"
+    )
+    scenario = parse_scenario(
+        text + "upgrades: [{id: x, cost: 1, stations: {B: {tracks: [1, 2]}}}]"
+    )
+    result = spi.compile(scenario, **TO_THE_END)
+    on_track = {"down": "1", "up": "2", "late": "2"}
+    trains = [replace(each, tracks=(None, on_track[each.run], None)) for each in result.trains]
+    [built] = described(Day(with_upgrades(scenario, ["x"]), trains))
+    assert {run for run, _ in built.trains} == {"up"}
+
+
+def test_slow_verdicts_still_give_the_cheapest_set(monkeypatch):
+    monkeypatch.setattr(fitting, "_VERDICTS_FOR_A_PROOF", 1e18)
+    assert choice(planned(LINE + UPGRADES)) == ("optimal", ("platform",), 6, 10)
 
 
 def test_a_rotation_is_named_where_it_cures():

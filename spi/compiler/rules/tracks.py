@@ -36,7 +36,7 @@ class Tracks(Requirement):
         if station.rotation > 1:
             text += f", and a run's trains take tracks in a rotation of {station.rotation}"
         elif len(ids) > 1 and any(_comes_again(run, station) for run in scenario.runs.values()):
-            text += ", and all trains of a run take the same track"
+            text += "; all trains of a run take the same track"
         ends = Counter(
             end for link in scenario.links if link.holds_track for end in (link.source, link.target)
         )

@@ -20,7 +20,8 @@ def with_choice(
         status = "optimal" if is_optimal else "feasible"
         bound = ledger.objective_bound(find, budget) or (0.0 if is_optimal else None)
     cost_bound = ledger.cost_bound(find, budget)
-    remarks = [_remark(ledger, find, budget) if cost_bound < find.cost else None, result.message]
+    of_cost = _remark(ledger, find, budget) if cost_bound < find.cost else None
+    remarks = [of_cost, _what_more_buys(ledger, find), result.message]
     return replace(
         result,
         status=status,
@@ -47,6 +48,16 @@ def outcome_of(ledger: Ledger, budget: float) -> BudgetOutcome:
         timetable.value,
         sum(scenario.runs[train.run].days >> date & 1 for train in timetable.trains),
     )
+
+
+def _what_more_buys(ledger: Ledger, find: Find) -> str | None:
+    """Where trains are left out only for want of money."""
+    most = ledger.best(None)
+    if most is None or most.quality.lost_value >= find.quality.lost_value:
+        return None
+    is_complete = -most.quality.lost_value >= ledger.full_value
+    gain = "let every train run" if is_complete else "place a greater value"
+    return f"A budget of {most.cost:,.12g} would {gain}."
 
 
 def _remark(ledger: Ledger, find: Find, budget: float | None) -> str:

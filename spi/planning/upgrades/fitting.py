@@ -167,6 +167,8 @@ class Fitting:
             return
         if _VERDICTS_FOR_A_PROOF * (left - trials.time_left) > left:
             self.has_timetable(self.useful, trials.part(0.5))
+        else:
+            self.cores.clear()  # there is time for a smaller one
 
     def _hit(self, trials: Trials) -> bool:
         """Adds to the cheapest hitting set until it fits, or is too dear. False if it is at once.

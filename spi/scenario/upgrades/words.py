@@ -10,7 +10,7 @@ def changes_of(scenario: Scenario, upgrade: Upgrade) -> tuple[str, ...]:
     stations, sections = scenario.unbuilt
     changes = [(at, _at_station(stations[at], own)) for at, own in upgrade.stations.items()]
     changes += ((s.name, _on_section(sections[i], s)) for i, s in upgrade.sections.items())
-    worded = ((place, " and ".join(own)) for place, own in changes)
+    worded = ((place, ", and ".join(own)) for place, own in changes)
     return tuple(f"{place} {text}" for place, text in worded if text)
 
 

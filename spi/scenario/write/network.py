@@ -44,7 +44,6 @@ def opening_entries(opening: Opening, scenario: Scenario, times: Times) -> Entri
 
 
 def station_entries(station: Station, times: Times) -> Entries:
-    tracks = {text(track.id) or "": _track(track) for track in station.tracks}
     conflicts = [_conflict(each, times) for each in station.conflicts]
     has_reoccupation = station.reoccupation != Station.reoccupation
     return {
@@ -56,7 +55,7 @@ def station_entries(station: Station, times: Times) -> Entries:
         "platforms": number(station.platforms),
         "min_transfer": times.duration(station.min_transfer or None),
         "passing": flag(station.passing, default=True),
-        "tracks": flow(tracks) if tracks else None,
+        "tracks": _tracks(station) if station.tracks else None,
         "reoccupation": times.duration(station.reoccupation) if has_reoccupation else None,
         "rotation": number(station.rotation, default=1),
         "plain_line": flag(station.plain_line),
@@ -100,6 +99,11 @@ def needed_id(routes: WayFinder, index: int) -> str | None:
     """A section's id, where others join the same stations."""
     section = routes.sections[index]
     return section.id if len(routes.joining(*section.between)) > 1 else None
+
+
+def _tracks(station: Station) -> str | None:
+    tracks = {text(track.id) or "": _track(track) for track in station.tracks}
+    return sequence(tracks) if {*tracks.values()} == {flow({})} else flow(tracks)
 
 
 def _track(track: Track) -> str | None:

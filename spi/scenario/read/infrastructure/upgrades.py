@@ -17,6 +17,7 @@ from spi.scenario.upgrades.merging import is_among, pair_headways
 _STATION_KEYS = ("platforms", "tracks", "passing", "plain_line", "reoccupation", "conflicts")
 _SECTION_KEYS = ("tracks", "headway", "headways", "clearance", "block")
 _ONLY_MORE = "an upgrade may only allow more"
+_NO_CHANGE = "changes nothing, as the scenario has these values already"
 
 _Objection = tuple[str, str, str]  # the key, what it would take away, and the mend
 
@@ -76,7 +77,7 @@ class _UpgradeReader:
         sections = {k: own for k, own in self._sections().items() if own != network.sections[k]}
         if self.reading.faults == faults and fields.is_well_formed and not stations | sections:
             if "stations" in fields or "sections" in fields:
-                self.reading.warn(fields.node, f"upgrade {quote(name)} changes nothing")
+                self.reading.warn(fields.node, f"upgrade {quote(name)} {_NO_CHANGE}")
             else:
                 mend = "Add `stations` or `sections`, with their new values."
                 self.reading.fault(fields.node, "this upgrade does not say what it builds", mend)
@@ -107,6 +108,9 @@ class _UpgradeReader:
         new = replace(old, origin=origin, **{key: getattr(read, key) for key in stated})
         if self.reading.faults == faults:
             self._object(fields, _objections_at(old, new, self.network.adjacent(old.id)))
+        if "passing" in stated and len(new.tracks) == 1:
+            message = f"trains cannot pass at {quote(old.id)} on one track; add one to its `tracks`"
+            self.reading.warn(fields.place("passing"), message)
         if existing and old.id in self.network.new_stations:
             new = _with_implied_loop(new, {*stated, *existing.keys})
         return new
