@@ -101,18 +101,18 @@ def _describe(scenario: Scenario, one: Passage, other: Passage) -> Violation:
         headway = headway_between(scenario, one, other)
         if min(other.entry - one.entry, other.exit - one.exit) >= headway:
             message = (
-                f"{both} follow each other in the block of {place}, which takes one train at a "
-                f"time and needs a clearance of {format_duration(section.clearance)}"
+                f"{both} follow each other in the block of {section.name}, which takes one "
+                f"train at a time and needs a clearance of {format_duration(section.clearance)}"
             )
             return by_trains("block", message, section.origin.place("block"), trains, place)
-        message = f"{both} break the headway of {format_duration(headway)} on {place}"
+        message = f"{both} break the headway of {format_duration(headway)} on {section.name}"
         categories = [scenario.runs[each.run].category for each in (one, other)]
         entries = (e for e in (*scenario.headways, *section.headways) if e.matches(*categories))
         places = [entry.origin.place() for entry in entries if entry.time == headway]
         stated = places[-1] if places else section.origin.place("headway")
         return by_trains("headway", message, stated, trains, place)
     message = (
-        f"{both} oppose each other on the single track {place}, "
+        f"{both} oppose each other on the single track {section.name}, "
         f"which needs a clearance of {format_duration(section.clearance)}"
     )
     return by_trains("single_track", message, section.origin.place("clearance"), trains, place)
