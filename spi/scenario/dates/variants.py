@@ -11,7 +11,7 @@ from itertools import product
 from spi.scenario.dates.words import WEEKDAYS
 from spi.scenario.identity import free_name, train_ids
 from spi.scenario.model import DAY, Calendar, Days, Link, Range, Run, Scenario, SharedTurnaround
-from spi.scenario.windows import windows
+from spi.scenario.windows import windows, with_same_windows
 
 Variants = Mapping[str, Sequence[Run]]  # by the undivided run, whose id the first keeps
 
@@ -29,7 +29,7 @@ def with_variants(scenario: Scenario, by: Sequence[Days] = ()) -> Scenario:
         return scenario
     ids, taken = train_ids(scenario), set(scenario.runs)
     variants = {
-        key: _split(scenario.calendar, replace(run, ids=ids[key]), dates[key], taken)
+        key: _split(scenario.calendar, with_same_windows(run, ids=ids[key]), dates[key], taken)
         if len(dates[key]) > 1
         else [run]
         for key, run in scenario.runs.items()
@@ -133,10 +133,10 @@ def date_label(calendar: Calendar, index: int) -> str:
 
 
 def _split(calendar: Calendar, run: Run, dates: Sequence[Days], taken: set[str]) -> list[Run]:
-    variants = [replace(run, days=dates[0])]
+    variants = [with_same_windows(run, days=dates[0])]
     for days in dates[1:]:
         key = free_name(dated_id(run.id, calendar, days), taken)
-        variants.append(replace(run, id=key, days=days, variant_of=run.id))
+        variants.append(with_same_windows(run, id=key, days=days, variant_of=run.id))
     return variants
 
 

@@ -120,7 +120,8 @@ class NetworkReader:
         return [
             index
             for index in self._joining.get(frozenset((one, other)), [])
-            if barred.isdisjoint(step.section for step in self._splits.steps(one, other, index))
+            if not barred
+            or barred.isdisjoint(step.section for step in self._splits.steps(one, other, index))
         ]
 
     def neighbour(self, station: str, node: Scalar) -> str | None:
