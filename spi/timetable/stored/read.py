@@ -89,12 +89,14 @@ def _structure_problems(document: Any, text: str, file: str) -> list[Problem]:
     if isinstance(version, int) and version > FORMAT:
         message = f"this has format {version}, newer than {FORMAT}"
         return [Problem(message, file, 1, mend="Update spi.")]
-    # The schema is slow on a day's trains, so it sees only those that are not plainly regular.
+    # The schema is slow on a day's trains and patterns, so it sees only the irregular ones.
     trains = document.get("trains") if isinstance(document, dict) else None
     odd: list[int] = []
     if isinstance(trains, list):
         odd = [i for i, train in enumerate(trains) if not _is_regular(train)]
         document = document | {"trains": [trains[i] for i in odd]}
+    if isinstance(document, dict) and isinstance(patterns := document.get("patterns"), dict):
+        document = document | {"patterns": {k: v for k, v in patterns.items() if not _are_texts(v)}}
     validator = Draft202012Validator(json.loads(schema_text("timetable")))
     problems = []
     for error in islice(validator.iter_errors(document), _MOST_PROBLEMS):
@@ -104,6 +106,10 @@ def _structure_problems(document: Any, text: str, file: str) -> list[Problem]:
         message = schema_fault(path, error.message)
         problems.append(Problem(message, file, _line_of(path, text), mend=_MEND))
     return problems
+
+
+def _are_texts(value: Any) -> bool:
+    return type(value) is list and all(type(each) is str for each in value)
 
 
 def _is_regular(train: Any) -> bool:

@@ -27,6 +27,7 @@ class StopChooser:
         """`calls` are the feed's own: a run, the index of a stop, and its stop id."""
         self._calls = grouped(calls, lambda call: call[0].stops[call[1]].at)
         self._found: dict[tuple[str, int], str] = {}
+        self._headings: dict[str, list[_Heading]] = {}  # of the calls at a station
 
     def stop_id(self, run: Run, index: int) -> str:
         """The one that most trains of its direction use, those of its line first. May be empty."""
@@ -35,10 +36,12 @@ class StopChooser:
         return self._found[run.id, index]
 
     def _most_used(self, run: Run, index: int) -> str:
-        heading = _heading(run, index)
+        heading, at = _heading(run, index), run.stops[index].at
+        if at not in self._headings:
+            self._headings[at] = [_heading(other, place) for other, place, _ in self._calls[at]]
         trains: Counter[tuple[bool, str]] = Counter()
-        for other, place, key in self._calls[run.stops[index].at]:
-            if heading.agreement(_heading(other, place)) > 0:
+        for (other, _, key), theirs in zip(self._calls[at], self._headings[at], strict=True):
+            if heading.agreement(theirs) > 0:
                 trains[other.line_name == run.line_name, key] += len(other.running)
         return max(trains, key=lambda each: (each[0], trains[each]), default=(False, ""))[1]
 
