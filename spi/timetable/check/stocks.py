@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from spi.scenario.limits import MOST_SECONDS
 from spi.scenario.stocks import Stock, disturbed_stocks, limited_stocks
 from spi.timetable.check.violation import Violation, by_trains, dated, name_of
 from spi.timetable.day import Day
@@ -32,6 +33,8 @@ def extra_unit_warnings(day: Day) -> list[str]:
     said = [f"Extra unit: {each.message}." for each in found[:_MOST_WARNINGS]]
     if more := len(found) - len(said):
         said.append(f"So do {more} more." if more > 1 else "So does 1 more.")
+    if all(entry.start == -MOST_SECONDS for entry in day.scenario.exceptions):  # made for copies
+        return [*said, "To hold added trains to their asked times, give the edit `within: 0`."]
     return [*said, "To plan without extra units, give the exception `extra_units: false`."]
 
 
