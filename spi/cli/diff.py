@@ -17,7 +17,6 @@ from spi.scenario.dates.variants import date_label
 from spi.scenario.dates.words import date_name, in_words
 from spi.scenario.model import EVERY_DAY, Calendar, Days, Scenario
 from spi.scenario.times import format_clock, format_duration
-from spi.timetable.dated import date_in
 from spi.timetable.day import Day
 from spi.timetable.model import Result, event_times
 from spi.timetable.words import counted
@@ -76,6 +75,8 @@ def _compare_dates(
     old: Result, new: Result, typed: str | None
 ) -> tuple[Result, Result, Comparison]:
     """Says how the two differ on each date, and returns the picked one."""
+    from spi.timetable.dated import date_in
+
     both = DatedPair(old, new)
     calendar = both.calendar
     if not both.shared:
@@ -101,6 +102,8 @@ def _compare_periods(
     old: Result, new: Result, typed: str | None
 ) -> tuple[Result, Result, Comparison]:
     """With no date in common, the picked one is compared with the other's busiest such weekday."""
+    from spi.timetable.dated import date_in
+
     before, after = (DatedResult(each, each.calendar) for each in (old, new))
     date = after.busiest_date() if typed is None else date_in(new.calendar, typed)
     then = before.busiest_date(same_weekdays(1 << date, new.calendar, old.calendar) or EVERY_DAY)

@@ -20,8 +20,10 @@ class Description:
 
     def projection(self) -> Projection:
         if self.known is None:
+            # Folded variants are all alike, and would only multiply the headways.
+            folded = all_folded(self.scenario.whole_runs)
             self.known = compile_scenario(
-                all_folded(self.scenario), period=self.period, mixed_headways=self.mixed_headways
+                folded, period=self.period, mixed_headways=self.mixed_headways
             ).projection
         return self.known
 

@@ -14,7 +14,7 @@ from tests.support import hourly, on_a_line
 
 REFUTERS = {
     "cause": lambda compiled, end: presolve_cause(compiled, end) is not None,
-    "trial": lambda compiled, end: _decide_here(compiled.network, end, 0).status != "unknown",
+    "trial": lambda compiled, end: _decide_here(compiled.network, end, 0, None).status != "unknown",
     "part": lambda compiled, end: solve_here(compiled.network, Limit(end), 0).status != "unknown",
     "cut": lambda compiled, end: solve_presolved(compiled.network, None, Limit(end), 0).bound > 0,
 }

@@ -100,14 +100,14 @@ def test_a_move_widens_the_bounds_of_a_train_with_slack(minutes, expected):
     run = free_run("r", "AB", more="travel_time: [10, 19]").replace(", departure: [0, 59]", "")
     times = clock(*minutes)
     broken = broken_placement(
-        scenario_of([run]).runs["r"], Sample("r", ("r", 0), times), stretch=180
+        scenario_of([run]).runs["r"], Sample("r", ("r", 0), times), stretch=180, advance=180
     )
     assert [each.message for each in broken] == [f"r: {e}" for e in expected]
 
 
 def test_a_widened_slot_is_given_with_its_station_and_holds_to_the_second():
     run = scenario_of([free_run("r", "AB").replace("20]}", "20], arrival: [10, 20]}")]).runs["r"]
-    [late] = broken_placement(run, Sample("r", ("r", 1), clock(70, 84)), stretch=180)
+    [late] = broken_placement(run, Sample("r", ("r", 1), clock(70, 84)), stretch=180, advance=180)
     assert late.message == ("r: the arrival at B is 07:24, outside 07:07 to 07:23")
     free = scenario_of([free_run("r", "AB").replace(", departure: [0, 59]", "")]).runs["r"]
     assert not list(

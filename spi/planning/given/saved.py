@@ -159,7 +159,7 @@ def projection_of(scenario: Scenario, result: Result) -> Projection:
 
     model = result.model
     return compile_scenario(
-        all_folded(scenario) if is_worth_mending(scenario) else scenario,
+        all_folded(scenario.whole_runs) if is_worth_mending(scenario) else scenario,
         period=model.period if model else scenario.period // 60,
         mixed_headways=model.mixed_headways if model else "exact",
     ).projection
