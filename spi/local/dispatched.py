@@ -28,7 +28,7 @@ def dispatched(network: Network, settings: Settings) -> Outcome | None:
     times = _searched(tight, settings.seed)
     if times is None and (orders := _searched(_without_wishes(tight), settings.seed)) is not None:
         fixed = tightened(with_decisions_fixed(tight, orders))
-        times = fixed and base_times(fixed)
+        times = None if fixed is None else base_times(fixed)
     if times is None or (verdict := evaluate(network, times)).violations:
         return None
     return Outcome("feasible", times, verdict.cost)

@@ -4,6 +4,7 @@ Each event has a *base* time, at which it lies while nothing is in its way. If b
 saves anything, then the orders alone decide the cost: each event is as early as they allow.
 """
 
+from collections.abc import Sized
 from typing import NamedTuple
 
 import numpy as np
@@ -79,7 +80,7 @@ def base_times(network: Network) -> Ints | None:
 def is_dispatchable(network: Network) -> bool:
     """Whether the dispatching search knows all of its rules."""
     extras = network.full_extras
-    others = extras.omission, extras.pairings, extras.occupations, extras.symmetries
+    others: list[Sized] = [extras.omission, extras.pairings, extras.occupations, extras.symmetries]
     if network.cyclic or any(map(len, others)):
         return False
     return base_times(network) is not None
