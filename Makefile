@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: s-train test test-oldest lint lint-js format-js install
+.PHONY: s-train test test-all test-oldest lint lint-js format-js install
 
 s-train: .venv/.installed
 	$(BIN)/spi compile scenarios/s-train.yaml
 
+# Three workers fill two cores, since many tests wait for a browser or a command.
 test: .venv/.installed-tests
-	$(BIN)/pytest -q -n 2 --ignore=tests/test_dependencies.py
+	$(BIN)/pytest -q -n 3 --quick --ignore=tests/test_dependencies.py
+
+test-all: .venv/.installed-tests
+	$(BIN)/pytest -q -n 3 --ignore=tests/test_dependencies.py
 
 # Every dependency at the minimum that pyproject.toml declares.
 test-oldest: .venv-oldest/.installed

@@ -3,6 +3,7 @@
 import gc
 import os
 import signal
+from collections import defaultdict
 from pkgutil import resolve_name
 
 import pytest
@@ -26,6 +27,7 @@ ALLOWANCES = (
     "spi.planning.stages.starting._FULL_SECONDS",
     "spi.planning.stages.units._SECONDS",
 )
+MANY_SEEDS = 12
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -34,6 +36,31 @@ def patience():
         for name in ALLOWANCES:
             patch.setattr(name, 20 * resolve_name(name))
         yield
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="half the seeds, and no `slow` test")
+
+
+def pytest_collection_modifyitems(config, items):
+    """`--quick` keeps CI within its ten minutes."""
+    if not config.getoption("quick"):
+        return
+    seeds = defaultdict(set)
+    for item in items:
+        seeds[item.path, item.originalname].add(drawn_seed(item))
+
+    def is_spared(item):
+        own = seeds[item.path, item.originalname]
+        is_late = len(own) >= MANY_SEEDS and drawn_seed(item) >= sorted(own)[len(own) // 2]
+        return is_late or item.get_closest_marker("slow")
+
+    config.hook.pytest_deselected(items=[item for item in items if is_spared(item)])
+    items[:] = [item for item in items if not is_spared(item)]
+
+
+def drawn_seed(item):
+    return item.callspec.params.get("seed") if hasattr(item, "callspec") else None
 
 
 def pytest_collection_finish():

@@ -95,6 +95,7 @@ def no_trials(monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_an_overfull_trunk_is_named_without_a_solver(no_trials):
     text = (SCENARIOS / "s-train.yaml").read_text("utf-8").replace("headway: 2", "headway: 2.5")
     result = spi.compile(parse_scenario(text))

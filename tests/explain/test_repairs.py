@@ -174,6 +174,7 @@ def test_freed_trains_do_not_overfill_a_section(freedom):
     assert not list(cheap_causes(parse_scenario(day(runs, more=freed))))
 
 
+@pytest.mark.slow
 def test_a_section_that_many_runs_overfill_is_explained_minimally_and_repaired():
     lone = "{id: r%d, first_recurrence: '6:00', stops: [{at: A, departure: [0, 20]}, %s]}"
     scenario = on_a_line([lone % (number, "{at: B, trip: 5}") for number in range(8)])

@@ -33,9 +33,9 @@ def test_a_model_that_is_not_compiled_in_time_gives_unknown_and_a_report(monkeyp
     scenario, options = spi.load(TUTORIAL), Options(60, overhead=99, solver=Settings(time_limit=9))
     assert plan(scenario, options).result.trains  # a small one is planned however late it is
     monkeypatch.setattr(model, "FEW_ACTIVITIES", 0)
-    result, projection, *_ = plan(scenario, options)
+    result, description, *_ = plan(scenario, options)
     assert (result.status, "too short" in result.message) == ("unknown", True)
-    publish(scenario, result, projection, tmp_path, inputs=())
+    publish(scenario, result, description.projection(), tmp_path, inputs=())
     assert spi.load_timetable(tmp_path / "timetable.json").status == "unknown"
 
 
@@ -86,8 +86,8 @@ def with_passengers():
 def test_a_demand_that_takes_all_the_time_is_routed_once(routings, monkeypatch, tmp_path):
     monkeypatch.setattr(durations, "checking", lambda _: 600.0)
     scenario = with_passengers()
-    result, projection, *_ = plan(scenario, Options(60, solver=Settings(time_limit=1000)))
-    publish(scenario, result, projection, tmp_path, inputs=())
+    result, description, *_ = plan(scenario, Options(60, solver=Settings(time_limit=1000)))
+    publish(scenario, result, description.projection(), tmp_path, inputs=())
     assert "before the later stages" in result.message
     assert (result.passengers.total, routings) == (90, [True])
 

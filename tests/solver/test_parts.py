@@ -137,6 +137,7 @@ def test_blocks_are_refuted_only_where_they_have_no_solution(solved):
     assert refuted
 
 
+@pytest.mark.slow
 def test_a_proof_goes_on_with_its_tree_and_takes_a_better_start():
     scenario = load_scenario(SCENARIOS / "s-train.yaml")
     network = presolve(compile_scenario(scenario, period=20).network).network

@@ -46,6 +46,7 @@ def test_parts_of_the_portfolio_give_valid_times_and_true_bounds(features):
     assert solvable
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_timetable_under_a_work_limit():
     network = compile_scenario(load_scenario(SCENARIOS / "regional.yaml"), period=60).network
     first, again, other = (

@@ -42,6 +42,7 @@ def test_a_unit_may_wait_in_a_depot_beyond_the_most_time():
     assert spi.compile(on_a_line([out, back], turns)).vehicles.total == 1
 
 
+@pytest.mark.slow
 def test_the_s_train_needs_the_published_units():
     result = spi.compile(spi.load(SCENARIOS / "s-train.yaml"), work_limit=3, workers=1)
     published = {

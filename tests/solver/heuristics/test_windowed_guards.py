@@ -58,6 +58,7 @@ def test_kernels_find_a_violation_exactly_where_there_is_one_and_count_the_cost(
     assert verdicts == {True, False}
 
 
+@pytest.mark.slow
 def test_reaches_the_optimum_of_nearly_every_guarded_network():
     solvable = reached = 0
     for seed in range(40):
