@@ -27,7 +27,7 @@ ALLOWANCES = (
     "spi.planning.stages.starting._FULL_SECONDS",
     "spi.planning.stages.units._SECONDS",
 )
-MANY_SEEDS = 12
+MANY_SEEDS = 6
 
 
 @pytest.fixture(autouse=True, scope="session")

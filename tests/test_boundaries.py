@@ -47,6 +47,7 @@ def day(seed, features):
 
 
 @each_mix
+@pytest.mark.slow
 def test_a_rule_that_is_tightened_round_a_timetable_holds_to_the_step(features):
     kinds = Counter()
     for seed in SEEDS:

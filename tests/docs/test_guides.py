@@ -48,6 +48,7 @@ def test_the_branch_crosses_at_its_loop():
     assert times(result, "down@06:30") == "06:32 06:42 06:43 06:49 06:50 06:55"
 
 
+@pytest.mark.slow
 def test_the_other_cases_of_the_branch():
     slow = planned(example(BRANCH, "slow-signals.yaml"))
     assert (slow.objective, times(slow, "down@06:30")[-5:]) == (29, "06:56")

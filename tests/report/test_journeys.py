@@ -147,6 +147,7 @@ def test_loads_transfers_and_those_with_no_journey_on_paper(visit, works):
     assert widths and max(widths) == 16
 
 
+@pytest.mark.slow
 def test_a_long_wait_for_the_journeys_shows_its_progress(visit, works):
     page = visit(works)
     # Each look at the clock takes 0.4 s.

@@ -52,6 +52,7 @@ def mutated(text, chance):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_a_damaged_scenario_is_read_soundly_or_refused_with_a_place(seed):
     chance = random.Random(seed)
     read = refused = 0

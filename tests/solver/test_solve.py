@@ -26,6 +26,7 @@ def test_scip_finds_what_brute_force_finds(make):
 
 
 @pytest.mark.parametrize("features", [(), ("optional",), ("platforms",), FEATURES], ids="+".join)
+@pytest.mark.slow
 def test_parts_of_the_portfolio_give_valid_times_and_true_bounds(features):
     solvable = 0
     for seed in range(12):

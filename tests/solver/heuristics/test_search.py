@@ -47,6 +47,7 @@ def test_inserting_a_tree_finds_its_best_times_against_the_others():
 
 
 @pytest.mark.parametrize("make", [cyclic_network, windowed_network])
+@pytest.mark.slow
 def test_reaches_the_optimum_or_admits_violations(make):
     for seed in range(25):
         network = make(seed)
