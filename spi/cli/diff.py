@@ -13,6 +13,7 @@ from spi.cli import common, passengers
 from spi.cli.common import figure, say
 from spi.errors import InputError, Problem
 from spi.scenario.dates.across import same_weekdays
+from spi.scenario.dates.typed import date_in
 from spi.scenario.dates.variants import date_label
 from spi.scenario.dates.words import date_name, in_words
 from spi.scenario.model import EVERY_DAY, Calendar, Days, Scenario
@@ -75,8 +76,6 @@ def _compare_dates(
     old: Result, new: Result, typed: str | None
 ) -> tuple[Result, Result, Comparison]:
     """Says how the two differ on each date, and returns the picked one."""
-    from spi.timetable.dated import date_in
-
     both = DatedPair(old, new)
     calendar = both.calendar
     if not both.shared:
@@ -102,8 +101,6 @@ def _compare_periods(
     old: Result, new: Result, typed: str | None
 ) -> tuple[Result, Result, Comparison]:
     """With no date in common, the picked one is compared with the other's busiest such weekday."""
-    from spi.timetable.dated import date_in
-
     before, after = (DatedResult(each, each.calendar) for each in (old, new))
     date = after.busiest_date() if typed is None else date_in(new.calendar, typed)
     then = before.busiest_date(same_weekdays(1 << date, new.calendar, old.calendar) or EVERY_DAY)
@@ -214,7 +211,6 @@ def _departures(by_run: Mapping[str, list[int]]) -> list[str]:
 
 
 def _totals(result: Result, has_cancellations: bool) -> dict[str, float | None]:
-
     travel = sum(times[-1] - times[0] for times in map(event_times, result.trains) if times)
     return {
         "Objective": result.objective,

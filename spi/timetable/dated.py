@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import TypeVar
 
 from spi.errors import InputError, Problem
-from spi.scenario.dates.typed import DateError, parse_one_day
+from spi.scenario.dates.typed import date_in
 from spi.scenario.feed_trips import with_trips_of
-from spi.scenario.model import DAY, EVERY_DAY, ONE_DAY, Calendar, Closure, Days, Link, Scenario
+from spi.scenario.model import DAY, EVERY_DAY, ONE_DAY, Closure, Days, Link, Scenario
 from spi.timetable.day import Day
 from spi.timetable.linking.links import links_in_force
 from spi.timetable.linking.windows import windows_of
@@ -34,13 +34,6 @@ def picked_date(scenario: Scenario, typed: str | None) -> int:
         mend = "Leave `--date` out, or give the scenario a `calendar`."
         raise InputError(Problem("this scenario is one day", scenario.file, mend=mend))
     return date_in(scenario.calendar, typed)
-
-
-def date_in(calendar: Calendar, typed: str) -> int:
-    try:
-        return parse_one_day(typed, calendar)
-    except DateError as error:
-        raise InputError(Problem(f"--date: {error.message}", mend=error.mend)) from None
 
 
 def on_date(scenario: Scenario, result: Result, date: int) -> tuple[Scenario, Result]:

@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from datetime import date
 
+from spi.errors import InputError, Problem
 from spi.scenario.dates.compact import stretches
 from spi.scenario.dates.words import MONTHS, WEEKDAYS, date_name, long_date
 from spi.scenario.model import WEEK, Calendar, Days
@@ -182,3 +183,11 @@ def _only_year(text: str, month: int, day: int, calendar: Calendar | None) -> in
             message = f"'{text}' needs its year, as the calendar does not have it"
             raise DateError(message, f"The calendar lasts {extent}.")
     raise DateError(f"'{text}' needs its year")
+
+
+def date_in(calendar: Calendar, typed: str) -> int:
+    """The value of `--date`."""
+    try:
+        return parse_one_day(typed, calendar)
+    except DateError as error:
+        raise InputError(Problem(f"--date: {error.message}", mend=error.mend)) from None
