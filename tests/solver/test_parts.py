@@ -1,5 +1,7 @@
 """Proofs by parts, mending and the floating form, against brute force and the whole model."""
 
+from itertools import combinations
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -7,14 +9,16 @@ import pytest
 from spi.compiler.compile import compile_scenario
 from spi.pesp.blocks import Blocks
 from spi.pesp.evaluate import evaluate
+from spi.pesp.extras import Condition
 from spi.pesp.graphs import components
 from spi.pesp.network import Activity, Disjunct, NetworkBuilder
 from spi.pesp.presolve import presolve
-from spi.pesp.restrict import induced
+from spi.pesp.restrict import induced, without_costs
 from spi.pesp.wishes import wished_times
 from spi.scenario.read.document import load_scenario
 from spi.solver.mip.floating import floating_form
 from spi.solver.mip.growth import Growth
+from spi.solver.mip.lazy import LazyProof
 from spi.solver.mip.limits import Limit
 from spi.solver.mip.model import solve_mip
 from spi.solver.mip.neighbourhoods import Improver, mend
@@ -112,6 +116,36 @@ def test_parts_add_up_to_the_optimum_of_the_whole(solved):
         if optimum < np.inf:
             evaluation = evaluate(network, times)
             assert (evaluation.violations, evaluation.cost) == (0, pytest.approx(optimum))
+
+
+def crowded_stations(seed):
+    """Five trains wish to call at two stations at about one time. Each has one to three tracks."""
+    rng = np.random.default_rng(seed)
+    builder = NetworkBuilder(0)
+    zero = builder.add_event(0, 0)
+    calls = [[builder.add_event(0, 30) for _ in range(5)] for _ in range(2)]
+    for first, second in zip(*calls, strict=True):
+        builder.add_plain(Activity(zero, first, int(rng.integers(4)), 30, int(rng.integers(1, 4))))
+        builder.add_plain(Activity(first, second, int(rng.integers(1, 5)), 9, 1))
+    for station in calls:
+        options, stay = range(rng.integers(1, 4)), int(rng.integers(1, 4))
+        tracks = {call: builder.add_choice(options, call) for call in station}
+        for one, other in combinations(station, 2):
+            apart = [Disjunct(-40, -stay), Disjunct(stay, 40)]
+            guard = builder.add_guard([Condition(tracks[one], tracks[other], 0, 0)])
+            builder.add_disjunction([Activity(one, other, 0, 0)], apart, guard)
+    return builder.build()
+
+
+def test_leaving_tracks_for_later_proves_the_same_optimum(solved):
+    crowded = map(crowded_stations, range(8))
+    for network, optimum in [*solved, *((n, solve_mip(n, None, Limit()).bound) for n in crowded)]:
+        if optimum < np.inf:
+            start = solve_mip(without_costs(network), None, Limit()).times
+            times, bound = LazyProof(network, fewest=1).advance(start, Limit(), 0)
+            evaluation = evaluate(network, times)
+            assert (evaluation.violations, evaluation.cost) == (0, pytest.approx(optimum))
+            assert bound == evaluation.cost
 
 
 def test_mending_ends_in_valid_times_unless_there_are_none(solved):

@@ -12,9 +12,9 @@ from spi.pesp.blocks import Blocks, Cut, Troubles
 from spi.pesp.costs import cost_floor, grain_of
 from spi.pesp.evaluate import cheapest, evaluate, events_in_conflict
 from spi.pesp.network import Ints, Mask, Network
+from spi.solver.mip.lazy import LazyProof
 from spi.solver.mip.limits import Found, Limit, OnFound
 from spi.solver.mip.model import solve_mip
-from spi.solver.mip.proof import Proof
 
 _BATCH = 2000  # events of lone blocks in one model
 _MOST_ACTIVITIES = 100_000  # in a part; SCIP would take minutes to get past its presolve
@@ -48,7 +48,7 @@ class Growth:
         self._is_open = self._in_parts_of(blocks.share_out(is_own) > 0)
         self._has_lone_blocks = from_conflicts
         self.has_met_hard_part = False  # in the last advance, rather than just the end of its time
-        self._proofs: dict[bytes, Proof] = {}  # unfinished ones, by their blocks
+        self._proofs: dict[bytes, LazyProof] = {}  # unfinished ones, by their blocks
         self._best: Ints | None = None
         self._tell: OnFound = lambda _: None
 
@@ -164,7 +164,7 @@ class Growth:
         known = [each[cut.events] for each in (self._best, self.times) if each is not None]
         start = cheapest(cut.network, *known)
         is_whole = (own == np.isin(self._component, self._component[own])).all()
-        proof = self._proofs.pop(own.tobytes(), None) or Proof(cut.network)
+        proof = self._proofs.pop(own.tobytes(), None) or LazyProof(cut.network)
         times, bound = proof.advance(start, limit, seed, try_in_best if is_whole else None)
         if bound == np.inf:
             self.hopeless = cut.events

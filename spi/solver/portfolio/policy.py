@@ -69,7 +69,7 @@ class Policy:
 
     def has_stalled(self, now: float) -> bool:
         method = self._settings.method
-        if not self._rounds.ended_without_gain(now, self._board.cost):
+        if not self._rounds.ended_without_gain(now, self._board.cost, self._board.bound):
             return False
         if method == "auto":
             return self._is_for_search or self._proof_amount > _FAIR_TRY

@@ -5,6 +5,7 @@ from math import inf
 DEFAULT_LIMIT = 60.0
 _DEFAULT_ENDS = (4.0, 12.0, 28.0, DEFAULT_LIMIT)  # each round is twice as long as the one before
 _LEAST_GAIN = 0.001  # of the cost; a round that gains less is the last
+_NARROW = 0.1  # of the cost; a round that halves the gap to less promises a proof
 
 
 class Rounds:
@@ -17,17 +18,18 @@ class Rounds:
             self._ends = [first_end, *(end for end in between if end > 2 * first_end), last]
         self.limit = self._ends[-1]
         self.start = 0.0
-        self._cost_at_start = inf
+        self._cost_at_start = self._gap_at_start = inf
 
     @property
     def end(self) -> float:
         return self._ends[0]
 
-    def ended_without_gain(self, now: float, cost: float) -> bool:
+    def ended_without_gain(self, now: float, cost: float, bound: float) -> bool:
         """Also begins the next round when one has ended."""
         if now < self.end or len(self._ends) == 1:
             return False
         self.start = self._ends.pop(0)
-        gain = self._cost_at_start - cost
-        self._cost_at_start = cost
-        return cost < inf and gain <= _LEAST_GAIN * abs(cost)
+        gain, gap = self._cost_at_start - cost, cost - bound
+        is_closing = gap < min(self._gap_at_start / 2, _NARROW * abs(cost))
+        self._cost_at_start, self._gap_at_start = cost, gap
+        return cost < inf and gain <= _LEAST_GAIN * abs(cost) and not is_closing
