@@ -57,7 +57,7 @@ class LazyProof:
             is_solved = times is not None and bound >= valid_cost(relaxation, times)
             if self._bound >= self._to_beat(start) or limit.is_over or not is_solved:
                 return self._with_bound(Found(start))
-            # What is left may fit once the small ones bind, and it is the large ones that slow SCIP.
+            # The large ones slow SCIP most, and may fit once the small ones bind.
             back = unfit[: (len(unfit) + 1) // 2] or self._waiting
             self._waiting = [each for each in self._waiting if each not in back]
             self._relaxed = None
