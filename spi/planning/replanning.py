@@ -1,0 +1,58 @@
+"""Plans a file again and again, each time with work in proportion to what has changed."""
+
+import os
+from dataclasses import replace
+
+from spi.planning.job import OnProgress
+from spi.planning.options import Options
+from spi.planning.plan import Plan, plan
+from spi.scenario.model import Scenario
+from spi.scenario.read.document import Texts, load_scenario
+from spi.scenario.read.memory import Memory
+from spi.timetable.model import Result
+
+_MOST_TRAINS = 200_000  # in all the plans that are kept for an undo
+
+
+class Replanner:
+    """Serves one thread at a time. Each plan starts from the last good one."""
+
+    def __init__(self) -> None:
+        self.memory = Memory()
+        self._plans: list[
+            tuple[object, Plan]
+        ] = []  # the good ones, by what was asked; oldest first
+
+    @property
+    def last_good(self) -> Result | None:
+        return self._plans[-1][1].result if self._plans else None
+
+    def read(self, path: str | os.PathLike[str], *, texts: Texts | None = None) -> Scenario:
+        return load_scenario(path, texts=texts, memory=self.memory)
+
+    def plan(
+        self, scenario: Scenario, options: Options, on_progress: OnProgress | None = None
+    ) -> Plan:
+        """Files that return to an earlier text get their plan back. The last may be improved."""
+        asked = _asked(scenario, options)
+        planned = next((own for key, own in self._plans[:-1] if key == asked), None)
+        if planned is None:
+            options = replace(options, start=self.last_good or options.start)
+            planned = plan(scenario, options, on_progress)
+        elif options.on_checked:
+            options.on_checked(planned.result.objective or 0.0)
+        if planned.result.status in ("optimal", "feasible"):
+            self._keep(asked, planned)
+        return planned
+
+    def _keep(self, asked: object, planned: Plan) -> None:
+        others = [each for each in self._plans if each[0] != asked]
+        room = max(_MOST_TRAINS // max(len(planned.result.trains), 1), 2)
+        self._plans = [*others, (asked, planned._replace(is_interrupted=False))][-room:]
+
+
+def _asked(scenario: Scenario, options: Options) -> object:
+    """All that a plan answers to, but for where it starts and how soon it is wanted."""
+    solver = replace(options.solver, enough=None)
+    terms = replace(options, start=None, overhead=0.0, on_checked=None, solver=solver)
+    return scenario.texts or scenario, terms
