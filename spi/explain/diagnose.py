@@ -18,7 +18,7 @@ from spi.local.home import Timetable
 from spi.scenario.model import Run, Scenario
 from spi.scenario.times import format_duration
 from spi.timetable.check.violation import Violation
-from spi.timetable.explanation import Explanation, Finding
+from spi.timetable.explanation import Explanation, Finding, Scene
 from spi.timetable.model import TrainKey
 
 # A full section is a pigeonhole argument, which SCIP proves only for a handful of runs.
@@ -64,6 +64,7 @@ def diagnose(
             found = _shrunk(Subject(scenario) if found.is_general else subject, found, trains, own)
         repair = find_repair(subject, found.runs, trials, hint)
     reason, explanation = with_dates(scenario, found), Explanation(found.findings, found.minimal)
+    explanation = replace(explanation, scene=Scene(found.runs, found.days))
     if repair:
         explanation = replace(
             explanation,

@@ -10,13 +10,16 @@ from spi.analysis.exceptions import cancellations, moved_trains
 from spi.analysis.units import circulation
 from spi.compiler.projection import Projection
 from spi.report.capacity import capacity_data, pair_headways, places_without_passing
-from spi.report.colours import LineColour
+from spi.report.clash.marks import clash_data, clashes_of
+from spi.report.clash.sketch import Sketch
+from spi.report.colours import LineColour, line_colours
 from spi.report.dates.data import calendar_data
 from spi.report.numbering import Data, Numbers
 from spi.report.passengers import passenger_data, perception
 from spi.report.places import stated_at
 from spi.scenario.dates.words import date_name
-from spi.scenario.model import EVERY_DAY, Days, Run, Scenario, Station
+from spi.scenario.identity import made_id, train_ids
+from spi.scenario.model import EVERY_DAY, Closure, Days, Run, Scenario, Section, Station
 from spi.scenario.pattern import base_runs
 from spi.scenario.positions import positions
 from spi.scenario.windows import event_index, steps
@@ -37,53 +40,81 @@ def page_data(
     simulation: Simulation | None,
     date: int | None,
 ) -> Data:
-    scenario = day.scenario
-    numbers, has_calendar = (
-        Numbers(scenario, colours),
-        scenario.calendar.is_stated and bool(day.patterns),
-    )
-    named = {run.line for run in scenario.runs.values()}
-    data = {
-        "name": scenario.name,
-        "resolution": scenario.resolution,
-        "period": scenario.period,
-        "stations": _stations(scenario),
-        "sections": [
-            {"ends": [numbers.station[at] for at in each.between]}
-            | {"headway": each.headway, "clearance": each.clearance}
-            | _stated(single=each.tracks == 1, id=each.id, length=each.length)
-            | _stated(block=each.block, headways=pair_headways(each.headways))
-            for each in scenario.sections
-        ],
-        "closures": [
-            {
-                "section": each.section,
-                "start": each.start,
-                "end": each.end,
-                "single": each.single_track,
-                "where": stated_at(scenario, *each.origin.place()),
-            }
-            | numbers.dated(each.days)
-            for each in scenario.closures
-        ],
-        "lines": [
-            {"name": name, "fill": colour.fill, "text": colour.text, "isNamed": name in named}
-            for name, colour in colours.items()
-        ],
-        "runs": _runs(day, numbers),
+    scenario, numbers = day.scenario, Numbers(day.scenario, colours)
+    has_calendar = scenario.calendar.is_stated and bool(day.patterns)
+    data = _drawn(day, colours, numbers) | _planning(result, projection, numbers)
+    data |= capacity_data(scenario, result, numbers) | {
         "links": _links(day, numbers),
-        "turns": _turns(day, numbers),
         "units": [] if has_calendar else _units(day, numbers),
         "symmetries": [
             ([numbers.run[key] for key in each.runs], each.minute, each.tolerance)
             for each in scenario.symmetries
         ],
-        "asked": _asked(scenario, numbers),
         "changes": [_change(scenario, each, numbers) for each in changes(day)],
         "cancellations": _reasons_for_cancelling(day, result, numbers),
-        "perception": perception(scenario.demand),
         "passengers": passenger_data(day, numbers),
         "simulation": simulation and simulation._asdict(),
+    }
+    return data | {"calendar": calendar_data(day, numbers, date) if has_calendar else None}
+
+
+def sketch_data(
+    sketch: Sketch,
+    result: Result,
+    projection: Projection,
+    colours: Mapping[str, LineColour],
+    date: int | None,
+) -> Data:
+    """Of a day with no timetable. It opens on the date of its first clash."""
+    day, numbers = sketch.day, Numbers(sketch.day.scenario, colours)
+    clashes = clashes_of(sketch, result.explanation)
+    if clashes and date is None:
+        calendar, scene = day.scenario.calendar, result.explanation.scene
+        date = calendar.earliest(clashes[0].days & (scene.days if scene else 0) or clashes[0].days)
+    data = _drawn(day, colours, numbers) | _planning(result, projection, numbers)
+    data |= {"isSketch": True, "clashes": clash_data(day.scenario, clashes, numbers)}
+    return _with_dates(data, day, numbers, date)
+
+
+def diagram_data(day: Day, date: int | None = None) -> Data:
+    """Only what `diagramOf` reads, in the script that `diagram_script` gives."""
+    colours = line_colours(day.scenario)
+    numbers = Numbers(day.scenario, colours)
+    return _with_dates(_drawn(day, colours, numbers), day, numbers, date)
+
+
+def _with_dates(data: Data, day: Day, numbers: Numbers, date: int | None) -> Data:
+    is_dated = day.scenario.calendar.is_stated and day.patterns
+    dates = calendar_data(day, numbers, date, with_units=False) if is_dated else None
+    return data | {"calendar": dates}
+
+
+def _drawn(day: Day, colours: Mapping[str, LineColour], numbers: Numbers) -> Data:
+    """The track and the trains, which need not keep the rules; what follows from them is empty."""
+    scenario = day.scenario
+    named = {run.line for run in scenario.runs.values()}
+    empty = "links", "units", "symmetries", "changes", "cancellations", "upgrades", "clashes"
+    return dict.fromkeys(empty, ()) | {
+        "name": scenario.name,
+        "resolution": scenario.resolution,
+        "period": scenario.period,
+        "stations": _stations(scenario),
+        "sections": [_section(each, numbers) for each in scenario.sections],
+        "closures": [_closure(scenario, each, numbers) for each in scenario.closures],
+        "lines": [
+            {"name": name, "fill": colour.fill, "text": colour.text, "isNamed": name in named}
+            for name, colour in colours.items()
+        ],
+        "runs": _runs(day, numbers),
+        "turns": _turns(day, numbers),
+        "asked": _asked(scenario, numbers),
+        "perception": perception(scenario.demand),
+        "passengers": None,
+    }
+
+
+def _planning(result: Result, projection: Projection, numbers: Numbers) -> Data:
+    return {
         "projectedPeriod": projection.size.period,
         "classes": [
             (numbers.run[each.run], each.recurrences, each.departure) for each in projection.classes
@@ -91,8 +122,25 @@ def page_data(
         "decisions": projection.decisions,
         "progress": result.progress,
     }
-    data |= capacity_data(scenario, result, numbers)
-    return data | {"calendar": calendar_data(day, numbers, date) if has_calendar else None}
+
+
+def _section(section: Section, numbers: Numbers) -> Data:
+    return (
+        {"ends": [numbers.station[at] for at in section.between]}
+        | {"headway": section.headway, "clearance": section.clearance}
+        | _stated(single=section.tracks == 1, id=section.id, length=section.length)
+        | _stated(block=section.block, headways=pair_headways(section.headways))
+    )
+
+
+def _closure(scenario: Scenario, closure: Closure, numbers: Numbers) -> Data:
+    return {
+        "section": closure.section,
+        "start": closure.start,
+        "end": closure.end,
+        "single": closure.single_track,
+        "where": stated_at(scenario, *closure.origin.place()),
+    } | numbers.dated(closure.days)
 
 
 def _stated(**values: object) -> Data:
@@ -136,13 +184,20 @@ def _runs(day: Day, numbers: Numbers) -> list[Data]:
     for (key, recurrence), offsets in moved_trains(day).items():
         moved[key][recurrence] = offsets
     cancelled = grouped(cancellations(day), lambda train: train[0])
+    ids = train_ids(day.scenario)
     return [
         _run(day, run, numbers)
+        | _stated(ids=_unusual_ids(run, ids[key]))
         | _identity(day.scenario, run, numbers)
         | {"extra": key not in base}
         | _stated(moved=moved.get(key), cancelled=[k for _, k in cancelled[key]])
         for key, run in runs.items()
     ]
+
+
+def _unusual_ids(run: Run, ids: Sequence[str]) -> dict[int, str]:
+    """The page makes the others itself."""
+    return {k: own for k, own in enumerate(ids) if own and own != made_id(run.id, run.nominal(k))}
 
 
 def _identity(scenario: Scenario, run: Run, numbers: Numbers) -> Data:

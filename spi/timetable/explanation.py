@@ -1,9 +1,15 @@
 """Why a scenario has no timetable, and what would give it one."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from spi.scenario.model import Range
+from spi.scenario.model import Days, Range
+from spi.timetable.frozen import FrozenDict
+
+if TYPE_CHECKING:
+    from spi.timetable.model import Patterns, Train, TrainKey
+
+    Times = tuple[tuple[Train, ...], Patterns]
 
 REPAIRED = "repaired.yaml"
 
@@ -25,6 +31,16 @@ class RepairedFile(NamedTuple):
     text: str  # with the line ends of the planner's file
 
 
+class Scene(NamedTuple):
+    """What the report needs to draw a conflict. Any part may be empty."""
+
+    runs: tuple[str, ...] = ()  # these alone have no timetable
+    days: Days = 0  # on these dates
+    trains: "frozenset[TrainKey]" = frozenset()  # so few of their trains are enough
+    earlier: "Times" = (), FrozenDict()  # the last plan, in this scenario's terms
+    attempt: "Times" = (), FrozenDict()  # the repair's timetable, or the least broken one
+
+
 @dataclass(frozen=True)
 class Explanation:
     """What a result says of conflicts, repairs and cancellations. Any part may be empty."""
@@ -40,3 +56,4 @@ class Explanation:
     diff: str = ""  # the repair as a unified diff of the planner's files
     # `repaired.yaml`, then a copy of each file that it includes. Not part of `timetable.json`.
     repaired: tuple[RepairedFile, ...] = field(default=(), compare=False, repr=False)
+    scene: Scene | None = field(default=None, compare=False, repr=False)  # nor is this

@@ -21,6 +21,7 @@ from spi.planning.upgrades.cures import Cure, find_cure
 from spi.timetable.check.verdict import first_violations
 from spi.timetable.check.violation import Violation
 from spi.timetable.day import Day
+from spi.timetable.explanation import Explanation, Scene
 from spi.timetable.model import Result
 
 _MOST_VIOLATIONS = 20_000  # an attempt with more is too raw for their number to say anything
@@ -100,7 +101,7 @@ def why_none(job: Job, context: Context = NO_CONTEXT) -> Refusal:
     if job.forces_headways:
         remarks.append("--mixed-headways always may have ruled it out.")
     result = job.gate.failure([*remarks, *job.remarks])
-    return Refusal(replace(result, explanation=leftovers(violations)))
+    return Refusal(replace(result, explanation=with_scene(job, leftovers(violations))))
 
 
 def refute_in_part(job: Job, seconds: float) -> None:
@@ -137,7 +138,19 @@ def explained(
     if not is_general:
         remarks.append("Try a larger --tolerance, or --start.")
     result = job.gate.failure(remarks, is_refuted=is_general)
-    return Refusal(replace(result, explanation=replace(explanation, cures=cure.findings)), repair)
+    explanation = with_scene(job, replace(explanation, cures=cure.findings), repair)
+    return Refusal(replace(result, explanation=explanation), repair)
+
+
+def with_scene(job: Job, explanation: Explanation, repair: Repair | None = None) -> Explanation:
+    """With the times at which the report can draw the trains."""
+    scene = (explanation.scene or Scene())._replace(
+        trains=frozenset(job.failure.trains),
+        earlier=(tuple(job.earlier.real.values()), job.earlier.patterns),
+    )
+    if attempt := repair or job.failure.attempt:
+        scene = scene._replace(attempt=(tuple(attempt.trains), attempt.patterns))
+    return replace(explanation, scene=scene)
 
 
 def _cure(job: Job, suspects: Sequence[str], trials: Trials) -> Cure:

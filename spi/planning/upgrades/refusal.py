@@ -29,7 +29,8 @@ def why_no_choice(choice: Choice, job: Job) -> Refusal:
     if fitting.bound <= (inf if choice.most is None else choice.most):
         remark = "No timetable was found within the budget before the search ended; one may exist."
         result = job.gate.failure([remark])
-        return Refusal(replace(result, explanation=leftovers(reasons.broken(job))))
+        explanation = reasons.with_scene(job, leftovers(reasons.broken(job)))
+        return Refusal(replace(result, explanation=explanation))
     cure = None
     if best := fitting.best:
         cost = fitting.cost(best)

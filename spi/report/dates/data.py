@@ -11,13 +11,16 @@ from spi.scenario.dates.words import spoken_names
 from spi.timetable.day import Day
 
 
-def calendar_data(day: Day, numbers: Numbers, opens: int | None) -> Data:
+def calendar_data(
+    day: Day, numbers: Numbers, opens: int | None, *, with_units: bool = True
+) -> Data:
     """Call it last: it lists every set of dates that `numbers` has been asked for."""
     scenario, calendar = day.scenario, day.scenario.calendar
     kinds = labelled_kinds(day)
     place = {date: n for n, kind in enumerate(kinds) for date in calendar.indices(kind.days)}
     trains = Counter(day.runs[train.run].days for train in day.trains)
     counts = [sum(n for days, n in trains.items() if days & kind.days) for kind in kinds]
+    has_units = with_units and scenario.possible_turnarounds
     data = {
         "first": calendar.first and calendar.first.isoformat(),
         "length": calendar.length,
@@ -37,7 +40,7 @@ def calendar_data(day: Day, numbers: Numbers, opens: int | None) -> Data:
         "names": [
             {"name": name} | numbers.dated(days) for name, days in spoken_names(calendar).items()
         ],
-        "handovers": _handovers(day, numbers) if scenario.possible_turnarounds else None,
+        "handovers": _handovers(day, numbers) if has_units else None,
     }
     return data | {
         "sets": [f"{days:x}" for days in numbers.sets],

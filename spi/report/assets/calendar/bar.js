@@ -26,7 +26,7 @@ function setUpDateBar() {
     step("›", 1, "The next date (n)"),
     html("a", { href: "#calendar", id: "date-facts", "aria-live": "polite" }),
   ]);
-  document.addEventListener("keydown", (event) => {
+  listen(document, "keydown", (event) => {
     const isOurs = event.key in STEP_KEYS && !(event.ctrlKey || event.metaKey || event.altKey);
     if (!isOurs || event.target.matches("input, select:not(#date)") || $("#train").open) return;
     event.preventDefault();

@@ -84,19 +84,21 @@ function dataOn(date) {
     for (const k of shift ? run.running.filter(isThere) : []) include(run, shift, k);
   }
   const turns = turnsAround(date, dayEnd, include);
-  const closures = itemsAround(page.closures, date, dayEnd)
-    .filter(([{ start, end }, shift]) => !shift || reachesIn(start, end, shift))
-    .map(([each, shift]) => {
-      const [start, end] = [each.start + shift * DAY, each.end + shift * DAY];
-      return { ...each, start, end, shift };
-    });
+  const spellsOf = (items) =>
+    itemsAround(items, date, dayEnd)
+      .filter(([{ start, end }, shift]) => !shift || reachesIn(start, end, shift))
+      .map(([each, shift]) => {
+        const [start, end] = [each.start + shift * DAY, each.end + shift * DAY];
+        return { ...each, start, end, shift };
+      });
   return {
     ...page,
     runs: [...page.runs, ...all()],
     ownRuns,
     nightRuns: all(),
     turns,
-    closures,
+    closures: spellsOf(page.closures),
+    clashes: spellsOf(page.clashes).sort((a, b) => Math.abs(a.shift) - Math.abs(b.shift)),
     links: own(page.links),
     units: calendar.handovers ? chainedUnits(ownRuns, own(calendar.handovers)) : [],
     asked: own(page.asked),

@@ -31,10 +31,20 @@ const runNamed = (key) => runs.find((run) => run.key === key);
 const pathOf = (corridor) => (runNamed(corridor.along) ? wayOf(runNamed(corridor.along))
   : corridorPath(...["from", "to", "via"].map((key) => stationNumber.get(corridor[key]))));
 
+function corridorThrough(way, wanted) {
+  const direct = shortestPath(way[0], way.at(-1)) ?? way, detour = way.filter((at) => !direct.includes(at));
+  const via = detour.includes(wanted) ? wanted : detour[detour.length >> 1];
+  return { from: stations[way[0]].id, to: stations[way.at(-1)].id, via: stations[via]?.id };
+}
+
 // One station on the way cannot always say which way a run takes, so the corridor names the run.
-function corridorAlong(run) {
-  const way = wayOf(run), direct = shortestPath(way[0], way.at(-1)) ?? way, detour = way.filter((at) => !direct.includes(at));
-  return { from: stations[way[0]].id, to: stations[way.at(-1)].id, via: stations[detour[detour.length >> 1]]?.id, along: run.key };
+const corridorAlong = (run) => ({ ...corridorThrough(wayOf(run)), along: run.key });
+
+// An edit may have cut the run that the address names; the ends that it names then count.
+function statedCorridor({ from, to, via, along }) {
+  const ofRun = runNamed(along) && corridorAlong(runNamed(along));
+  if (!stationNumber.has(from) || !stationNumber.has(to)) return ofRun;
+  return ofRun?.from === from && ofRun.to === to ? ofRun : { from, to, via };
 }
 
 // The runs' own ways, up to where they turn back; the busiest first, and none inside another.
@@ -49,20 +59,6 @@ function offeredCorridors() {
   }
   offered = kept.map(([run]) => corridorAlong(run));
   return offered;
-}
-
-// The longest way of a run over a closed section, or else that section alone.
-function corridorOver({ section }) {
-  const { ends } = sections[section], [from, to] = ends.map((end) => stations[end].id);
-  const isOver = (run) => run.times.length && !run.road && pairsOn(wayOf(run)).includes(pairKey(...ends));
-  const over = (placedRuns.some(isOver) ? placedRuns : page.runs).filter(isOver);
-  return over.length ? corridorAlong(over.reduce((a, b) => (wayOf(b).length > wayOf(a).length ? b : a))) : { from, to };
-}
-
-// Works that last from before a date's first train into its busiest hour are best seen in that hour.
-function windowAround({ start, end }) {
-  const isAllDay = calendar && start < (firstHour + 1) * 3600 && end > busiestHour * 3600;
-  return { start: Math.max((isAllDay ? busiestHour * 3600 : start) - 2700, 1), span: Math.min(end - start + 5400, 6 * 3600) };
 }
 
 const corridorName = ({ from, to, via }) =>

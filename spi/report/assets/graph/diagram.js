@@ -41,7 +41,8 @@ function trainLabel(train, hasRoom) {
   const offsets = train.run.moved?.[train.recurrence];
   const offset = offsets ? farthestOffset(offsets) : changeOf(train)?.largest;
   const number = hasRoom ? shortened(numberOf(train), 12) : "";
-  return [otherWeekday(train.run), name, number, signed(offset)].filter(Boolean).join(" ");
+  const kind = isEmptyRun(train.run) && "empty";
+  return [otherWeekday(train.run), name, number, kind, signed(offset)].filter(Boolean).join(" ");
 }
 
 function labelOnPath(train, points, { left, right }, claim, hasRoom) {
@@ -58,11 +59,13 @@ function labelOnPath(train, points, { left, right }, claim, hasRoom) {
     if (start < left || start + width > right || !claim(start - 3, y - 9, width + 6, 18)) continue;
     const line = lines[train.run.line];
     const isCancelled = stateOf(train) === "cancelled";
-    const [ground, ink] = isCancelled ? ["var(--panel)", "var(--soft)"] : [line.fill, line.text];
+    const edge = !isCancelled && carriesNobody(train.run) && colourOf(train.run);
+    const filled = isCancelled ? ["var(--panel)", "var(--soft)"] : [line.fill, line.text];
+    const [ground, ink] = edge ? ["var(--paper)", edge] : filled;
     return svg(
       "g",
-      { class: "train-label" },
-      svg("rect", { x: start, y: y - 6.5, width, height: 13, rx: 2, fill: ground }),
+      { class: clashingTrains.has(train) ? "train-label clashing" : "train-label" },
+      svg("rect", { x: start, y: y - 6.5, width, height: 13, rx: 2, fill: ground, stroke: edge }),
       svg(
         "text",
         { class: "on-colour", x, y: y + 3.5, "text-anchor": "middle", style: `fill:${ink}` },
@@ -81,17 +84,25 @@ const pathThrough = (stretches) =>
 function trainPath(train, d, planned, isCrowded) {
   const { run, recurrence } = train;
   const isCancelled = stateOf(train) === "cancelled";
-  const thickness = (isCrowded ? 0.7 : 1.5) * (run.units ? 2.2 : 1) + (run.extra ? 0.6 : 0);
-  const dashes = run.road ? "9 4 1 4" : run.extra && "6 5";
+  const isHollow = !isCancelled && carriesNobody(run);
+  const plain = clashingTrains.has(train) ? 2.2 : isCrowded ? 0.7 : 1.5;
+  const usual = plain * (run.units ? 2.2 : 1) + (run.extra ? 0.6 : 0);
+  const core = isCrowded ? 1 : 1.8;
+  const thickness = isHollow ? core + (isCrowded ? 1 : 1.6) * (run.units ? 2 : 1) : usual;
+  const dashes = run.road ? "9 4 1 4" : run.extra && !isHollow && "6 5";
   const look = isCancelled
     ? { class: "ghost cancelled" }
     : { class: "route", "stroke-width": thickness, "stroke-dasharray": dashes };
   const parts = [
     planned && svg("path", { class: "ghost", d: planned, stroke: colourOf(run) }),
+    clashingTrains.has(train) && svg("path", { class: "halo", d }),
     svg("path", { d, stroke: colourOf(run), ...look }),
+    isHollow && svg("path", { class: "core", d, "stroke-width": core }),
     svg("path", { class: "reach", d }),
   ];
-  return openingTrain(svg("g", null, parts), run, recurrence);
+  const element = openingTrain(svg("g", null, parts), run, recurrence);
+  element.classList.toggle("clashing", clashingTrains.has(train));
+  return element;
 }
 
 // When a train would have had an event, had it not been changed; null if it was not.
@@ -119,15 +130,14 @@ function loadBands(train, stretches, points, most) {
   );
 }
 
-function graphDrawer(path, width, { showsLoads, isByTime }) {
-  const layout = diagramLayout(path, width, isByTime);
-  const { rowY, left, right, bottom } = layout;
+// The trains on a path. Each has its stretches, and the stands that tie it to other trains.
+function coursesOn(path) {
   const gapOf = new Map(pairsOn(path).map((pair, gap) => [pair, gap]));
   const drawn = [...placedRuns, ...nightRuns]
     .map((run) => [run, stretchesOn(run, path, gapOf)])
     .filter(([, stretches]) => stretches.length)
     .sort(([a], [b]) => a.extra - b.extra);
-  const trains = drawn.flatMap(([run, stretches]) =>
+  return drawn.flatMap(([run, stretches]) =>
     scheduled(run).map((recurrence) => {
       const train = trainOf(run, recurrence);
       const stands = standsOf(train, stretches);
@@ -138,46 +148,97 @@ function graphDrawer(path, width, { showsLoads, isByTime }) {
       return { train, stretches, stands, start: smallest(times), end: largest(times) };
     }),
   );
+}
 
-  const loadsOnPath = ({ train, stretches }) =>
-    stretches.flat().map(([event]) => loadsOf(train)?.[event >> 1] ?? 0);
-  const mostAboard = showsLoads ? largest(trains.flatMap(loadsOnPath), 0) : 0;
+const pointsOf = (stretches, timeOfEvent, { x }, { rowY }) =>
+  stretches.map((stretch) => stretch.map(([event, row]) => [x(timeOfEvent(event)), rowY[row]]));
 
-  function draw(from, to) {
-    const x = (time) => left + ((time - from) / (to - from)) * (right - left);
-    const shown = trains.filter(({ start, end }) => start <= to && end >= from);
-    const pixelsEach = (right - left) / shown.length;
-    const isCrowded = pixelsEach < 7;
-    const claim = freeSpace();
-    const closures = closureAreas(layout, x, claim);
-    const points = (stretches, time) =>
-      stretches.map((stretch) => stretch.map(([event, row]) => [x(time(event)), rowY[row]]));
-    const [labels, bands] = [[], []];
-    const paths = shown.map(({ train, stretches, stands }) => {
-      const real = points(stretches, (event) => timeOfTrain(train, event));
-      if (!isCrowded)
-        labels.push(real.map((own) => labelOnPath(train, own, layout, claim, pixelsEach > 24)));
-      if (mostAboard) bands.push(loadBands(train, stretches, real, mostAboard));
-      const unchanged = unchangedTimes(train);
-      const d = pathThrough([...real, ...points(stands, (time) => time)]);
-      return trainPath(train, d, unchanged && pathThrough(points(stretches, unchanged)), isCrowded);
-    });
-    const plot = svg("rect", { x: left, width: right - left, y: 0, height: bottom + 40 });
-    return fill(canvas(width, bottom + 40, "Graphical timetable"), null, [
-      svg("clipPath", { id: "plot" }, plot),
-      data.closures.length > 0 && closurePatterns(),
-      diagramFrame(layout, x, from, to),
-      upgradesOnDiagram(layout),
-      crossingMarks(layout),
-      svg("g", { "clip-path": "url(#plot)" }, closures, bands, paths, labels),
-    ]);
-  }
+function courseLine({ train, stretches, stands, points }, scale, layout, isCrowded) {
+  const unchanged = unchangedTimes(train);
+  const d = pathThrough([...points, ...pointsOf(stands, (time) => time, scale, layout)]);
+  const planned = unchanged && pathThrough(pointsOf(stretches, unchanged, scale, layout));
+  return trainPath(train, d, planned, isCrowded);
+}
 
-  const some = (test) => trains.some(({ train }) => test(train));
+function diagramAbilities(layout, scale, courses, shown) {
+  const { path, rowY, between } = layout;
+  const rows = range(0, path.length);
+  const stretchesOf = (train) => courses.find((each) => each.train === train)?.stretches ?? [];
+  return {
+    ...scale,
+    kind: "diagram",
+    path,
+    rowY,
+    between,
+    trains: shown.map(({ train }) => train),
+    rowAt: (y) => nearestOf(rows, (row) => Math.abs(rowY[row] - y)),
+    gapAt: (y) =>
+      clamp(
+        rowY.findLastIndex((top) => top <= y),
+        0,
+        path.length - 2,
+      ),
+    pick: (x, y, within = 5) => pickedTrain(shown, [x, y], within),
+    outline: (train, times) => pathThrough(pointsOf(stretchesOf(train), times, scale, layout)),
+  };
+}
+
+function drawnDiagram(layout, courses, mostAboard, from, to) {
+  const { left, right, bottom, width } = layout;
+  const scale = timeScale(from, to, left, right);
+  const placed = ({ train, stretches }) =>
+    pointsOf(stretches, (event) => timeOfTrain(train, event), scale, layout);
+  const shown = courses
+    .filter(({ start, end }) => start <= to && end >= from)
+    .map((course) => ({ ...course, points: placed(course) }));
+  const pixelsEach = (right - left) / shown.length;
+  const isCrowded = pixelsEach < 7;
+  const claim = freeSpace();
+  const closures = closureAreas(layout, scale.x, claim);
+  // Clashing trains have the first choice of a place for their labels, and lie on top.
+  const isClashing = ({ train }) => clashingTrains.has(train);
+  const inTurn = shown.toSorted((a, b) => isClashing(b) - isClashing(a));
+  const labels = (isCrowded ? [] : inTurn).map(({ train, points }) =>
+    points.map((own) => labelOnPath(train, own, layout, claim, pixelsEach > 24)),
+  );
+  const minutes = hasRoomForMinutes(scale, shown.length) && minuteFigures(inTurn, scale, claim);
+  const bands = (mostAboard ? shown : []).map(({ train, stretches, points }) =>
+    loadBands(train, stretches, points, mostAboard),
+  );
+  const elements = new Map(
+    shown
+      .toSorted((a, b) => isClashing(a) - isClashing(b))
+      .map((course) => [course.train, courseLine(course, scale, layout, isCrowded)]),
+  );
+  const layers = [closures, clashMarks(layout, scale), bands, [...elements.values()], minutes];
+  const drawing = framedDiagram(layout, scale, [layers, labels], page.isSketch ? 18 : 0);
+  drawing.classList.toggle("with-clash", shown.some(isClashing));
+  fill(drawing, null, [sketchStamp(Math.min(left, width / 8), bottom + 50)]);
+  return withHandle(drawing, elements, diagramAbilities(layout, scale, courses, shown));
+}
+
+function framedDiagram(layout, { x, from, to }, content, footRoom = 0) {
+  const { left, right, bottom, width } = layout;
+  const plot = svg("rect", { x: left, width: right - left, y: 0, height: bottom + 40 });
+  return fill(canvas(width, bottom + 40 + footRoom, "Graphical timetable"), null, [
+    svg("clipPath", { id: "plot" }, plot),
+    data.closures.length > 0 && closurePatterns(),
+    diagramFrame(layout, x, from, to),
+    upgradesOnDiagram(layout),
+    crossingMarks(layout),
+    svg("g", { "clip-path": "url(#plot)" }, content),
+  ]);
+}
+
+function diagramKey(layout, courses, mostAboard) {
+  const { path } = layout;
+  const some = (test) => courses.some(({ train }) => test(train));
   const key = [
+    some((train) => clashingTrains.has(train)) && "Red: the trains that clash, and where.",
     mostAboard > 0 &&
       `Bands: ${data.passengers.assumed ? "assumed " : ""}passengers aboard, at most ${people(mostAboard)}.`,
     some(({ run }) => run.extra && !run.road) && "Dashed: outside the base pattern.",
+    some(({ run }) => carriesNobody(run)) && "Hollow: no passengers, as on an empty run.",
     some(({ run }) => run.road) && "Dashes and dots: buses.",
     some(({ run }) => run.units) && "Thick: coupled units.",
     some(({ run }) => run.shift) && "Pale, with a weekday: a train of the date before or after.",
@@ -189,13 +250,23 @@ function graphDrawer(path, width, { showsLoads, isByTime }) {
     closuresOn(path).some(({ single }) => !single) && "Cross-hatched: closed.",
     closuresOn(path).some(({ single }) => single) && "Hatched: single-line working.",
     layout.isByLength ? "Rows lie at their kilometres." : "Rows lie apart by running time.",
+    "Figures, when zoomed in: the minutes of arrivals and departures; slanted for a pass.",
   ];
+  return key.filter(Boolean).join(" ");
+}
+
+function graphDrawer(path, width, { showsLoads, isByTime }) {
+  const layout = diagramLayout(path, width, isByTime);
+  const courses = coursesOn(path);
+  const loadsOnPath = ({ train, stretches }) =>
+    stretches.flat().map(([event]) => loadsOf(train)?.[event >> 1] ?? 0);
+  const mostAboard = showsLoads ? largest(courses.flatMap(loadsOnPath), 0) : 0;
   return {
-    draw,
-    left,
+    draw: (from, to) => drawnDiagram(layout, courses, mostAboard, from, to),
+    left: layout.left,
     hasLengths: layout.marks.length > 0,
-    plotWidth: right - left,
-    lines: unique(drawn.map(([run]) => run.line)).sort((a, b) => a - b),
-    key: key.filter(Boolean).join(" "),
+    plotWidth: layout.right - layout.left,
+    lines: unique(courses.map(({ train }) => train.run.line)).sort((a, b) => a - b),
+    key: diagramKey(layout, courses, mostAboard),
   };
 }

@@ -6,7 +6,7 @@ function sectionsBetween(pair) {
 }
 
 // The rows of a corridor. They can lie at their kilometres where every section has a length.
-function diagramLayout(path, width, isByTime) {
+function freshLayout(path, width, isByTime) {
   const between = pairsOn(path).map(sectionsBetween);
   const lengths = between.map((own) => smallest(own.map((section) => section.length ?? Infinity)));
   const hasLengths = lengths.every(Number.isFinite);
@@ -17,8 +17,8 @@ function diagramLayout(path, width, isByTime) {
   for (const gap of gaps) rowY.push(rowY.at(-1) + Math.max(gap * scale, LEAST_ROW));
   const marks = hasLengths ? path.map((_, row) => kilometres(sum(lengths.slice(0, row)))) : [];
   const markRoom = hasLengths ? textWidth(marks.at(-1), 10) + 8 : 0;
-  const widthOf = (text, row) =>
-    isMajor(path[row]) ? textWidth(text, 12, 700) : textWidth(text, 11);
+  const majors = path.map(isMajor);
+  const widthOf = (text, row) => (majors[row] ? textWidth(text, 12, 700) : textWidth(text, 11));
   const whole = path.map((station) => stations[station].label);
   const room = Math.min(largest(whole.map(widthOf)), width * 0.28);
   return {
@@ -26,18 +26,29 @@ function diagramLayout(path, width, isByTime) {
     between,
     rowY,
     marks,
+    majors,
     isByLength,
     names: fittedNames(whole, room, widthOf),
     nameEnd: room + 2,
     left: room + markRoom + 10,
     right: width - 2,
+    width,
     top: rowY[0],
     bottom: rowY.at(-1),
   };
 }
 
+// Rows stay where they are when a newer report has other trains, and so other mean trip times.
+function diagramLayout(path, width, isByTime) {
+  const layout = freshLayout(path, width, isByTime);
+  const names = path.map((station) => stations[station].label);
+  const key = JSON.stringify([names, layout.marks, layout.isByLength, width]);
+  if (!lasting.layouts.has(key)) lasting.layouts.set(key, layout);
+  return { ...lasting.layouts.get(key), path, between: layout.between };
+}
+
 function diagramFrame(layout, x, from, to) {
-  const { path, between, rowY, marks, names, nameEnd, left, right, top, bottom } = layout;
+  const { path, between, rowY, marks, majors, names, nameEnd, left, right, top, bottom } = layout;
   const band = (row) => ({
     x: left,
     width: right - left,
@@ -70,10 +81,10 @@ function diagramFrame(layout, x, from, to) {
     svg("text", { class: kind, x: end, y: y + 4, "text-anchor": "end" }, text);
   const rows = path.map((station, row) => {
     const y = rowY[row];
-    const name = ending(`station ${isMajor(station) ? "strong" : "axis"}`, nameEnd, y, names[row]);
+    const name = ending(`station ${majors[row] ? "strong" : "axis"}`, nameEnd, y, names[row]);
     return [
       svg("line", {
-        class: isMajor(station) ? "grid" : "grid faint",
+        class: majors[row] ? "grid" : "grid faint",
         x1: left,
         x2: right,
         y1: y,

@@ -1,21 +1,33 @@
 // The Diagram view: which corridor is drawn, and which hours.
+const pick = (object, ...keys) => Object.fromEntries(keys.filter((key) => key in object).map((key) => [key, object[key]]));
+
+function usualView() {
+  if (clashes.length) return viewOfClash(clashes[0]);
+  const closure = data.closures.find(({ shift }) => !shift);
+  if (closure) return { ...corridorOver(closure), ...windowAround(closure) };
+  return offeredCorridors()[0] ?? corridorAlong([...placedRuns, ...nightRuns][0]);
+}
+
 views.graph = (parameters, width) => {
   const offers = offeredCorridors();
-  const isStated = stationNumber.has(parameters.from) && stationNumber.has(parameters.to);
-  const along = runNamed(parameters.along), closure = data.closures.find(({ shift }) => !shift);
-  const usual = closure ? corridorOver(closure) : offers[0] ?? corridorAlong([...placedRuns, ...nightRuns][0]);
-  const corridor = along ? corridorAlong(along) : isStated ? { from: parameters.from, to: parameters.to, via: parameters.via } : usual;
-  if (closure && corridor === usual) parameters = { ...windowAround(closure), ...parameters };
-  const [dayStart, day] = [firstHour * 3600, hours.length * 3600];
+  if (!statedCorridor(parameters)) parameters = { ...usualView(), ...pick(parameters, "start", "span", "loads", "rows") };
+  const corridor = statedCorridor(parameters);
+  // The hours on view stay when a newer report has lost its first or its last train.
+  const held = lasting.hours ?? [Infinity, 0], dayStart = Math.min(firstHour * 3600, held[0]);
+  const day = Math.max((lastHour + 1) * 3600, held[1]) - dayStart;
   let span = clamp(Number(parameters.span) || (width >= PRINT_WIDTH ? 2 : 1) * Math.min(data.period, 3600), 300, day);
   let start = Number(parameters.start) || busiestHour * 3600;
   const loads = data.passengers && parameters.loads === "1" ? 1 : null;
   const rows = parameters.rows === "time" ? "time" : null;
   const chosen = () => ({ ...corridor, loads, rows, start: Math.max(Math.round(start), 1), span: Math.round(span) });
   const open = (change) => go("graph", { ...chosen(), ...change });
+  pinView = () => {
+    remember("graph", chosen());
+    lasting.hours = [start, start + span];
+  };
   const pickers = [
     picker("Corridor", [["", "Your own"], ...offers.map((offer, i) => [i, corridorName(offer)])],
-      offers.findIndex((offer) => corridorName(offer) === corridorName(corridor)), (i) => i && open(offers[i])),
+      offers.findIndex((offer) => corridorName(offer) === corridorName(corridor)), (i) => i && open({ via: null, ...offers[i] })),
     picker("From", stationOptions, corridor.from, (from) => open({ from, via: null, along: null })),
     picker("To", stationOptions, corridor.to, (to) => open({ to, via: null, along: null })),
     picker("Via", [["", "Shortest way"], ...stationOptions], corridor.via ?? "", (via) => open({ via, along: null })),
@@ -50,13 +62,15 @@ views.graph = (parameters, width) => {
   show(start, span);
   return [
     controls(pickers, drawer.hasLengths && picker("Rows", [["", "By kilometres"], ["time", "By running time"]], rows ?? "", (spacing) => open({ rows: spacing }))),
-    titled(corridorName(corridor), svgButton(corridorName(corridor), () => $("svg", frame))),
+    titled([corridorName(corridor), " ", sketchTag()], svgButton(corridorName(corridor), () => $("svg", frame))),
     controls(button("‹ Earlier", () => move(start - span / 2, span)), button("Later ›", () => move(start + span / 2, span)), zoomButtons,
-      button("One period", () => move(span === day ? busiestHour * 3600 : start, data.period)), button("Whole day", () => move(dayStart, day))),
+      button("One period", () => move(span === day ? busiestHour * 3600 : start, data.period)), button("Whole day", () => move(dayStart, day)),
+      clashes.length > 0 && button("Go to the clash", () => { open({ via: null, along: null, ...viewOfClash(clashes[0]) }); }, { class: "bad" })),
     frame,
     html("div", { class: "legend" }, drawer.lines.map(badge)),
     note(drawer.key, " ",
       html("span", { class: "screen-only" }, "Drag or use the arrow keys to pan; Ctrl and the wheel, or + and −, to zoom. Click a train for its times.")),
+    clashList(),
     upgradeTable(upgradesAlong(path)),
   ];
 };

@@ -8,12 +8,13 @@ function openDate(key) {
   if (shownDay && date === chosenDate) return;
   chosenDate = date;
   $("#train").close();
-  shownDay = setUpDay();
+  shownDay = window.spiReport.day = { ...setUpDay(), date: calendar && dateKey(date) };
   if (calendar) showDateInBar();
 }
 
 function drawView(view, parameters, width) {
   const isEmpty = NEED_TRAINS.includes(view) ? !shownDay.planned.length : NEED_HOURS.includes(view) && !shownDay.hours.length;
+  if (page.isSketch && view === "overview") return shownDay.clashOverview(width);
   return calendar && isEmpty ? noTrains() : views[view](parameters, width);
 }
 
@@ -32,13 +33,14 @@ function showView(width) {
   const target = $(`#${view} .drawn`);
   drawnWidth = innerWidth;
   $("#tip").hidden = true;
+  pinView = () => {};
   fill(target, null, [drawView(view, parameters, width ?? Math.max(target.clientWidth, 240))]);
-  if (view !== currentView) requestAnimationFrame(() => scrollTo(0, 0));
-  else {
+  lasting.hours = null;
+  if (view === currentView) {
     scrollTo(0, scrolled); // the page was short while it was empty
     if (parameters.part !== currentPart) $(".parts", target)?.scrollIntoView({ block: "nearest" });
     if (focused) $(`[name="${focused}"]`, target)?.focus();
-  }
+  } else if (currentView || !isUpdate) requestAnimationFrame(() => scrollTo(0, 0));
   [currentView, currentPart] = [view, parameters.part];
 }
 
@@ -47,8 +49,8 @@ function setUpTheme() {
   // Some browsers refuse storage to pages opened from disk.
   const stored = (action) => { try { return action(localStorage); } catch { return null; } };
   const chosen = stored((storage) => storage.getItem("spi-theme"));
-  classList.toggle("dark", chosen ? chosen === "dark" : matchMedia("(prefers-color-scheme: dark)").matches);
-  $("#theme").addEventListener("click", () => {
+  if (!isUpdate) classList.toggle("dark", chosen ? chosen === "dark" : matchMedia("(prefers-color-scheme: dark)").matches);
+  listen($("#theme"), "click", () => {
     const theme = classList.toggle("dark") ? "dark" : "light";
     stored((storage) => storage.setItem("spi-theme", theme));
   });
@@ -58,10 +60,10 @@ setUpTheme();
 setUpSearch();
 if (calendar) setUpDateBar();
 showView();
-addEventListener("hashchange", () => showView());
-addEventListener("resize", () => innerWidth !== drawnWidth && showView());
+listen(window, "hashchange", () => showView());
+listen(window, "resize", () => innerWidth !== drawnWidth && showView());
 // Drawings are made again for the paper's width; lists keep what the reader has opened.
 const hasDrawings = () => $(`#${currentView} .drawn svg`);
-addEventListener("beforeprint", () => hasDrawings() && showView(PRINT_WIDTH));
-addEventListener("afterprint", () => hasDrawings() && showView());
-$("#train").addEventListener("click", (event) => event.target === event.currentTarget && event.target.close());
+listen(window, "beforeprint", () => hasDrawings() && showView(PRINT_WIDTH));
+listen(window, "afterprint", () => hasDrawings() && showView());
+listen($("#train"), "click", (event) => event.target === event.currentTarget && event.target.close());

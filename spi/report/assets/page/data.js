@@ -1,7 +1,9 @@
 // What holds on every date. A run's events are its first departure, then each arrival and departure in turn.
-const page = JSON.parse($("#data").textContent);
+const page = pageData;
 const { stations, sections, lines, calendar } = page;
 const DAY = 24 * 3600;
+// Writes into the address what the open view has chosen by itself, since newer data might choose otherwise.
+let pinView = () => {};
 const stationNumber = new Map(stations.map((station, i) => [station.id, i]));
 // A label tells stations of the same name apart.
 const namesakes = new Map();

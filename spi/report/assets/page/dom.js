@@ -106,7 +106,7 @@ function csvButton(name, rows) {
 }
 
 const SVG_STYLE = ["fill", "stroke", "stroke-width", "stroke-dasharray", "stroke-linecap", "stroke-linejoin",
-  "opacity", "fill-opacity", "font-size", "font-weight", "font-family", "paint-order"];
+  "opacity", "fill-opacity", "font-size", "font-style", "font-weight", "font-family", "paint-order"];
 
 function standalone(original) {
   const copy = original.cloneNode(true), copies = copy.querySelectorAll("*");

@@ -7,7 +7,7 @@ const searchEntries = once(() => [
   ...page.runs.map((run) => ({ name: run.id, kind: "run", run, view: "timetables", parameters: { line: lines[run.line].name, working: run.notPublic ? 1 : null } })),
   ...page.runs.flatMap((run) => (run.numbers && run.times.length ? scheduled(run) : []).filter((k) => run.numbers[k]).map((k) =>
     ({ name: run.numbers[k], kind: "train", run, recurrence: k, view: "graph", parameters: { along: run.key, start: Math.max(timeOf(run, k, 0) - 900, 1) } }))),
-].map((entry) => ({ ...entry, text: folded(entry.name), id: folded(entry.id ?? "") })));
+].filter(({ view }) => $(`nav a[href="#${view}"]`)).map((entry) => ({ ...entry, text: folded(entry.name), id: folded(entry.id ?? "") })));
 
 // Of the runs or trains of one name: those of the chosen date, or else the one of the next date.
 function onNearestDates(entries) {
@@ -38,21 +38,21 @@ function setUpSearch() {
   const [box, list] = [$("#search"), $("#found")];
   const close = () => { list.hidden = true; };
   box.parentElement.hidden = !page.runs.some((run) => run.running.length);
-  box.addEventListener("input", () => {
+  listen(box, "input", () => {
     const query = folded(box.value), rank = ({ name, text }) => text.indexOf(query) * 100 + name.length;
     const found = searchEntries().filter(({ text, id }) => text.includes(query) || id === query).sort((a, b) => rank(a) - rank(b));
     const items = onNearestDates(found.slice(0, 2000)).slice(0, 10).map((entry) => foundItem(entry, close));
     list.replaceChildren(...(items.length ? items : [html("li", { class: "note" }, "Nothing found")]));
     list.hidden = !query;
   });
-  box.parentElement.addEventListener("keydown", (event) => {
+  listen(box.parentElement, "keydown", (event) => {
     const stops = [box, ...list.querySelectorAll("a")], step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (step) { event.preventDefault(); stops[stops.indexOf(document.activeElement) + step]?.focus(); }
     if (event.key === "Enter" && event.target === box) stops[1]?.click();
     if (event.key === "Escape") close();
   });
-  document.addEventListener("click", (event) => box.parentElement.contains(event.target) || close());
-  document.addEventListener("keydown", (event) => {
+  listen(document, "click", (event) => box.parentElement.contains(event.target) || close());
+  listen(document, "keydown", (event) => {
     if (event.key === "/" && !event.target.matches("input, select")) { event.preventDefault(); box.select(); box.focus(); }
   });
 }

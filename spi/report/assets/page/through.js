@@ -59,6 +59,19 @@ const takesUp = (run, stop) =>
   stop < run.stops.length - 1 && isCall(run, stop) && !run.noBoarding?.includes(stop);
 const setsDown = (run, stop) => stop > 0 && isCall(run, stop) && !run.noAlighting?.includes(stop);
 
+const carriesNobody = (run) =>
+  !run.stops.some((_, stop) => takesUp(run, stop) || setsDown(run, stop));
+
+// Freight carries nobody either, but does not get its units from passenger trains or give them any.
+const runsWithPassengerUnits = once(() => {
+  const ends = page.turns.flatMap(({ from, to }) => [
+    [runs[from], runs[to]],
+    [runs[to], runs[from]],
+  ]);
+  return new Set(ends.filter(([, other]) => !other.notPublic).map(([run]) => run.key));
+});
+const isEmptyRun = (run) => carriesNobody(run) && runsWithPassengerUnits().has(run.key);
+
 // For each portion, the calls at which those who board at a stop may alight, as { train, stop }.
 function onwardCalls(train, stop, seen = new Set()) {
   seen.add(train.run);

@@ -80,6 +80,7 @@ function occupationRows({ tracks, platforms }, holdings) {
   if (tracks) {
     const rows = tracks.map(([id, hasPlatform]) => ({
       name: `Track ${id}`,
+      track: id,
       remark: !hasPlatform && "no platform",
       holdings: on(id),
     }));
@@ -88,14 +89,14 @@ function occupationRows({ tracks, platforms }, holdings) {
   const stands = holdings.filter(({ passes }) => !passes);
   const passing = holdings.filter(({ passes }) => passes);
   const published = unique(stands.map(({ track }) => track).filter(Boolean));
-  const inRows = (name, own, least) =>
+  const inRows = (name, own, least, track) =>
     inLanes(
       own.filter(({ passes }) => !passes),
       least,
-    ).map((lane, place) => ({ name: name(place), holdings: lane }));
+    ).map((lane, place) => ({ name: name(place), track, holdings: lane }));
   const rows = published
     .sort((a, b) => a.localeCompare(b, "en", { numeric: true }))
-    .flatMap((id) => inRows((place) => (place ? "" : `Platform ${id}`), on(id), 1));
+    .flatMap((id) => inRows((place) => (place ? "" : `Platform ${id}`), on(id), 1, id));
   let key = "Platforms are as published; the plan does not keep trains apart on them.";
   if (published.length) {
     rows.push(...inRows((place) => (place ? "" : "Not stated"), on(""), 0));
@@ -167,7 +168,26 @@ function holdingBar(holding, reoccupation, x, y, [left, right]) {
   return openingTrain(svg("g", null, tail, bar, notches), run, recurrence, text);
 }
 
-function occupationStrip(rows, reoccupation, width, from, to) {
+// The bar that is nearest within so many pixels, and of its trains the one that is nearest in time.
+function pickedHolding(rows, { x }, point, within) {
+  const bars = rows.flatMap((row) =>
+    row.holdings.map((holding) => {
+      const ends = [holding.start, holding.end].map((time) => [x(time), row.y + 22]);
+      return { holding, row, away: distanceToSegment(point, ...ends) - 6 };
+    }),
+  );
+  const bar = nearestOf(bars, ({ away }) => away);
+  if (!bar || bar.away > within) return null;
+  const { holding, row } = bar;
+  const { train, stop } = nearestOf(holding.visits, ({ times }) =>
+    Math.abs(x(times[0]) - point[0]),
+  );
+  return { train, stop, holding, row };
+}
+
+function occupationStrip(station, stated, width, from, to) {
+  const { name: stationName, reoccupation } = stations[station];
+  const rows = stated.map((row, place) => ({ ...row, y: 22 + place * LANE, height: LANE }));
   const whole = rows.map(({ name }) => name);
   const widths = rows.map(({ name, remark }) =>
     Math.max(textWidth(name, 12, 700), textWidth(remark || "", 11)),
@@ -175,7 +195,9 @@ function occupationStrip(rows, reoccupation, width, from, to) {
   const room = Math.min(largest(widths), width / 4);
   const names = fittedNames(whole, room, (text) => textWidth(text, 12, 700));
   const [left, right, bottom] = [room + 10, width - 22, 22 + rows.length * LANE];
-  const x = (time) => left + ((time - from) / (to - from)) * (right - left);
+  const scale = timeScale(from, to, left, right);
+  const { x } = scale;
+  const elements = new Map();
   const grid = ticks(from, to, timeStep(to - from, right - left)).map((time) => [
     svg("line", {
       class: time % 3600 ? "grid faint" : "grid",
@@ -190,8 +212,7 @@ function occupationStrip(rows, reoccupation, width, from, to) {
       minuteClock(time),
     ),
   ]);
-  const lanes = rows.map(({ remark, holdings }, row) => {
-    const y = 22 + row * LANE;
+  const lanes = rows.map(({ remark, holdings, y }, row) => {
     const shown = holdings.filter(({ start, end }) => start < to && end >= from);
     let labelledTo = left - 6;
     const labels = shown.map((holding) => {
@@ -203,17 +224,36 @@ function occupationStrip(rows, reoccupation, width, from, to) {
       labelledTo = start + length;
       return svg("text", { x: start, y: y + 12, "font-size": 10 }, text);
     });
+    const bars = shown.map((holding) => {
+      const bar = holdingBar(holding, reoccupation, x, y + 16, [left, right]);
+      for (const { train } of holding.visits) elements.set(train, bar);
+      return bar;
+    });
     return svg(
       "g",
       { class: "lane" },
       svg("line", { class: "grid", x1: left, x2: right, y1: y + 22, y2: y + 22 }),
       svg("text", { class: "strong", x: 0, y: y + (remark ? 19 : 26) }, names[row]),
       remark && svg("text", { class: "axis", x: 0, y: y + 31 }, remark),
-      shown.map((holding) => holdingBar(holding, reoccupation, x, y + 16, [left, right])),
+      bars,
       labels,
     );
   });
-  return { parts: [grid, lanes], height: bottom + 12 };
+  const height = bottom + (page.isSketch ? 24 : 12);
+  const drawing = fill(canvas(width, height, `Track occupation at ${stationName}`), null, [
+    grid,
+    clashMarksAt(station, rows, scale),
+    lanes,
+    sketchStamp(0, height - 5),
+  ]);
+  return withHandle(drawing, elements, {
+    ...scale,
+    kind: "occupation",
+    station,
+    rows,
+    rowAt: (y) => nearestOf(rows, (row) => Math.abs(row.y + 22 - y)),
+    pick: (across, down, within = 5) => pickedHolding(rows, scale, [across, down], within),
+  });
 }
 
 // The whole day comes in strips, one below the other.
@@ -225,12 +265,10 @@ function occupationChart(station, holdings, width, hour) {
   const span = (width >= PRINT_WIDTH ? 2 : 1) * 3600;
   const dayStart = Math.max(Math.floor(holdings[0].start / 3600) * 3600, 0);
   const dayEnd = largest(holdings.map(({ end }) => end)) + 1;
-  const strips = (hour == null ? range(dayStart, dayEnd, span) : [hour * 3600]).map((from) =>
-    occupationStrip(rows, reoccupation, width, from, from + span),
-  );
-  const { height } = strips[0];
   // Each strip is a drawing of its own, so that a printed page can end between two.
-  const drawings = strips.map(({ parts }) => fill(canvas(width, height, title), null, parts));
+  const drawings = (hour == null ? range(dayStart, dayEnd, span) : [hour * 3600]).map((from) =>
+    occupationStrip(station, rows, width, from, from + span),
+  );
   const chart = html("div", { class: "occupation" }, drawings);
   const table = () => [
     ["Place", "From", "Until", "Trains", "Remarks"],
@@ -258,9 +296,13 @@ function occupationChart(station, holdings, width, hour) {
   const buttons = html(
     "span",
     null,
-    csvButton(title, table),
+    !page.isSketch && csvButton(title, table),
     " ",
     svgButton(title, () => drawings),
   );
-  return [titled(title, buttons), note(legend.filter(Boolean).join(" ")), chart];
+  return [
+    titled([title, " ", sketchTag()], buttons),
+    note(legend.filter(Boolean).join(" ")),
+    chart,
+  ];
 }

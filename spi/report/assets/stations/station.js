@@ -64,17 +64,24 @@ function standingChart(points, platforms, width, from, to) {
 }
 
 views.station = (parameters, width) => {
+  const clash = !stationNumber.has(parameters.at) && clashes.find((each) => each.stations.length);
+  if (clash) parameters = { hour: Math.floor(clash.start / 3600), ...parameters, at: stations[clash.stations[0]].id };
   const station = stationNumber.get(parameters.at) ?? calls.indexOf(largest(calls)), { id, name, platforms } = stations[station];
   const hour = hours.includes(Number(parameters.hour)) ? Number(parameters.hour) : busiestHour;
   const wholeDay = parameters.day === "1", open = (change) => go("station", { at: id, hour, day: wholeDay ? 1 : null, period: parameters.period, ...change });
-  if (calendar) remember("station", { hour, ...parameters, at: id }); // for the next date
+  pinView = () => remember("station", { hour, ...parameters, at: id });
+  if (calendar) pinView(); // for the next date
   const events = publicEventsAt(station), holdings = holdingsAt(station), points = standing(holdings), half = width > 692 ? (width - 40) / 2 : width;
   const most = largest(points.map(([, count]) => count), 0), peak = points.find(([, count]) => count === most);
-  return [
+  const occupation = [
     controls(picker("Station", stationOptions, id, (at) => open({ at })),
       picker("Hour", hours.map((each) => [each, minuteClock(each * 3600)]), hour, (chosen) => open({ hour: chosen })),
       picker("Occupation", [["", "From that hour"], ["1", "Whole day"]], wholeDay ? "1" : "", (day) => open({ day }))),
     occupationChart(station, holdings, width, wholeDay ? null : hour),
+  ];
+  if (page.isSketch) return [occupation, clashList()];
+  return [
+    occupation,
     html("div", { class: "pair" },
       html("div", null, figure(`Connection clock of ${name}`, ...connectionClock(events, hour, half < 420))),
       html("div", null,

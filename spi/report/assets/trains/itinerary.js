@@ -66,9 +66,10 @@ function trainFacts(train) {
   return [
     badge(run.line),
     " ",
+    sketchTag(),
     tag(stateOf(train)),
     run.road && tag("bus", ""),
-    run.notPublic && tag("not public", ""),
+    run.notPublic && tag(isEmptyRun(run) ? "empty run" : "not public", ""),
     run.headsign && ` Shows “${run.headsign}”.`,
     run.units && ` ${run.units} units.`,
     ` Travel time ${duration(travel)}, with ${amount(supplement, "supplement")}`,

@@ -15,7 +15,7 @@ function classChart(numbers, width) {
     for (const [a, b] of [[start, Math.min(end, period)], ...(end > period ? [[0, end - period]] : [])]) {
       drawing.append(svg("rect", { x: x(a), y: y(row) + 3, width: Math.max(x(b) - x(a), 2), height: 9, fill: colourOf(run), opacity: 0.28 }));
     }
-    if (run.times.length) drawing.append(openingTrain(svg("circle", { cx: x(timeOf(run, recurrence, 0) % period), cy: y(row) + 7.5, r: 4.5, fill: colourOf(run) }), run, recurrence));
+    if (run.times.length && !page.isSketch) drawing.append(openingTrain(svg("circle", { cx: x(timeOf(run, recurrence, 0) % period), cy: y(row) + 7.5, r: 4.5, fill: colourOf(run) }), run, recurrence));
   });
   const rest = numbers.length > shown.length ? ` The first ${shown.length} of ${numbers.length} are shown; filter to see others.` : "";
   return figure("Classes on one period", drawing, `Each with its first train and how many it stands for. Bar: the window of its first departure. Dot: the time chosen.${rest}`);

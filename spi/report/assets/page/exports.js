@@ -1,0 +1,6 @@
+// What the rest of the page, and `spiReport.day`, may use of the chosen date.
+const dayExports = {
+  ...{ page, data, stations, sections, lines, runs, ownRuns, nightRuns, planned, hours, clashes },
+  ...{ trainOf, findTrain, idOf, timeOfTrain, trackOf, stateOf, trainName, changeOf, causesOf },
+  ...{ showTrain, clashOverview, viewOfClash, address, clock, signed, duration, html, svg },
+};
