@@ -26,6 +26,8 @@ const onClock = (time) => (time < 0 ? onClock(time + DAY) : time);
 const minuteClock = (time) => `${twoDigits(onClock(time) / 3600)}:${twoDigits((onClock(time) / 60) % 60)}`;
 const clock = (time) => minuteClock(time) + (page.resolution % 60 ? `:${twoDigits(onClock(time) % 60)}` : "");
 
+const kilometres = (length) => length.toFixed(1);
+
 function duration(seconds) {
   const [minutes, rest] = [Math.floor(seconds / 60), Math.round(seconds % 60)];
   return [(minutes || !rest) && `${minutes} min`, rest && `${rest} s`].filter(Boolean).join(" ");

@@ -4,7 +4,6 @@ function signed(seconds) {
   return `${seconds > 0 ? "+" : "−"}${duration(Math.abs(seconds))}`;
 }
 const farthestOffset = (offsets) => offsets.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a));
-const kilometres = (length) => length.toFixed(1);
 
 function restriction(run, stop) {
   if (run.notPublic || run.passes.includes(stop)) return "";
