@@ -10,7 +10,7 @@ from spi.analysis.exceptions import cancellations, moved_trains
 from spi.analysis.units import circulation
 from spi.compiler.projection import Projection
 from spi.report.capacity import capacity_data, pair_headways, places_without_passing
-from spi.report.clash.marks import clash_data, clashes_of
+from spi.report.clash.marks import clash_data, clashes_of, involved_trains
 from spi.report.clash.sketch import Sketch
 from spi.report.colours import LineColour, line_colours
 from spi.report.dates.data import calendar_data
@@ -67,12 +67,15 @@ def sketch_data(
 ) -> Data:
     """Of a day with no timetable. It opens on the date of its first clash."""
     day, numbers = sketch.day, Numbers(sketch.day.scenario, colours)
-    clashes = clashes_of(sketch, result.explanation)
+    why = result.explanation
+    clashes = clashes_of(sketch, why)
+    involved = involved_trains(sketch, why, clashes[0]) if clashes else []
     if clashes and date is None:
-        calendar, scene = day.scenario.calendar, result.explanation.scene
-        date = calendar.earliest(clashes[0].days & (scene.days if scene else 0) or clashes[0].days)
+        proven = why.scene.days if why.scene else 0
+        date = day.scenario.calendar.earliest(clashes[0].days & proven or clashes[0].days)
     data = _drawn(day, colours, numbers) | _planning(result, projection, numbers)
     data |= {"isSketch": True, "clashes": clash_data(day.scenario, clashes, numbers)}
+    data |= {"involved": [numbers.train(train) for train in involved]}
     return _with_dates(data, day, numbers, date)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from spi.local.excerpt import Excerpts
-from spi.report.clash.sketch import Sketch
+from spi.report.clash.sketch import Sketch, named_runs
 from spi.report.numbering import Data, Numbers
 from spi.report.places import stated_at
 from spi.scenario.model import DAY, Days, Range, Scenario, Seconds
@@ -16,6 +16,7 @@ from spi.timetable.model import TrainKey
 
 _MOST_FOUND = 5000
 _MOST_MARKED = 1000
+_NEAR = 3600
 _ON_SECTIONS = ("headway", "block", "single_track", "single_line", "closure", "only")
 _OF_TRACKS = ("platforms", "reoccupation")
 
@@ -56,12 +57,13 @@ def _kind_of(violation: Violation) -> object:
 def clashes_of(sketch: Sketch, why: Explanation) -> list[Clash]:
     """Those that the explanation speaks of come first."""
     day = _culprits_alone(sketch)
-    found = (_located(day, each) for each in first_violations(day, _MOST_FOUND))
+    scene, broken = why.scene or Scene(), first_violations(day, _MOST_FOUND)
+    proven = [each for each in broken if scene.trains and scene.trains.issuperset(each.trains)]
+    found = (_located(day, each) for each in proven or broken)
     findings = why.conflict or why.leftover
     places = {(each.file, each.line) for each in findings}
     windows = [each.window for each in findings if each.window]
     named = " ".join(each.message for each in findings)
-    scene = why.scene or Scene()
     names = {at: each.name for at, each in day.scenario.stations.items()}
 
     def rank(clash: Clash) -> tuple[object, ...]:
@@ -70,12 +72,23 @@ def clashes_of(sketch: Sketch, why: Explanation) -> list[Clash]:
             (violation.file, violation.line) not in places,
             not all(at in named or names[at] in named for at in clash.stations),
             not clash.days & scene.days,
-            not scene.trains.issuperset(violation.trains),
             sum(_apart(hours, window) for window in windows),
             hours,
         )
 
     return sorted(filter(None, found), key=rank)[:_MOST_MARKED]
+
+
+def involved_trains(sketch: Sketch, why: Explanation, clash: Clash) -> list[TrainKey]:
+    """The conflict's other trains, which keep those of its clash from giving way."""
+    day, keys = sketch.day, sketch.culprits - {*clash.violation.runs}
+    found = []
+    for key in sorted(keys.intersection(named_runs(day.scenario, why))):
+        trains = day.by_run[key] if day.runs[key].days & clash.days else []
+        away = {t.key: _apart(_spells(day, t.key, clash.stations)[0], clash.hours) for t in trains}
+        if away and min(away.values()) <= _NEAR:
+            found.append(min(away, key=away.__getitem__))
+    return found
 
 
 def _culprits_alone(sketch: Sketch) -> Day:

@@ -29,7 +29,7 @@ def sketch_of(scenario: Scenario, result: Result) -> Sketch | None:
     if not (why.scene or why.conflict or why.leftover):
         return None
     scene = why.scene or Scene()
-    culprits = frozenset(scene.runs or _named_runs(scenario, why)) & scenario.runs.keys()
+    culprits = frozenset(scene.runs or named_runs(scenario, why)) & scenario.runs.keys()
     known = _known(scenario, scene, culprits)
     home = home_day(scenario, {}, known)
     patterns = {key: home.patterns[key] for key in known.patterns}
@@ -41,7 +41,7 @@ def sketch_of(scenario: Scenario, result: Result) -> Sketch | None:
     return Sketch(Day(scenario, trains, patterns), culprits) if trains else None
 
 
-def _named_runs(scenario: Scenario, why: Explanation) -> Iterator[str]:
+def named_runs(scenario: Scenario, why: Explanation) -> Iterator[str]:
     """A result that was read from its file knows its conflict only in words."""
     text = " ".join(each.message for each in why.conflict or why.leftover)
     for key, run in scenario.runs.items():

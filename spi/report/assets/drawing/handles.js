@@ -1,7 +1,6 @@
 // What other scripts may ask of a drawing of trains over time. See `spiReport`.
 const idOf = ({ run, recurrence }) =>
   run.ids?.[recurrence] || `${run.key}@${shortClock(run.first + recurrence * run.every)}`;
-const shortClock = (time) => minuteClock(time) + (time % 60 ? `:${twoDigits(time % 60)}` : "");
 
 function findTrain(id) {
   const trains = placedRuns.flatMap((run) => scheduled(run).map((k) => trainOf(run, k)));

@@ -1,5 +1,5 @@
 // A day that has no timetable is drawn as it was asked for, with its clashes marked.
-const NO_TIMETABLE = "Not a timetable: the trains are drawn as they were asked for.";
+const NO_TIMETABLE = "Not a timetable: these trains cannot all run so.";
 const CLASH_MARGIN = 9;
 
 // A train of the date before or after is there only if it reaches into this date's hours.
@@ -14,7 +14,10 @@ const clashes = data.clashes.map((clash) => ({
   ...clash,
   trains: clash.trains.flatMap((train) => clashingTrain(train, clash.shift)),
 }));
-const clashingTrains = new Set(clashes.flatMap(({ trains }) => trains));
+const clashingTrains = new Set([
+  ...clashes.flatMap(({ trains }) => trains),
+  ...(page.involved ?? []).map(([run, recurrence]) => trainOf(runs[run], recurrence)),
+]);
 const sketchTag = () => page.isSketch && tag("not a timetable", "sketch");
 const sketchStamp = (x, y) => page.isSketch && svg("text", { class: "stamp", x, y }, NO_TIMETABLE);
 

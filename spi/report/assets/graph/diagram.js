@@ -53,8 +53,12 @@ function labelOnPath(train, points, { left, right }, claim, hasRoom) {
   const trips = range(0, points.length - 1, 2);
   const takesShort = hasRoom || trips.length > 4;
   const short = takesShort ? trips.filter(isShort) : [];
-  for (const place of [...trips.filter((each) => !isShort(each)), ...short]) {
-    const [x, y] = [0, 1].map((axis) => (points[place][axis] + points[place + 1][axis]) / 2);
+  const places = [...trips.filter((each) => !isShort(each)), ...short];
+  // Trains that clash lie close together, and each of them needs its name.
+  const shares = clashingTrains.has(train) ? [0.5, 0.25, 0.75] : [0.5];
+  for (const [place, share] of places.flatMap((each) => shares.map((own) => [each, own]))) {
+    const [one, next] = points.slice(place, place + 2);
+    const [x, y] = [0, 1].map((axis) => one[axis] + share * (next[axis] - one[axis]));
     const start = x - width / 2;
     if (start < left || start + width > right || !claim(start - 3, y - 9, width + 6, 18)) continue;
     const line = lines[train.run.line];
@@ -64,7 +68,7 @@ function labelOnPath(train, points, { left, right }, claim, hasRoom) {
     const [ground, ink] = edge ? ["var(--paper)", edge] : filled;
     return svg(
       "g",
-      { class: clashingTrains.has(train) ? "train-label clashing" : "train-label" },
+      { class: "train-label" },
       svg("rect", { x: start, y: y - 6.5, width, height: 13, rx: 2, fill: ground, stroke: edge }),
       svg(
         "text",
@@ -198,7 +202,7 @@ function drawnDiagram(layout, courses, mostAboard, from, to) {
   // Clashing trains have the first choice of a place for their labels, and lie on top.
   const isClashing = ({ train }) => clashingTrains.has(train);
   const inTurn = shown.toSorted((a, b) => isClashing(b) - isClashing(a));
-  const labels = (isCrowded ? [] : inTurn).map(({ train, points }) =>
+  const labels = (isCrowded ? shown.filter(isClashing) : inTurn).map(({ train, points }) =>
     points.map((own) => labelOnPath(train, own, layout, claim, pixelsEach > 24)),
   );
   const minutes = hasRoomForMinutes(scale, shown.length) && minuteFigures(inTurn, scale, claim);
@@ -213,7 +217,7 @@ function drawnDiagram(layout, courses, mostAboard, from, to) {
   const layers = [closures, clashMarks(layout, scale), bands, [...elements.values()], minutes];
   const drawing = framedDiagram(layout, scale, [layers, labels], page.isSketch ? 18 : 0);
   drawing.classList.toggle("with-clash", shown.some(isClashing));
-  fill(drawing, null, [sketchStamp(Math.min(left, width / 8), bottom + 50)]);
+  fill(drawing, null, [sketchStamp(width >= PRINT_WIDTH ? left : 0, bottom + 50)]);
   return withHandle(drawing, elements, diagramAbilities(layout, scale, courses, shown));
 }
 

@@ -110,16 +110,16 @@ function crossingMarks({ path, between, rowY, left }) {
 }
 
 // On this date's clock. A closure that begins on another date has that weekday before its start.
-function closureTimes(closure) {
+function closureTimes(closure, show = clock) {
   const { start, end, shift = 0 } = closure;
   if (shift > 0)
-    return [`${otherWeekday(closure)} ${clock(start - shift * DAY)}`, clock(end - shift * DAY)];
+    return [`${otherWeekday(closure)} ${show(start - shift * DAY)}`, show(end - shift * DAY)];
   return [
-    start < 0 ? `${otherWeekday(closure)} ${clock(start - shift * DAY)}` : clock(start),
-    clock(end),
+    start < 0 ? `${otherWeekday(closure)} ${show(start - shift * DAY)}` : show(start),
+    show(end),
   ];
 }
-const closureSpan = (closure) => closureTimes(closure).join("–");
+const closureSpan = (closure) => closureTimes(closure, shortClock).join("–");
 const closureKind = ({ single }) => (single ? "Single line" : "Closed");
 
 // Hatched both ways where the section is shut, and one way where one track stays open.

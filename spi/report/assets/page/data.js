@@ -26,6 +26,7 @@ const onClock = (time) => (time < 0 ? onClock(time + DAY) : time);
 const minuteClock = (time) => `${twoDigits(onClock(time) / 3600)}:${twoDigits((onClock(time) / 60) % 60)}`;
 const clock = (time) => minuteClock(time) + (page.resolution % 60 ? `:${twoDigits(onClock(time) % 60)}` : "");
 
+const shortClock = (time) => minuteClock(time) + (time % 60 ? `:${twoDigits(onClock(time) % 60)}` : "");
 const kilometres = (length) => length.toFixed(1);
 
 function duration(seconds) {
