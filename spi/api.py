@@ -2,6 +2,7 @@
 
 import math
 import os
+import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from numbers import Real
@@ -19,15 +20,18 @@ from spi.planning.given.saved import (
     review_of_upgrades,
     scenario_of,
 )
+from spi.planning.memory import PlanMemory
 from spi.planning.options import Options
 from spi.scenario.model import Scenario
 from spi.scenario.read.document import load_scenario
-from spi.scenario.read.mappings import scenario_from, with_edits
+from spi.scenario.read.mappings import own_memory, scenario_from, with_edits
 from spi.solver.settings import Settings
 from spi.timetable.check.verdict import Verdict
 from spi.timetable.check.verdict import check as check_trains
 from spi.timetable.model import Result
 from spi.timetable.stored.read import read_result
+
+_thread = threading.local()  # each has a memory of the day that it last planned
 
 
 def load(path: PathLike | Mapping[str, Any]) -> Scenario:
@@ -35,7 +39,9 @@ def load(path: PathLike | Mapping[str, Any]) -> Scenario:
 
     Raises InputError, which lists every problem.
     """
-    return scenario_from(path) if isinstance(path, Mapping) else load_scenario(path)
+    if isinstance(path, Mapping):
+        return scenario_from(path)
+    return load_scenario(path, memory=own_memory())
 
 
 def edit(
@@ -93,6 +99,7 @@ def compile(
         budgets=_budgets(budget),
         suggest_upgrades=suggest_upgrades,
         solver=Settings(time_limit, work_limit, workers, seed),
+        memory=vars(_thread).setdefault("memory", PlanMemory()),
     )
     return plan(scenario, options).result
 

@@ -52,7 +52,7 @@ def with_identities(scenario: Scenario, result: Result) -> Result:
     return replace(
         result,
         trains=tuple(
-            replace(train, id=ids[train.run][train.recurrence], passes=passes[train.run])
+            train.but(id=ids[train.run][train.recurrence], passes=passes[train.run])
             for train in result.trains
         ),
         cancelled_ids=tuple(ids[run][recurrence] for run, recurrence in result.cancelled),

@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
+from math import isclose
 
 from spi.compiler.rules.preferences import Aims
 from spi.files.collector import without_garbage_collection
@@ -15,12 +16,14 @@ from spi.local.bundles import Bundles
 from spi.local.excerpt import Excerpts
 from spi.local.home import Timetable, newcomers, paying_trains
 from spi.local.parts import Effort, Part, PartTerms, is_far_freed, solve_part
+from spi.local.solved import SolvedPart, solved_parts, still_solved
 from spi.scenario.model import Run, Scenario
 from spi.solver.settings import Settings
 from spi.timetable.check.verdict import all_violations
 from spi.timetable.check.violation import Violation
 from spi.timetable.day import Day, day_of
 from spi.timetable.linking.links import real_services
+from spi.timetable.memory import DayMemory
 from spi.timetable.model import Patterns, Train, TrainKey
 
 _LEAST_SHARE = 0.2  # of the time left, for any part; most are done far sooner
@@ -43,10 +46,12 @@ class Mending:
         period: int | None,
         near: Aims | None = None,
         start: Timetable | None = None,
+        memory: DayMemory | None = None,
     ) -> None:
         """Units and passengers cost nothing here. Of equal timetables, a part keeps `start`."""
         self.day = self._home = home
         self.last_checked: Day | None = None
+        self._memory = memory or DayMemory()
         self._period = period
         self._near = near
         self._start = start
@@ -54,7 +59,7 @@ class Mending:
         self._part_of: dict[TrainKey, Part] = {}
         self.restate(scenario, held)
         if near is None:
-            for train in paying_trains(scenario, home):
+            for train in paying_trains(scenario, home, self._memory):
                 self._join([train])
 
     def restate(self, scenario: Scenario, held: Mapping[str, Run]) -> None:
@@ -68,6 +73,22 @@ class Mending:
         self._terms = PartTerms(excerpts, self._period, self._near, self._home, self._newcomers)
         for part in self.parts:
             part.is_refuted = False
+
+    def resume(self, solved: Iterable[SolvedPart]) -> None:
+        """Before anything is solved: takes over the parts of another plan that are unchanged."""
+        for each in solved if self._start else ():
+            assert self._start
+            part = still_solved(each, self._terms, self._start)
+            if part and all(part.trains.issuperset(self._bundles.of(t)) for t in part.trains):
+                self._part_of.update(dict.fromkeys(sorted(part.trains), part))
+        self._put_together()
+
+    def solved(self, final: Timetable, cost: float) -> list[SolvedPart]:
+        """For a later plan to resume. Other stages have brought this one to its final times."""
+        claimed = sum(part.cost for part in self.parts)
+        runs_same = final.trains.keys() == self.day.trains.keys()
+        is_as_cheap = runs_same and isclose(claimed, cost, rel_tol=1e-9, abs_tol=1e-4)
+        return list(solved_parts(self.parts, self._terms, final, is_as_cheap=is_as_cheap))
 
     @property
     def parts(self) -> list[Part]:
@@ -147,7 +168,8 @@ class Mending:
     @without_garbage_collection()
     def grow(self) -> bool | None:
         """Joins the trains of each trouble. If none is left to join: whether the day is valid."""
-        day = self.last_checked = day_of(self.scenario, *self.timetable(), self.last_checked)
+        day = day_of(self.scenario, *self.timetable(), self.last_checked, self._memory)
+        self.last_checked = day
         violations = all_violations(day)
         groups = [*self._clashing(violations), *(_waiting(day) if self._near is None else ())]
         if any([self._join(group) for group in groups]):  # noqa: C419

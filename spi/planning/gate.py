@@ -14,6 +14,7 @@ from spi.timetable.check.stocks import extra_unit_warnings
 from spi.timetable.check.verdict import verdict_on
 from spi.timetable.day import Day, day_of
 from spi.timetable.linking.through import lone_portions
+from spi.timetable.memory import DayMemory
 from spi.timetable.model import NO_PATTERNS, Patterns, Result, Train
 from spi.timetable.patterns import patterns_of
 
@@ -53,7 +54,15 @@ class Gate:
     With `least_change`, the minutes moved come before the objective.
     """
 
-    def __init__(self, scenario: Scenario, earlier: Earlier, *, least_change: bool = False) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        earlier: Earlier,
+        *,
+        least_change: bool = False,
+        memory: DayMemory | None = None,
+    ) -> None:
+        self._memory = memory
         self._scenario, self._earlier, self._least_change = scenario, earlier, least_change
         self._proofs: list[ProvenBound] = []
         self.last_day: Day | None = None  # that was priced; mostly the best
@@ -70,7 +79,7 @@ class Gate:
         """
         if self.best and candidate == (self.best.trains, self.best.patterns):
             return self.best
-        self.last_day = day_of(self._scenario, *candidate, known)
+        self.last_day = day_of(self._scenario, *candidate, known, self._memory)
         verdict = verdict_on(self.last_day)
         objection = verdict.violations[0] if verdict.violations else self._moved_run(candidate)
         if objection:
@@ -138,7 +147,7 @@ class Gate:
         """Of the best timetable. `is_relaxed`: the scenario is a repair of the planner's own."""
         best = self.best
         assert best
-        day = day_of(self._scenario, best.trains, best.patterns, self.last_day)
+        day = day_of(self._scenario, best.trains, best.patterns, self.last_day, self._memory)
         warnings = *lone_portions(day), *extra_unit_warnings(day)
         message = self._message(
             [*remarks, *warnings, *announcements(self._scenario, self._earlier, best.trains)]

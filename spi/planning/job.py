@@ -1,6 +1,7 @@
 """What the stages of one compilation share."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
@@ -16,13 +17,15 @@ from spi.files.interrupts import uninterrupted
 from spi.local.folding import folded, moves_together
 from spi.local.here import with_patterns_near
 from spi.local.holding import as_before, with_trains_held
-from spi.local.home import Timetable, aims_of, is_worth_mending
+from spi.local.home import Timetable, aims_of, home_day, is_worth_mending
+from spi.local.mending import Mending
 from spi.pesp.extras import LEFT_OUT
 from spi.pesp.network import Ints
 from spi.planning.budget import Budget
 from spi.planning.description import Description
 from spi.planning.gate import Candidate, Gate, Priced, ProvenBound
 from spi.planning.given.earlier import match_earlier
+from spi.planning.memory import PlanMemory
 from spi.planning.options import Options
 from spi.scenario.model import Run, Scenario, Seconds
 from spi.solver.settings import Outcome
@@ -74,20 +77,25 @@ class Job:
         """Raises OutOfTime if it may give up, and the budget ends before the model is compiled."""
         self.scenario, self.options, self.budget = scenario, options, budget
         self.earlier = match_earlier(scenario, options.start, options.keep, options.tolerance)
-        self.gate = Gate(scenario, self.earlier, least_change=options.least_change)
+        allows_parts = options.solver.method == "auto" and options.mixed_headways == "exact"
+        self.is_local = allows_parts and is_worth_mending(scenario)
+        self.memory = options.memory or PlanMemory()
+        self.memory.days.tidy()
+        # Where the whole model is solved, one timetable has little in common with the next.
+        days = self.memory.days if self.is_local else None
+        self.gate = Gate(scenario, self.earlier, least_change=options.least_change, memory=days)
         earlier = self.earlier
         self.earlier_day = Timetable(earlier.real, earlier.patterns)
         held = self.with_trains_held(earlier.held, earlier.real, options.tolerance)
         self.held_on_any_track = held
-        before = trains_by_run(list(earlier.real.values()))
+        before = trains_by_run(list(earlier.real.values()) if held else ())
         self.held = {k: as_before(scenario, run, before.get(k, ())) for k, run in held.items()}
-        allows_parts = options.solver.method == "auto" and options.mixed_headways == "exact"
-        self.is_local = allows_parts and is_worth_mending(scenario)
+        self.mending: Mending | None = None  # the parts that the day was last solved in
         self.is_solved = False  # as far as the objective goes, without the whole model
         self.failure = Failure(is_refuted=False)
         self.start: Candidate | None = None  # for the solver; it need not be valid
         self.known: Candidate | None = None  # valid, for the parts of a day to start from
-        self.folded: frozenset[str] = frozenset()
+        self._folded_as: list[Timetable | Priced] = []
         self.fold()
         if not self.is_local:
             self.compiled = self.compile(deadline=budget.deadline if may_give_up else inf)
@@ -105,26 +113,57 @@ class Job:
         options, projection = self.options, compiled.projection if compiled else None
         return Description(self.scenario, options.period, options.mixed_headways, projection)
 
-    @without_garbage_collection()
     def fold(self) -> None:
         """In a large model, the trains of a run with slack move together if they do so far.
 
         That model is several times smaller, but lacks timetables.
         """
-        loose = [run for run in self.scenario.runs.values() if run.is_loose]
-        if sum(len(run.running) for run in loose) <= _MOST_UNFOLDED:
-            return
-        known = [self.earlier_day]
-        if best := self.gate.best:
-            known.append(Timetable.of(self.scenario, best.trains, best.patterns))
-        self._refold(run.id for run in loose if moves_together(self.scenario, run, known))
+        loose = (run for run in self.scenario.runs.values() if run.is_loose)
+        if sum(len(run.running) for run in loose) > _MOST_UNFOLDED:
+            self._refold([self.earlier_day, *filter(None, [self.gate.best])])
 
     def unfold(self) -> None:
-        self._refold(())
+        self._refold([])
 
-    def _refold(self, runs: Iterable[str]) -> None:
-        self.folded = frozenset(runs)
-        vars(self).pop("compiled", None)
+    def _refold(self, as_on: list[Timetable | Priced]) -> None:
+        self._folded_as = as_on
+        self._forget("folded", "compiled")
+
+    def _forget(self, *properties: str) -> None:
+        for name in properties:
+            vars(self).pop(name, None)
+
+    @cached_property
+    @without_garbage_collection()
+    def folded(self) -> frozenset[str]:
+        scenario = self.scenario
+        days = [
+            day if isinstance(day, Timetable) else Timetable.of(scenario, day.trains, day.patterns)
+            for day in self._folded_as
+        ]
+        loose = (run for run in scenario.runs.values() if run.is_loose and days)
+        return frozenset(run.id for run in loose if moves_together(scenario, run, days))
+
+    def home(self, earlier: Timetable | None = None) -> Timetable:
+        """Every run as in that timetable, or else where it would rather be, or is kept."""
+        earlier = earlier or self.earlier_day.of_runs(self.held)
+        return home_day(self.scenario, self.held, earlier, self.memory.days)
+
+    def excerpt(self, scenario: Scenario, held: dict[str, Run]) -> "Job":
+        """For some of its trains, which are as in the best timetable. It shares only the budget."""
+        best, own = self.gate.best, copy(self)
+        assert best
+        keys = {(key, k) for key, run in scenario.runs.items() for k in run.running}
+        own.scenario, own.held, own.earlier = scenario, held, self.earlier.only(keys)
+        own.earlier_day = Timetable(own.earlier.real, own.earlier.patterns)
+        own.gate = Gate(scenario, own.earlier, least_change=self.options.least_change)
+        own.is_local, own.remarks, own.points, own._on_progress = False, [], [], None
+        own._forget("_homes")
+        own.unfold()
+        trains = tuple(train for train in best.trains if train.key in keys)
+        patterns = {key: times for key, times in best.patterns.items() if key in scenario.runs}
+        own.gate.offer(own.gate.price(Candidate(trains, patterns), is_trusted=False))
+        return own
 
     def with_trains_held(
         self, held: Mapping[str, Run], real: Mapping[TrainKey, Train], tolerance: Seconds

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
+from spi.planning.memory import PlanMemory
 from spi.scenario.model import Seconds
 from spi.solver.settings import Settings
 from spi.timetable.model import Result
@@ -27,3 +28,4 @@ class Options:
     solver: Settings = field(default_factory=Settings)
     # Is told the objective as soon as the plan is final, before its figures are worked out.
     on_checked: Callable[[float], None] | None = None
+    memory: PlanMemory | None = field(default=None, compare=False)  # of the plan before

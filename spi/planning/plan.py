@@ -22,7 +22,7 @@ from spi.planning.passengers import leave_time_for_passengers, serve_passengers
 from spi.planning.stages import reasons, solving, starting
 from spi.planning.stages.buffers import place_buffers
 from spi.planning.stages.least_change import bring_near
-from spi.planning.stages.locally import solve_locally
+from spi.planning.stages.locally import keep_parts, may_have_cheap_cause, solve_locally
 from spi.planning.stages.units import can_count_units, count_units
 from spi.planning.upgrades.choice import Choice
 from spi.planning.upgrades.claims import outcome_of, with_choice
@@ -121,7 +121,8 @@ def _on_its_track(job: Job, on_progress: OnProgress | None) -> Plan:
         mend = "list some, or add --suggest-upgrades"
         job.note(f"warning: the budget buys nothing, as the scenario lists no `upgrades`; {mend}")
     with without_garbage_collection():
-        cause = next(cheap_causes(job.scenario), None)
+        may_have_cause = not job.is_local or may_have_cheap_cause(job)
+        cause = next(cheap_causes(job.scenario), None) if may_have_cause else None
     if cause:
         refusal = reasons.explained(job, cause, reasons.time_to_explain(job), is_general=True)
     else:
@@ -129,6 +130,7 @@ def _on_its_track(job: Job, on_progress: OnProgress | None) -> Plan:
         if job.gate.best:
             if job.options.on_checked:
                 job.options.on_checked(job.gate.best.objective)
+            keep_parts(job)
             return _finished(job, reasons.with_reasons(job, _result(job)))
         refusal = reasons.why_none(job)
     if job.options.relax and refusal.repair:

@@ -4,6 +4,7 @@ import os
 from dataclasses import replace
 
 from spi.planning.job import OnProgress
+from spi.planning.memory import PlanMemory
 from spi.planning.options import Options
 from spi.planning.plan import Plan, plan
 from spi.scenario.model import Scenario
@@ -19,6 +20,7 @@ class Replanner:
 
     def __init__(self) -> None:
         self.memory = Memory()
+        self._plan_memory = PlanMemory()
         self._plans: list[
             tuple[object, Plan]
         ] = []  # the good ones, by what was asked; oldest first
@@ -37,7 +39,9 @@ class Replanner:
         asked = _asked(scenario, options)
         planned = next((own for key, own in self._plans[:-1] if key == asked), None)
         if planned is None:
-            options = replace(options, start=self.last_good or options.start)
+            options = replace(
+                options, start=self.last_good or options.start, memory=self._plan_memory
+            )
             planned = plan(scenario, options, on_progress)
         elif options.on_checked:
             options.on_checked(planned.result.objective or 0.0)

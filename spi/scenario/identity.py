@@ -18,6 +18,11 @@ class TakenIds:
             for key in run.ids:
                 self._days[key] = self._days.get(key, 0) | run.days
 
+    def copy(self) -> "TakenIds":
+        copied = TakenIds(())
+        copied._days = dict(self._days)
+        return copied
+
     def has(self, key: str, days: Days) -> bool:
         return bool(self._days.get(key, 0) & days)
 
@@ -33,8 +38,15 @@ class TakenIds:
 
 def train_ids(scenario: Scenario) -> dict[str, Ids]:
     """By run. No two trains of a date share one: a feed's trip's later pieces have a time."""
-    taken = TakenIds(scenario.runs.values())
+    known = vars(scenario)
+    if "train_ids" not in known:
+        known["train_ids"] = _train_ids(scenario)
+    return dict(known["train_ids"])
+
+
+def _train_ids(scenario: Scenario) -> dict[str, Ids]:
     unnamed = [run for run in scenario.runs.values() if not run.ids]
+    taken = TakenIds(scenario.runs.values() if unnamed else ())
     made = {run.id: [""] * run.recurrences for run in unnamed}
     for nominal, key, recurrence in sorted(
         (run.nominal(k), run.id, k) for run in unnamed for k in run.running

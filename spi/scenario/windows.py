@@ -1,6 +1,5 @@
 """The earliest and latest time of each event of a run, under that run's own bounds."""
 
-from dataclasses import replace
 from operator import gt
 from typing import Any
 
@@ -54,16 +53,16 @@ def preferred_times(run: Run) -> dict[int, Seconds]:
 
 def windows(run: Run, resolution: Seconds) -> list[Range] | None:
     """The windows of recurrence 0 by event index; None where the run's bounds contradict."""
-    if resolution not in run.known_windows:
-        run.known_windows[resolution] = _windows(run, resolution)
-    known = run.known_windows[resolution]
+    if (key := ("windows", resolution)) not in run.known:
+        run.known[key] = _windows(run, resolution)
+    known: list[Range] | None = run.known[key]
     return known and list(known)
 
 
 def with_same_windows(run: Run, **changes: Any) -> Run:
-    """For changes that leave its windows as they are, which are then worked out once for both."""
-    changed = replace(run, **changes)
-    vars(changed)["known_windows"] = run.known_windows
+    """For changes that leave its times as they are, so that both have what is `known` of those."""
+    changed = object.__new__(Run)  # `replace` would take ten times as long
+    vars(changed).update(vars(run), known=run.known, **changes)
     return changed
 
 

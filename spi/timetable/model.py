@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from spi.scenario.model import ONE_DAY, Calendar, Days, Run, Seconds
 from spi.timetable.deferred import Deferred
@@ -43,6 +43,12 @@ class Train:
     def key(self) -> TrainKey:
         return self.run, self.recurrence
 
+    def but(self, **changes: Any) -> "Train":
+        """Like `dataclasses.replace`, which takes five times as long."""
+        changed = object.__new__(Train)
+        vars(changed).update(vars(self), **changes)
+        return changed
+
     def track(self, stop: int) -> str | None:
         return self.tracks[stop] if stop < len(self.tracks) else None
 
@@ -60,6 +66,10 @@ class Cancelled(NamedTuple):
 def event_times(train: Train) -> list[Seconds]:
     """First departure, then each arrival and departure in turn."""
     return [time for call in train.stops for time in call[1:] if time is not None]
+
+
+def later(times: Iterable[Seconds], by: Seconds) -> tuple[Seconds, ...]:
+    return tuple([time + by for time in times])
 
 
 def calls_at(run: Run, times: Iterable[Seconds], shift: Seconds = 0) -> tuple[Call, ...]:

@@ -1,6 +1,6 @@
 """Causes of infeasibility that need no solver. Each one found is a proof."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 from spi.compiler.requirements import Requirement
 from spi.compiler.rollout import Compiled
@@ -16,17 +16,30 @@ from spi.scenario.model import Scenario
 from spi.scenario.tracks import track_clashes
 
 
-def cheap_causes(scenario: Scenario) -> Iterator[ProvenCause]:
-    owing = Owing(scenario)
-    for run in scenario.runs.values():
+def cheap_causes(
+    scenario: Scenario, suspects: Collection[Sequence[str]] | None = None
+) -> Iterator[ProvenCause]:
+    """With groups of runs as suspects, it looks only at those, their links, and where they meet."""
+    owing, runs, sections = Owing(scenario), scenario.runs, None
+    if suspects is not None:
+        runs = {key: runs[key] for group in sorted(map(tuple, suspects)) for key in group}
+        sections = {each for group in suspects for each in _common_sections(scenario, group)}
+    for run in runs.values():
         if not run.optional and not owing.windows(run.id):
             yield _own_bounds(scenario, run.id)
     for clash in track_clashes(scenario):
         message = f"a unit that turns at {clash.station} stays on its track"
         findings = [finding(each.origin.place(), message) for each in clash.turnarounds]
         yield ProvenCause(clash.text, clash.runs, tuple(dict.fromkeys(findings)))
-    yield from link_causes(scenario, owing)
-    yield from overloads(scenario, owing)
+    links = tuple(link for link in scenario.links if runs.keys() >= {*link.runs})
+    yield from link_causes(scenario, owing, links)
+    yield from overloads(scenario, owing, sections)
+
+
+def _common_sections(scenario: Scenario, runs: Sequence[str]) -> set[int]:
+    stops = (scenario.runs[key].stops for key in runs)
+    own = [{section for stop in each for section in stop.possible_sections} for each in stops]
+    return set.intersection(*own) if own else set()
 
 
 def presolve_cause(compiled: Compiled, deadline: float | None = None) -> ProvenCause | None:

@@ -1,7 +1,7 @@
 """The trains that must enter each track, and two ways to prove that they are too many."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from heapq import heappop, heappush
 from math import lcm
 from typing import NamedTuple
@@ -47,16 +47,19 @@ class Crowd(NamedTuple):
 
 
 def entries_by_track(
-    scenario: Scenario, owing: Owing, margin: Seconds
+    scenario: Scenario, owing: Owing, margin: Seconds, sections: Set[int] | None = None
 ) -> dict[Approach, list[Entrance]]:
     """Of the trains that must run. One that an exception frees may enter earlier or later."""
     tracks: dict[tuple[int, str | None], list[Entrance]] = defaultdict(list)
     categories: dict[int | None, set[str | None]] = defaultdict(set)
-    for run in (each for each in scenario.runs.values() if not each.optional):
+    runs = [run for run in scenario.runs.values() if not run.optional]
+    if sections is not None:
+        runs = [run for run in runs if sections and any(s.section in sections for s in run.stops)]
+    for run in runs:
         for stop in run.stops:
             categories[stop.section].add(run.category)
-    for key, run in scenario.runs.items():
-        if run.optional or not owing.windows(key):
+    for run in runs:
+        if not owing.windows(key := run.id):
             continue
         grid_run, freed = owing.on_grid(key), scenario.freed_trains(run)
         trains = []
@@ -69,7 +72,8 @@ def entries_by_track(
         # A train owes no headway to itself, so it counts once on each section.
         first_legs: dict[int, Leg] = {}
         for leg in legs_of(scenario, grid_run):
-            first_legs.setdefault(leg.section, leg)
+            if sections is None or leg.section in sections:
+                first_legs.setdefault(leg.section, leg)
         for leg in first_legs.values():
             least, most = grid_run.windows[2 * leg.index_in_run]
             across = grid_run.steps[2 * leg.index_in_run].least + leg.clearance

@@ -1,7 +1,7 @@
 """Links that cannot hold whatever the other runs do."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations
 
@@ -21,12 +21,12 @@ from spi.scenario.windows import event_index
 from spi.timetable.explanation import Finding
 
 
-def link_causes(scenario: Scenario, owing: Owing) -> Iterator[ProvenCause]:
+def link_causes(scenario: Scenario, owing: Owing, links: Iterable[Link]) -> Iterator[ProvenCause]:
     def stated(link: Link) -> Finding:
         return finding(*Linked(link, owing.owed(link)).describe(scenario, {}))
 
     by_runs = defaultdict(list)
-    for link in filter(owing.binds_surely, filter(scenario.days_of, scenario.links)):
+    for link in filter(owing.binds_surely, filter(scenario.days_of, links)):
         run_ids = tuple(sorted(set(link.runs)))
         if allowed := owing.differences(link, owing.owed(link)):
             by_runs[run_ids].append((link, allowed))
@@ -34,8 +34,8 @@ def link_causes(scenario: Scenario, owing: Owing) -> Iterator[ProvenCause]:
             summary, findings = _why_not(scenario, owing, link)
             days = scenario.days_of(link)
             yield ProvenCause(summary, run_ids, (stated(link), *findings), days=days & -days)
-    for run_ids, links in by_runs.items():
-        for one, other in combinations(links, 2):
+    for run_ids, own in by_runs.items():
+        for one, other in combinations(own, 2):
             if len(run_ids) == 2 and not _compatible(owing, *one, *other):
                 summary = f"two links between {in_words(run_ids)} contradict"
                 yield ProvenCause(summary, run_ids, (stated(one[0]), stated(other[0])))

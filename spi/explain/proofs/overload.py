@@ -1,7 +1,7 @@
 """Sections that more trains must enter than their headway lets in."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Set
 
 from spi.compiler.words import clock_range, headways_on, section_name
 from spi.explain.owing import Owing
@@ -23,10 +23,12 @@ from spi.scenario.times import format_clock, format_duration
 from spi.timetable.explanation import Finding
 
 
-def overloads(scenario: Scenario, owing: Owing) -> Iterator[ProvenCause]:
-    """One cause for each set of runs that overfills some sections."""
+def overloads(
+    scenario: Scenario, owing: Owing, sections: Set[int] | None = None
+) -> Iterator[ProvenCause]:
+    """One cause for each set of runs that overfills some of these sections, or of all."""
     alike = defaultdict(list)
-    for track, entries in entries_by_track(scenario, owing, 0).items():
+    for track, entries in entries_by_track(scenario, owing, 0, sections).items():
         if crowd := crowd_of(entries):
             alike[frozenset(entry.run for entry in entries)].append((track, crowd))
     for tracks in sorted(alike.values(), key=len, reverse=True):

@@ -18,7 +18,7 @@ from spi.scenario.model import Days, Range, Run, Scenario, Seconds, Section
 from spi.scenario.routes import millimetres, part_of
 from spi.scenario.windows import steps
 from spi.timetable.grouping import grouped
-from spi.timetable.model import Result, Train, calls_at, event_times
+from spi.timetable.model import Result, Train, calls_at, event_times, later
 from spi.timetable.stored.numbering import renumbered
 
 _Times = list[Seconds | None]  # by event
@@ -129,11 +129,12 @@ class Carried:
         is_edited = run.id in self._offsets
         if is_edited and all(offset is None for offset in self._offsets[run.id]):
             return {}
-        found, unchanged = {}, []
+        found, unchanged, stations = {}, [], tuple(stop.at for stop in run.stops)
         for recurrence in run.running:
             key = first_half(ids[recurrence]) if is_edited else ids[recurrence]
             rides = self._rides_on(key, run.days)
-            if same := next((ride for ride in rides if self._is_same(run, ride)), None):
+            alike = (r for r in rides if r.stations == stations and self._has_same_edits(run, r))
+            if same := next(alike, None):
                 real = same.real and _under(run, recurrence, same.real, same.real.tracks)
                 found[recurrence] = EarlierTrain(same.recurrence, same.planned, real)
                 unchanged.append(recurrence)
@@ -141,12 +142,10 @@ class Carried:
                 found[recurrence] = self._edited_train(run, recurrence, rides)
         return _on_one_pattern(run, found, unchanged)
 
-    def _is_same(self, run: Run, ride: _OldTrain) -> bool:
+    def _has_same_edits(self, run: Run, ride: _OldTrain) -> bool:
         offsets = self._offsets.get(run.id, ())
         is_alike = offsets == ride.offsets or {*offsets, *(ride.offsets or ())} <= {0}
-        if not is_alike or ride.stations != tuple(stop.at for stop in run.stops):
-            return False
-        return not offsets or ride.planned == _fitted(run, ride.planned)
+        return is_alike and (not offsets or ride.planned == _fitted(run, ride.planned))
 
     def _is_same_way(self, run: Run, ride: _OldTrain) -> bool:
         """Apart from stations that have been opened since, or closed."""
@@ -201,7 +200,7 @@ class Carried:
 
     def _filled(self, run: Run, times: _Times, offsets: Sequence[Seconds]) -> list[Seconds]:
         """Unknown times follow by the least trips and dwells; at a new station, by length."""
-        growth = (later - earlier for earlier, later in pairwise(offsets))
+        growth = (after - before for before, after in pairwise(offsets))
         least = (step.least - more for step, more in zip(steps(run), growth, strict=True))
         elapsed = list(accumulate(least, initial=0))
         known = {event: time for event, time in enumerate(times) if time is not None}
@@ -248,13 +247,16 @@ def _rides(scenario: Scenario, result: Result, dates: EarlierDates) -> Iterator[
     def planned(run: str, recurrence: int, events: int) -> tuple[Seconds, ...] | None:
         if len(result.patterns.get(run, ())) != events or run not in result.periodicities:
             return None
-        return tuple(time + recurrence * result.periodicities[run] for time in result.patterns[run])
+        return later(result.patterns[run], recurrence * result.periodicities[run])
 
     for train in result.trains:
-        stations, times = tuple(call.at for call in train.stops), tuple(event_times(train))
-        if train.id and len(times) == 2 * len(stations) - 2 > 0:
-            own, edits = planned(*train.key, len(times)) or times, offsets(train.run, len(times))
-            yield _OldTrain(train.id, *train.key, stations, own, train, edits)
+        if not train.id or len(train.stops) < 2:
+            continue
+        stations, arrivals, departures = zip(*train.stops, strict=True)
+        events = 2 * len(stations) - 2
+        if arrivals.count(None) + departures.count(None) == 2:
+            own = planned(*train.key, events) or tuple(event_times(train))
+            yield _OldTrain(train.id, *train.key, stations, own, train, offsets(train.run, events))
     for key, (run, recurrence) in zip(result.cancelled_ids, result.cancelled, strict=False):
         name = run if run in models else dates.name_of(run)
         model = models.get(name) or scenario.runs.get(name)
@@ -296,8 +298,7 @@ def _under(run: Run, recurrence: int, train: Train, tracks: Sequence[str | None]
             track if track in stop.tracks else stop.tracks[0] if len(stop.tracks) == 1 else None
             for stop, track in zip(run.stops, [*tracks, *[None] * len(run.stops)], strict=False)
         ]
-    return replace(
-        train,
+    return train.but(
         run=run.id,
         recurrence=recurrence,
         tracks=tuple(tracks) if any(tracks) else (),

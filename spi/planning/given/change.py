@@ -29,6 +29,8 @@ def change_of(scenario: Scenario, earlier: Earlier, trains: Sequence[Train]) -> 
     now = {train.key: train for train in trains}
     moved = tracks = 0
     for key, was in earlier.real.items():
+        if was == now.get(key):
+            continue
         dates = scenario.calendar.count(scenario.runs[key[0]].days)
         if key in now:
             moved += dates * sum(_moves(was, now[key]))
@@ -46,6 +48,8 @@ def announcements(scenario: Scenario, earlier: Earlier, trains: Sequence[Train])
     retracked: dict[str, None] = {}
     days = 0
     for key, was in earlier.real.items():
+        if was == now.get(key):
+            continue
         named = undated(key[0], scenario.runs), key[1]
         if key not in now:
             dropped[named] = None

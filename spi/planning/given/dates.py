@@ -35,6 +35,8 @@ class EarlierDates:
 
     def likeliest(self, items: Sequence[T], run_of: Callable[[T], str], days: Days) -> list[T]:
         """Those of the one earlier date that is most like these of today's."""
+        if len(items) < 2:
+            return list(items)
         dated = [self.days_of(run_of(item)) for item in items]
         if len(set(dated)) < 2:
             return list(items)

@@ -1,10 +1,10 @@
 """The timetables given to `--keep` and `--start`, in today's scenario's terms."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from statistics import median_low
-from typing import NamedTuple
 
 from spi.errors import InputError, Problem
 from spi.planning.given.carrying import Carried
@@ -21,7 +21,7 @@ from spi.scenario.model import Days, Range, Run, Scenario, Seconds
 from spi.scenario.times import format_clock, format_duration
 from spi.scenario.windows import windows
 from spi.timetable.grouping import grouped
-from spi.timetable.model import Result, Train, TrainKey, calls_at, pattern_times
+from spi.timetable.model import Result, Train, TrainKey, calls_at, later, pattern_times
 from spi.timetable.patterns import event_count
 
 _MOST_PROBLEMS = 20
@@ -38,6 +38,15 @@ class Earlier:
     trains: list[Train] = field(default_factory=list)  # those runs in full, to start from
     held: dict[str, Run] = field(default_factory=dict)  # the kept runs, with narrowed slots
     lost: list[str] = field(default_factory=list)  # kept runs and trains that the scenario lacks
+
+    def only(self, trains: Collection[TrainKey]) -> "Earlier":
+        runs = {run for run, _ in trains}
+        return Earlier(
+            {key: train for key, train in self.real.items() if key in trains},
+            {key: times for key, times in self.patterns.items() if key in runs},
+            [train for train in self.trains if train.key in trains],
+            {key: run for key, run in self.held.items() if key in runs},
+        )
 
 
 def match_earlier(
@@ -81,33 +90,45 @@ def _lost_runs(scenario: Scenario, keep: Result, carried: Carried) -> list[str]:
     return [*sorted(gone - scenario.runs.keys()), *dated]
 
 
-class _Past(NamedTuple):
+@dataclass
+class _Past:
     """A run in the earlier timetable."""
 
-    trains: list[EarlierTrain]  # under its id; none where their stops are no longer the run's
-    by_identity: Match | None
+    find_trains: Callable[[], list[EarlierTrain]]
+    by_identity: Match | None = None
+
+    @cached_property
+    def trains(self) -> list[EarlierTrain]:
+        """Under its id; none where their stops are no longer the run's. Most need not be asked."""
+        return self.find_trains()
 
 
 def _by_run(scenario: Scenario, result: Result, carried: Carried) -> Iterator[tuple[Run, _Past]]:
     trains = grouped(result.trains, lambda train: train.run)
     cancelled = grouped(result.cancelled, lambda train: train.run)
+
+    def under_id(run: Run, old: str) -> list[EarlierTrain]:
+        pattern, has_stops = result.patterns.get(old), partial(pattern_times, run)
+        if not all(map(has_stops, trains[old])) or (
+            pattern is not None and len(pattern) != event_count(run)
+        ):
+            return []
+        every, freed = result.periodicities.get(old), scenario.freed_trains(run)
+        return earlier_trains(run, trains[old], cancelled[old], pattern, every, freed)
+
     for key, run in scenario.runs.items():
         old = carried.dates.counterpart(run)
         pattern, known = result.patterns.get(old), carried.by_run.get(key)
         is_new = not trains[old] and not (pattern and cancelled[old])
         if not known and (is_new or run.lineage):
             continue
-        own = []
-        has_stops = all(pattern_times(run, train) for train in trains[old])
-        if has_stops and (pattern is None or len(pattern) == event_count(run)):
-            every, freed = result.periodicities.get(old), scenario.freed_trains(run)
-            own = earlier_trains(run, trains[old], cancelled[old], pattern, every, freed)
-        match = None
+        past = _Past(partial(under_id, run, old))
         if known:
             number, first = next(iter(known.items()))
+            own = () if all(map(carried.is_accounted_for, trains[old])) else past.trains
             lost = [each for each in own if each.real and not carried.is_accounted_for(each.real)]
-            match = Match(first.planned[0] - number * run.periodicity, known, lost)
-        yield run, _Past(own, match)
+            past.by_identity = Match(first.planned[0] - number * run.periodicity, known, lost)
+        yield run, past
 
 
 def _candidates(run: Run, past: _Past, window: Range, reach: Seconds) -> Iterator[Match]:
@@ -148,12 +169,11 @@ def _kept(scenario: Scenario, run: Run, past: _Past, tolerance: Seconds) -> tupl
 
 
 def _nearest(scenario: Scenario, run: Run, past: _Past) -> Match | None:
-    allowed, (trains, known) = windows(run, scenario.resolution), past
+    allowed, known = windows(run, scenario.resolution), past.by_identity
     if not allowed:
         return None
-    if not trains or (known and run.lineage):
-        return known
-    if known and allowed[0].least <= known.start <= allowed[0].most and not known.lost:
+    is_as_it_was = known and allowed[0].least <= known.start <= allowed[0].most and not known.lost
+    if is_as_it_was or (known and run.lineage) or not (trains := past.trains):
         return known
     match = next(matches(run, trains, allowed[0], 0))
     if replaces_a_train(run, trains, match):
@@ -164,15 +184,14 @@ def _nearest(scenario: Scenario, run: Run, past: _Past) -> Match | None:
 def _samples(run: Run, match: Match) -> list[tuple[Seconds, ...]]:
     """The different times of recurrence 0 that the matched trains stand for."""
     shifted = (
-        tuple(time - number * run.periodicity for time in each.planned)
-        for number, each in match.trains.items()
+        later(each.planned, -number * run.periodicity) for number, each in match.trains.items()
     )
     return list(dict.fromkeys(shifted))
 
 
 def _add(earlier: Earlier, scenario: Scenario, run: Run, match: Match) -> None:
-    grid = scenario.resolution
-    middle = map(median_low, zip(*_samples(run, match), strict=True))
+    grid, samples = scenario.resolution, _samples(run, match)
+    middle = map(median_low, zip(*samples, strict=True)) if len(samples) > 1 else samples[0]
     pattern = earlier.patterns[run.id] = tuple(time - time % grid for time in middle)
     real = {k: _as_train_of(run, each.real) for k, each in match.trains.items() if each.real}
     model = next(iter(real.values()), Train(run.id, 0, ()))
@@ -187,7 +206,7 @@ def _add(earlier: Earlier, scenario: Scenario, run: Run, match: Match) -> None:
         else:
             calls = calls_at(run, pattern, number * run.periodicity)
         tracks = real.get(number, model).tracks
-        earlier.trains.append(replace(model, recurrence=number, stops=calls, tracks=tracks))
+        earlier.trains.append(model.but(recurrence=number, stops=calls, tracks=tracks))
 
 
 def _as_train_of(run: Run, train: Train) -> Train:

@@ -1,11 +1,14 @@
 """Brings the best timetable as near to the earlier one as its rank allows."""
 
+from functools import partial
+
 import numpy as np
 
 from spi.pesp.network import Ints
 from spi.planning import durations
 from spi.planning.job import SMALL, Job
 from spi.planning.refining import RefiningGround
+from spi.planning.stages.nearby import improve_nearby
 from spi.planning.stages.putting_back import put_back
 from spi.planning.stages.starting import earlier_candidate
 from spi.solver.mip.limits import Limit
@@ -13,19 +16,30 @@ from spi.solver.mip.nearness import Subnetwork, Wishes
 
 _TIE_SECONDS, _LEAST_CHANGE_SECONDS = 4.0, 10.0  # where no limit is stated
 _ROUNDING = 1e-6  # by which two equal costs may differ
+_MOST_PROVEN = 400  # trains; in a larger day, no whole model proves that the change is least
 
 
 def bring_near(job: Job) -> None:
-    """Cheap steps first: runs go back whole, then times in their order; then SCIP may reorder."""
+    """A day that was solved in parts has no whole model, and seldom needs one."""
     comes_first = job.is_change_first
     assert job.gate.best
     if not comes_first and not any(job.gate.best.change):
         return
     limit = job.budget.for_scip(_LEAST_CHANGE_SECONDS if comes_first else _TIE_SECONDS)
+    is_by_parts = job.is_local and not job.scenario.unit_cost
+    if comes_first and len(job.gate.best.trains) <= _MOST_PROVEN:
+        is_by_parts = False
+    if not (is_by_parts and improve_nearby(job, partial(_bring_near, limit=limit))):
+        _bring_near(job, limit)
+
+
+def _bring_near(job: Job, limit: Limit) -> None:
+    """Cheap steps first: runs go back whole, then times in their order; then SCIP may reorder."""
+    assert job.gate.best
     ground = RefiningGround(job)
     wishes = ground.wishes()
     _put_back(job, ground, wishes, limit.share(0.4))
-    if comes_first or job.gate.best.change.moved:
+    if job.is_change_first or job.gate.best.change.moved:
         whole = ground.part(wishes, is_whole=True)
         changed = ground.part(wishes, is_whole=False)
         is_small = changed.network.num_disjunctions <= SMALL

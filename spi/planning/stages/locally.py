@@ -2,9 +2,11 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from math import isclose
 
+from spi.explain.proofs.causes import cheap_causes
 from spi.local.home import Timetable, home_day
 from spi.local.mending import Mending
 from spi.planning import durations
@@ -13,6 +15,9 @@ from spi.planning.job import Failure, Job
 from spi.planning.stages.starting import start_from
 from spi.scenario.keep import held_runs
 from spi.solver.settings import Settings
+from spi.timetable.check.optional import roster_violations
+from spi.timetable.check.verdict import all_violations
+from spi.timetable.day import Day, day_of
 
 _MOST_SHARE = 0.5  # of the trains; with more that pay from the start, the day is solved whole
 _IMPROVING = 0.6  # of the time left; the rest is for the conflicts that this makes
@@ -22,6 +27,7 @@ _USUAL_SECONDS, _USUAL_PROVING = 60.0, 20.0
 _HURRIED_SECONDS = 8.0  # for a quick plan under --watch, where some timetable is at hand
 _LEAST_SECONDS = 1.0  # a shorter solve is not worth its start
 _BEFORE_UNITS = 0.4  # of the time
+_OF_CLOSURES = ("closure", "single_line")  # kinds of violation, of which no cheap cause tells
 
 
 def solve_locally(job: Job) -> None:
@@ -36,35 +42,52 @@ def solve_locally(job: Job) -> None:
         job.fold()
 
 
+def keep_parts(job: Job) -> None:
+    """For the next plan, once this one is final."""
+    if (best := job.gate.best) and job.mending and job.options.memory:
+        day = day_of(job.scenario, best.trains, best.patterns, job.gate.last_day, job.memory.days)
+        job.memory.parts = job.mending.solved(
+            Timetable(day.by_key, day.patterns), best.network_cost
+        )
+
+
+def may_have_cheap_cause(job: Job) -> bool:
+    """Whatever rules out every timetable shows in the conflicts of the published day."""
+    home = job.home()
+    day = Day(job.scenario, tuple(home.trains.values()), home.patterns, job.memory.days)
+    if any(roster_violations(day)):
+        return True
+    suspects = {each.runs for each in all_violations(day) if each.kind not in _OF_CLOSURES}
+    return any(cheap_causes(job.scenario, suspects))
+
+
 def _solve(job: Job) -> None:
     earlier = job.earlier_day
     if job.is_change_first:
         _least_change(job, earlier)
         return
-    kept = Timetable(
-        {key: train for key, train in earlier.trains.items() if key[0] in job.held},
-        {key: times for key, times in earlier.patterns.items() if key in job.held},
-    )
-    home = home_day(job.scenario, job.held, kept)
-    start = home_day(job.scenario, job.held, earlier) if job.options.start else None
+    start = job.home(earlier) if job.options.start else None
     if job.known:
         start = Timetable.of(job.scenario, *job.known)
-    mending = Mending(job.scenario, job.held, home, period=job.options.period, start=start)
+    period, days = job.options.period, job.memory.days
+    mending = Mending(job.scenario, job.held, job.home(), period=period, start=start, memory=days)
     if mending.share <= _MOST_SHARE:
+        if not job.budget.settings.work_limit:  # which gives the same result in any process
+            mending.resume(job.memory.parts)
         _pursue(job, mending, gives_bound=not job.scenario.unit_cost)
 
 
 def _least_change(job: Job, earlier: Timetable) -> None:
     """The fewest minutes moved; then the objective, with those times held."""
-    scenario, period = job.scenario, job.options.period
-    home = home_day(scenario, job.held, earlier)
-    _pursue(job, Mending(scenario, job.held, home, period=period, near=job.aims), gives_bound=False)
+    scenario = job.scenario
+    mending = partial(Mending, scenario, period=job.options.period, memory=job.memory.days)
+    _pursue(job, mending(job.held, job.home(earlier), near=job.aims), gives_bound=False)
     if (best := job.gate.best) and earlier.patterns.keys() < scenario.runs.keys():
         day = Timetable.of(scenario, best.trains, best.patterns)
         placed = {key: own for key, own in day.patterns.items() if key in earlier.patterns}
         held = held_runs(replace(scenario, runs={**scenario.runs, **job.held}), placed, 0)
         held = job.with_trains_held(held, day.trains, 0)
-        rest = Mending(scenario, held, home_day(scenario, held, day), period=period)
+        rest = mending(held, home_day(scenario, held, day))
         if rest.mend(_settings(job, 1.0, _USUAL_PROVING), "prove"):
             job.gate.offer(job.gate.price(Candidate(*rest.timetable())))
 
@@ -73,7 +96,7 @@ def _pursue(job: Job, mending: Mending, *, gives_bound: bool) -> None:
     """First any timetable, and then the best for the parts that are not proven."""
     if not job.gate.best and any(entry.cancel for entry in job.scenario.exceptions):
         start_from(job, Candidate(*mending.timetable()))
-    mending.last_checked = job.gate.last_day
+    job.mending, mending.last_checked = mending, job.gate.last_day
     is_hurried = job.gate.best and job.budget.settings.enough is not None
     seconds = _HURRIED_SECONDS if is_hurried else _USUAL_SECONDS
     is_valid = was_mended = mending.mend(_settings(job, 1.0, seconds), "find")

@@ -17,27 +17,30 @@ from spi.scenario.edits.day import Editor, RunPart
 from spi.scenario.edits.edit import Edit, NoTrain, Refused
 from spi.scenario.edits.history import Descent, History, Remark
 from spi.scenario.edits.picking import pick, unknown_names
+from spi.scenario.edits.progress import Made, Progress
 from spi.scenario.model import Lineage, Run, Scenario, Symmetry
 
 
-def apply_edits(history: History) -> Scenario:
+def apply_edits(history: History, progress: Progress | None = None) -> Scenario:
     """An edit that is refused is left out, with a fault among the history's remarks."""
     stated = history.stated
     if not history.edits:
         return replace(stated, history=history)
-    editor = Editor(stated, history.edits)
-    trains, days = [], []
-    for index, edit in enumerate(history.edits):
-        editor.begin(index)
-        trains.append(tuple(_make(editor, edit, history.bridged)))
-        days.append(editor.changed_days & stated.calendar.every)
+    progress = progress or Progress()
+    editor, made = progress.resume(stated, history.edits)
+    for edit in history.edits[len(made) :]:
+        editor.begin(len(made))
+        trains = tuple(_make(editor, edit, history.bridged))
+        made.append(Made(edit, trains, editor.changed_days & stated.calendar.every))
+        progress.note(editor, made)
+    editor.begin(len(made) - 1)
     warn_of_stranded_passengers(editor)
     edited = _put_together(editor)
     descents = {key: _descent(part) for key, part in editor.parts.items() if part.edits}
     history = replace(
         history,
-        trains=tuple(trains),
-        days=tuple(days),
+        trains=tuple(each.trains for each in made),
+        days=tuple(each.days for each in made),
         descents=descents,
         remarks=tuple(editor.remarks),
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spi.scenario.model.basics import EventKind, Item, Range, Seconds
 from spi.scenario.model.calendar import EVERY_DAY, Days
@@ -160,8 +160,8 @@ class Run(Item):
         return {(a, b): trip for a, b in ends if (trip := routed.get((a, b), self.stops[b].trip))}
 
     @cached_property
-    def known_windows(self) -> dict[Seconds, list[Range] | None]:
-        """By resolution. The reader, the compiler and the explanations all ask for them."""
+    def known(self) -> dict[object, Any]:
+        """What follows from its stops and recurrences alone, such as its windows."""
         return {}
 
     @cached_property

@@ -15,19 +15,24 @@ from spi.scenario.tracks import track_clashes
 _PAIR = ("leader", "follower")
 
 
-def warn_of_doubts(reading: Reading, edited: Scenario, owing: Obligations) -> None:
+def warn_of_lasting_doubts(reading: Reading, base: Scenario, new_stations: Collection[str]) -> None:
+    """Those that no edit, closure or exception bears on."""
+    _halts(reading, base, new_stations)
+    _too_few_units(reading, base, Obligations(base.runs, base.resolution))
+    _closed_connections(reading, base)
+    for run in base.runs.values():
+        _standing_trains(reading, base, run)
+
+
+def warn_of_doubts(reading: Reading, edited: Scenario) -> None:
     """In the scenario as it is stated, where each thing has its line."""
     history = edited.history
     scenario = history.stated if history else edited
-    _midnight(reading, scenario, owing)
-    _halts(reading, scenario, {new.id for new in history.new_stations} if history else ())
-    _too_few_units(reading, scenario, owing)
+    _midnight(reading, scenario, Obligations(scenario.runs, scenario.resolution))
     _idle_exceptions(reading, scenario, edited)
-    _closed_connections(reading, scenario)
     _idle_sections(reading, edited)
     _misspelt_categories(reading, edited)
     for run in scenario.runs.values():
-        _standing_trains(reading, scenario, run)
         _idle_value(reading, scenario, run)
     for clash in track_clashes(scenario, optional_too=True):
         reading.warn(clash.turnarounds[0].origin.place(), clash.text)

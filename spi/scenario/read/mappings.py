@@ -16,7 +16,13 @@ from spi.scenario.read.memory import Memory
 from spi.scenario.text.values import Dumper, text
 
 _MAPPING, _EDITS = "(mapping).yaml", "(edits).yaml"
-_thread = threading.local()  # each has a memory of the scenario that it last edited
+_thread = threading.local()
+
+
+def own_memory() -> Memory:
+    """Each thread has one, of the scenario that it last loaded or edited."""
+    memory: Memory = vars(_thread).setdefault("memory", Memory())
+    return memory
 
 
 def scenario_from(mapping: Mapping[str, Any]) -> Scenario:
@@ -29,7 +35,7 @@ def scenario_from(mapping: Mapping[str, Any]) -> Scenario:
             lines += [f"{writer.flow(key)}:", *(f"  - {writer.flow(item)}" for item in value)]
         else:
             lines.append(f"{writer.flow(key)}: {writer.flow(value)}")
-    return parse_scenario("".join(f"{line}\n" for line in lines), _MAPPING)
+    return parse_scenario("".join(f"{line}\n" for line in lines), _MAPPING, memory=own_memory())
 
 
 def with_edits(scenario: Scenario, edits: Mapping[str, Any] | Iterable[Any]) -> Scenario:
@@ -44,5 +50,5 @@ def with_edits(scenario: Scenario, edits: Mapping[str, Any] | Iterable[Any]) -> 
     folder, name = os.path.split(scenario.file or "")
     file = os.path.join(folder, _EDITS)
     head = f"spi: 1\nname: {text(scenario.name)}\ninclude: [{text(name)}]\nedits:\n"
-    memory = vars(_thread).setdefault("memory", Memory())
-    return parse_scenario(texts.pop(file, head) + "".join(lines), file, texts=texts, memory=memory)
+    whole = texts.pop(file, head) + "".join(lines)
+    return parse_scenario(whole, file, texts=texts, memory=own_memory())

@@ -1,17 +1,32 @@
 """What one reading leaves for the next, so that a small change to a large day is soon read."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from spi.scenario.read.infrastructure.network import NetworkReader
-from spi.scenario.read.layers.overlay import Overlay
-from spi.scenario.read.layers.trees import Trees
+from spi.errors import InputError
+from spi.scenario.edits.history import NewStation
+from spi.scenario.edits.progress import Progress
+from spi.scenario.limits import MOST_DEMAND_BYTES
+from spi.scenario.model import Scenario
+from spi.scenario.read.layers.includes import Files
+from spi.scenario.read.layers.origins import as_included
+from spi.scenario.read.layers.trees import CHANGES, Trees
 from spi.scenario.read.parsing import Fields
 from spi.scenario.read.trains.runs import Runs
-from spi.scenario.text import Node
+from spi.scenario.text.reading import Findings
 
-# No run depends on these keys, unless an edit opens a station.
-_BESIDE_RUNS = {"spi", "name", "include", "edits", "closures", "exceptions"}
+_BESIDE_BASE = {"spi", "name", "include", *CHANGES}  # unless an edit opens a station
+
+
+@dataclass(frozen=True)
+class Base:
+    """A scenario without its edits, closures and exceptions, with what it takes to read those."""
+
+    scenario: Scenario
+    new_stations: tuple[NewStation, ...]
+    runs: Runs
+    findings: Findings
+    progress: Progress = field(default_factory=Progress)  # of the edits that were last made to it
 
 
 @dataclass
@@ -19,24 +34,55 @@ class Memory:
     """Serves one reading at a time, and never changes what that gives."""
 
     trees: Trees = field(default_factory=Trees)
-    _runs: Runs | None = None
-    _roots: Sequence[Node] = ()  # of the included files that state those runs, in their order
+    _base: Base | None = None
+    _statements: Sequence[Hashable] = ()  # that the base was read from
+    _own_file: str = ""  # whose items name no file in their origins
+    _tables: Mapping[str, str] = field(default_factory=dict)  # texts by file
 
-    def runs(self, roots: Sequence[Node], network: NetworkReader, overlay: Overlay) -> Runs:
-        """Those of the last reading, if the same included files alone state them."""
-        if self._runs and roots == self._roots and not network.reading.faults:
-            return self._runs.again(network, overlay)
-        return Runs(network, overlay)
+    def base(self, files: Files, statements: Sequence[Hashable]) -> Base | None:
+        """That of an earlier reading, if the same text states it."""
+        base, own_file = self._base, files.reading.file
+        if not base or files.reading.faults or self._statements != statements:
+            return None
+        if own_file != self._own_file and own_file in base.scenario.files:
+            return None
+        if not all(_has_text(files, file, text) for file, text in self._tables.items()):
+            return None
+        files.texts = {**self._tables, **files.texts}
+        if own_file != self._own_file:
+            scenario, stations = as_included((base.scenario, base.new_stations), self._own_file)
+            self._base = replace(
+                base, scenario=scenario, new_stations=stations, progress=Progress()
+            )
+            self._own_file = own_file
+        return self._base
 
-    def keep(self, roots: Sequence[Node], runs: Runs) -> None:
+    def forget_base(self) -> None:
+        self._base = None
+
+    def keep(self, files: Files, statements: Sequence[Hashable], base: Base) -> None:
         """After a reading without a fault."""
-        if roots:
-            self._roots, self._runs = roots, runs
+        self._base, self._statements = base, statements
+        self._own_file, demand = files.reading.file, base.scenario.demand
+        self._tables = {demand.file: files.texts[demand.file]} if demand and demand.file else {}
 
 
-def roots_of_runs(tops: Sequence[Fields]) -> list[Node]:
-    """Of the included files; none if the scenario's own file has a say in its runs."""
-    *included, own = tops
-    opens_station = any(edit.get("new_station") for edit in own.items("edits"))
-    has_say = opens_station or not own.keys.keys() <= _BESIDE_RUNS
-    return [] if has_say else [top.node for top in included]
+def statements_of(tops: Sequence[Fields]) -> list[Hashable]:
+    """Of files that are not yet laid over each other. A node is equal only to itself."""
+    return [(rank, each) for rank, top in enumerate(tops) for each in _statements_in(top)]
+
+
+def _statements_in(top: Fields) -> Iterator[Hashable]:
+    yield from (key for name, key in top.keys.items() if name not in _BESIDE_BASE)
+    for edit in top.items("edits"):
+        if node := edit.get("new_station"):
+            source = node.source
+            text = source.text[node.start : node.end]
+            yield node if "*" in text else (source.file, node.line, node.column, text)
+
+
+def _has_text(files: Files, file: str, text: str) -> bool:
+    try:
+        return files.text_of(file, MOST_DEMAND_BYTES) == text
+    except InputError:
+        return False

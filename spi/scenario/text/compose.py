@@ -39,18 +39,18 @@ _TOO_DEEP = f"the nesting is deeper than the limit of {MOST_NESTING} levels"
 _TOO_MANY_VALUES = f"the scenario has more than the limit of {MOST_VALUES:,} values"
 
 
-def compose(reading: Reading, source: Source) -> Node:
-    """The file's one document."""
+def compose(reading: Reading, source: Source, skipped: int = 0) -> Node:
+    """The file's one document; or what follows so many letters, which end with a line."""
     text = source.text
-    if match := _UNPRINTABLE.search(text):
+    if match := _UNPRINTABLE.search(text, skipped):
         start = match.start()
         place = Node(source, text.count("\n", 0, start) + 1, start - text.rfind("\n", 0, start), 1)
         reading.refuse(place, f"a control character (U+{ord(match[0]):04X})", "Delete it.")
-    reading.separators += sum(map(text.count, _SEPARATORS))
+    reading.separators += sum(text.count(each, skipped) for each in _SEPARATORS)
     if reading.separators > MOST_VALUES:
         reading.refuse(Node(source, 1, 1, 1), _TOO_MANY_VALUES)
     text = as_yaml(text)
-    parser = _LOADER(text)
+    parser = _LOADER("\n" * len(LINE_END.findall(text, 0, skipped)) + text[skipped:])
     try:
         documents = _Composer(reading, source, text).documents(parser)
     except yaml.MarkedYAMLError as error:

@@ -1,7 +1,6 @@
 """What one reading of a scenario has found so far: problems, warnings and the resolution."""
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple, NoReturn
 
@@ -21,6 +20,9 @@ class Findings(NamedTuple):
 
     step: Seconds  # which divides all its times
     warnings: frozenset[tuple[str, int, str]]
+
+    def since(self, earlier_warnings: frozenset[tuple[str, int, str]]) -> "Findings":
+        return self._replace(warnings=self.warnings - earlier_warnings)
 
 
 class Reading:
@@ -44,14 +46,9 @@ class Reading:
         """Final only once every time has been read."""
         return self.stated_resolution or self._common_step
 
-    def findings_of(self, read: Callable[[], None]) -> Findings:
-        """Reads a part, and returns what that alone has found."""
-        before = Findings(self._common_step, frozenset(self._warnings))
-        self._common_step, self._warnings = 60, set()
-        read()
-        own = Findings(self._common_step, frozenset(self._warnings))
-        self.add(before)
-        return own
+    @property
+    def findings(self) -> Findings:
+        return Findings(self._common_step, frozenset(self._warnings))
 
     def add(self, findings: Findings) -> None:
         self._common_step = math.gcd(self._common_step, findings.step)

@@ -23,6 +23,11 @@ class Source:
     is_included: bool = False
     rank: int = 0  # a file overrides those of lower rank
 
+    def become(self, other: "Source") -> None:
+        """A later reading's, in whose text its nodes have the same places."""
+        self.text, self.is_included = other.text, other.is_included
+        vars(self).pop("_lines", None)
+
     @cached_property
     def _lines(self) -> list[str]:
         return LINE_END.split(self.text)

@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator, Mapping
 
-from spi.scenario.model import ExceptionEntry, Seconds
+from spi.scenario.model import ExceptionEntry, Run, Seconds
 from spi.scenario.times import format_clock, format_duration
 from spi.timetable.check.runs import Sample, broken_steps, off_the_grid
 from spi.timetable.check.violation import Violation, by_trains, name_of
-from spi.timetable.day import Day
+from spi.timetable.day import Day, faults_by_run, once_a_run
 from spi.timetable.model import TrainKey
 from spi.timetable.patterns import preferred_times
 
 
 def violations(day: Day) -> Iterator[Violation]:
-    for train, entry, offsets in _moved(day):
-        run, times = day.runs[train[0]], day.times[train]
+    return faults_by_run(day, _of_run)
+
+
+def _of_run(day: Day, run: Run) -> Iterator[Violation]:
+    for train, entry, offsets in _moved(day, run):
+        times = day.times[train]
         if not day.may_move(train):  # it is a false copy, which `runs` reports
             continue
         if not run.is_loose:  # or else its slots bind it, and not its pattern
@@ -48,20 +52,26 @@ def _too_far(
 
 
 def minutes(day: Day) -> float:
-    total = 0.0
-    for (run, _), entry, offsets in _moved(day):
-        if entry.moves:
-            total += day.share(run) * entry.weight * (abs(offsets[0]) + abs(offsets[-1]))
-    return total / 60
+    return sum(_seconds(day, key) for key in day.runs) / 60
 
 
-def _moved(day: Day) -> Iterator[tuple[TrainKey, ExceptionEntry, list[Seconds]]]:
+@once_a_run
+def _seconds(day: Day, run: str) -> float:
+    return sum(
+        day.share(run) * entry.weight * (abs(offsets[0]) + abs(offsets[-1]))
+        for _, entry, offsets in _moved(day, day.runs[run])
+        if entry.moves
+    )
+
+
+def _moved(day: Day, run: Run) -> Iterator[tuple[TrainKey, ExceptionEntry, list[Seconds]]]:
     """With how much later each event is than the pattern, or with slack than its preferred time."""
-    for train, entry in day.freed.items():
+    for recurrence, entry in day.freed_by_run[run.id].items():
+        train = run.id, recurrence
         if (entry.moves or entry.earlier is not None) and train in day.times:
-            run, aims = day.runs[train[0]], day.planned_times(train)
+            aims = day.planned_times(train)
             for event, time in preferred_times(run).items() if run.is_loose else ():
-                aims[event] = time + train[1] * run.periodicity
+                aims[event] = time + recurrence * run.periodicity
             events = zip(day.times[train], aims, strict=True)
             offsets = [real - planned for real, planned in events]
             if any(offsets):

@@ -8,15 +8,17 @@ from typing import NamedTuple
 from spi.scenario.model import Calendar, Days, Scenario
 from spi.scenario.times import format_clock, format_duration
 from spi.timetable.check.violation import Violation, by_trains, dated, name_of
-from spi.timetable.day import Day
+from spi.timetable.day import Day, once_a_run
 from spi.timetable.occupation.dates import with_later_dates
 from spi.timetable.occupation.passages import (
     Passage,
+    Track,
     buffer,
-    by_track,
     days_on_one_track,
     headway_between,
-    passages_by_train,
+    journeys_of,
+    on_track,
+    runs_by_track,
     too_close,
 )
 
@@ -35,24 +37,44 @@ class Through(NamedTuple):
         return Through(*(each.seen_from(calendar, lag) for each in self))
 
 
+_Halt = tuple[str, frozenset[int]]  # a station where no train can pass, between two sections
+
+
 def violations(day: Day) -> Iterator[Violation]:
+    for track, runs in runs_by_track(day).items():
+        yield from day.of_runs(("track", track), runs).faults(_on_track, day, track)
+    halts = defaultdict(list)
+    for key in day.runs:
+        for halt in _throughs(day, key):
+            halts[halt].append(key)
+    for halt, runs in halts.items():
+        facts = day.of_runs(("halt", halt), runs, day.scenario.closures)
+        yield from facts.faults(_through_halt, day, halt, runs)
+
+
+def _on_track(day: Day, track: Track) -> Iterator[Violation]:
     scenario = day.scenario
-    for track in by_track(day):
-        for one, other in too_close(scenario, track):
-            if not (one.lag and other.lag):  # or else they meet on a later date's clock too
-                yield dated(scenario, _describe(scenario, one, other), one.days & other.days)
-    through = defaultdict(list)
-    for journey in passages_by_train(day):
+    for one, other in too_close(scenario, on_track(day, track)):
+        if not (one.lag and other.lag):  # or else they meet on a later date's clock too
+            yield dated(scenario, _describe(scenario, one, other), one.days & other.days)
+
+
+@once_a_run
+def _throughs(day: Day, run: str) -> dict[_Halt, list[Through]]:
+    found = defaultdict(list)
+    for journey in journeys_of(day, run).values():
         for before, after in pairwise(journey):
-            if before.section != after.section and not scenario.stations[after.start].passing:
+            if before.section != after.section and not day.scenario.stations[after.start].passing:
                 sections = frozenset((before.section, after.section))
-                through[after.start, sections].append(Through(before, after))
-    for (station, _), visits in through.items():
-        until = max(each.after.exit for each in visits)
-        visits = with_later_dates(
-            scenario.calendar, sorted(visits), lambda v: v.before.entry, until
-        )
-        yield from _at_halt(scenario, station, visits)
+                found[after.start, sections].append(Through(before, after))
+    return dict(found)
+
+
+def _through_halt(day: Day, halt: _Halt, runs: list[str]) -> Iterator[Violation]:
+    visits = sorted(each for key in runs for each in _throughs(day, key)[halt])
+    until = max(each.after.exit for each in visits)
+    visits = with_later_dates(day.scenario.calendar, visits, lambda v: v.before.entry, until)
+    return _at_halt(day.scenario, halt[0], visits)
 
 
 def _leaders(scenario: Scenario, one: Passage, other: Passage) -> tuple[bool, bool]:

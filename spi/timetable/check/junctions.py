@@ -4,17 +4,24 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from operator import attrgetter
 
-from spi.scenario.model import MoveConflict, Scenario
+from spi.scenario.model import MoveConflict, Scenario, Station
 from spi.scenario.times import format_clock, format_duration
 from spi.timetable.check.violation import Violation, by_trains, dated, name_of
 from spi.timetable.day import Day
-from spi.timetable.occupation.junction_moves import MoveMade, crossings, least_between
+from spi.timetable.occupation.junction_moves import MoveMade, crossings_at, least_between
 
 _TIME = attrgetter("time")
 
 
 def violations(day: Day) -> Iterator[Violation]:
-    for station, conflict, (ones, others) in crossings(day):
+    for at, station in day.scenario.stations.items():
+        if station.conflicts:
+            facts = day.of_runs(("junction", at), day.visits[at])
+            yield from facts.faults(_at_station, day, station)
+
+
+def _at_station(day: Day, station: Station) -> Iterator[Violation]:
+    for _, conflict, (ones, others) in crossings_at(day, station):
         clashes = set()  # where both moves fit both trains, a pair is met twice
         for one in ones:
             first = bisect_right(others, one.time - max(conflict.times), key=_TIME)

@@ -10,28 +10,31 @@ from spi.scenario.model import DAY, Link
 from spi.scenario.times import format_clock, format_duration
 from spi.timetable.check.violation import Violation, dated, name_of
 from spi.timetable.day import Day
-from spi.timetable.linking.links import mean_wait, planned_services, real_services
+from spi.timetable.linking.links import link_facts, mean_wait, planned_services, real_services
 from spi.timetable.linking.transfers import LinkService, Transfer, planned_transfer, real_transfer
 from spi.timetable.linking.turns import turns
 
 
 def violations(day: Day) -> Iterator[Violation]:
-    for planned, real in zip(planned_services(day), real_services(day), strict=True):
-        reported = set()
-        faults = chain(_pattern_faults(planned), _real_faults(day, real.link, real.owed))
-        for transfer, fault in faults:
-            if transfer.recurrence not in reported:
-                reported.add(transfer.recurrence)
-                yield _describe(day, planned.link, transfer, fault)
+    services = zip(link_facts(day), planned_services(day), real_services(day), strict=True)
+    for (_, facts), planned, real in services:
+        yield from facts.faults(_of_link, day, planned, real)
     yield from _broken_through_turns(day)
+
+
+def _of_link(day: Day, planned: LinkService, real: LinkService) -> Iterator[Violation]:
+    reported = set()
+    for transfer, fault in chain(_pattern_faults(planned), _real_faults(day, real.link, real.owed)):
+        if transfer.recurrence not in reported:
+            reported.add(transfer.recurrence)
+            yield _describe(day, planned.link, transfer, fault)
 
 
 def _broken_through_turns(day: Day) -> Iterator[Violation]:
     if not any(link.through for link in day.scenario.possible_links):
         return
     for link, arriving, leaving, is_owed in turns(day):
-        is_free = day.may_move(arriving) or day.may_move(leaving)
-        if link.through and is_free and not is_owed:
+        if link.through and not is_owed and (day.may_move(arriving) or day.may_move(leaving)):
             planned = planned_transfer(day, link, arriving[1])
             real = planned and real_transfer(day, link, planned)
             for transfer, fault in _real_faults(day, link, [real] if real else []):

@@ -6,9 +6,10 @@ The other rules can be asked only about a day that keeps this one.
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from spi.scenario.model import Run
 from spi.scenario.times import format_clock
 from spi.timetable.check.violation import Violation, by_runs, by_trains, name_of, train_name
-from spi.timetable.day import Day
+from spi.timetable.day import Day, faults_by_run
 from spi.timetable.model import Cancelled, Train, event_times, pattern_times
 from spi.timetable.patterns import event_count
 
@@ -27,7 +28,7 @@ def roster_violations(day: Day) -> Iterator[Violation]:
                 yield by_trains("trains", message, run.origin.place(), [train])
     for train in listed:
         yield Violation("trains", _describe_stranger(day.by_key[train]))
-    yield from _wrong_stops(day)
+    yield from faults_by_run(day, _wrong_stops)
     yield from _wrong_patterns(day)
 
 
@@ -62,16 +63,15 @@ def _describe_stranger(train: Train) -> str:
     return f"the scenario has no train of {train.run}{leaving} (recurrence {train.recurrence})"
 
 
-def _wrong_stops(day: Day) -> Iterator[Violation]:
-    for run in day.runs.values():
-        for train in day.by_run[run.id]:
-            if not pattern_times(run, train):
-                route = ", ".join(stop.at for stop in run.stops)
-                message = (
-                    f"{train_name(run, train.recurrence)} must go through {route}, with an arrival "
-                    "at all but the first and a departure at all but the last"
-                )
-                yield by_trains("stops", message, run.origin.place(), [train.key])
+def _wrong_stops(day: Day, run: Run) -> Iterator[Violation]:
+    for train in day.by_run[run.id]:
+        if not pattern_times(run, train):
+            route = ", ".join(stop.at for stop in run.stops)
+            message = (
+                f"{train_name(run, train.recurrence)} must go through {route}, with an arrival "
+                "at all but the first and a departure at all but the last"
+            )
+            yield by_trains("stops", message, run.origin.place(), [train.key])
 
 
 def _wrong_patterns(day: Day) -> Iterator[Violation]:

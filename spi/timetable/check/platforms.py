@@ -5,20 +5,23 @@ from collections.abc import Iterator
 from spi.scenario.times import format_clock
 from spi.timetable.check.violation import Violation, by_trains, dated, name_of
 from spi.timetable.day import Day
-from spi.timetable.occupation.holdings import Holding, holdings
+from spi.timetable.occupation.holdings import Holding, holdings_at, station_facts
 
 
 def violations(day: Day) -> Iterator[Violation]:
-    stations = day.scenario.stations
-    limits = {at: station.platforms for at, station in stations.items() if station.platforms}
-    for at, own in holdings(day, limits).items():
-        standing: list[Holding] = []
-        for stand in (holding for holding in own if not holding.is_pass):
-            # A stand of no length still lasts a moment.
-            standing = [each for each in standing if max(each.end, each.start + 1) > stand.start]
-            standing.append(stand)
-            if len(standing) > limits[at]:
-                yield from _crowds(day, standing, limits[at])
+    for at, station in day.scenario.stations.items():
+        if station.platforms:
+            yield from station_facts(day, at).faults(_at_station, day, at, station.platforms)
+
+
+def _at_station(day: Day, at: str, room: int) -> Iterator[Violation]:
+    standing: list[Holding] = []
+    for stand in (holding for holding in holdings_at(day, at) if not holding.is_pass):
+        # A stand of no length still lasts a moment.
+        standing = [each for each in standing if max(each.end, each.start + 1) > stand.start]
+        standing.append(stand)
+        if len(standing) > room:
+            yield from _crowds(day, standing, room)
 
 
 def _crowds(day: Day, standing: list[Holding], room: int) -> Iterator[Violation]:

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from operator import itemgetter
 from typing import NamedTuple
 
 from spi.scenario.model import Place, Range, Run, Seconds
 from spi.scenario.times import format_clock, format_duration
 from spi.timetable.check.violation import Violation, by_trains, train_name
-from spi.timetable.day import Day, once_a_day
-from spi.timetable.grouping import grouped
+from spi.timetable.day import Day, faults_by_run, once_a_run
 from spi.timetable.model import TrainKey
 
 
@@ -39,7 +37,7 @@ def samples(day: Day, run: Run) -> Iterator[Sample]:
         name if day.times.get(first) == planned else f"the pattern of {name}", first, planned
     )
     seen = set()
-    for train in _false_copies(day)[run.id]:
+    for train in _false_copies(day, run.id):
         shift = train[1] * run.periodicity
         own = tuple(time - shift for time in day.times[train])
         if own not in seen:
@@ -48,14 +46,17 @@ def samples(day: Day, run: Run) -> Iterator[Sample]:
 
 
 def violations(day: Day) -> Iterator[Violation]:
-    for run in day.runs.values():
-        for train in _false_copies(day)[run.id]:
-            message = f"{train_name(run, train[1])} is not a shifted copy of {_original(day, run)}"
-            yield by_trains("copy", message, run.origin.place(), [train])
-        for sample in samples(day, run):
-            yield from off_the_grid(day, sample)
-            yield from broken_steps(run, sample)
-            yield from broken_placement(run, sample)
+    return faults_by_run(day, _of_run)
+
+
+def _of_run(day: Day, run: Run) -> Iterator[Violation]:
+    for train in _false_copies(day, run.id):
+        message = f"{train_name(run, train[1])} is not a shifted copy of {_original(day, run)}"
+        yield by_trains("copy", message, run.origin.place(), [train])
+    for sample in samples(day, run):
+        yield from off_the_grid(day, sample)
+        yield from broken_steps(run, sample)
+        yield from broken_placement(run, sample)
 
 
 def off_the_grid(day: Day, sample: Sample) -> Iterator[Violation]:
@@ -108,10 +109,10 @@ def broken_placement(
             yield sample.outside("travel_time", "the travel time", travel, allowed, stated)
 
 
-@once_a_day
-def _false_copies(day: Day) -> dict[str, list[TrainKey]]:
-    fixed = (train for train in day.times if not day.may_move(train))
-    return grouped((t for t in fixed if day.times[t] != day.planned_times(t)), itemgetter(0))
+@once_a_run
+def _false_copies(day: Day, run: str) -> list[TrainKey]:
+    fixed = (train.key for train in day.by_run[run] if not day.may_move(train.key))
+    return [train for train in fixed if day.times[train] != day.planned_times(train)]
 
 
 def _original(day: Day, run: Run) -> str:
@@ -123,12 +124,13 @@ def _original(day: Day, run: Run) -> str:
 
 def minutes(day: Day) -> float:
     """Each train's travel time beyond its least trips and dwells."""
-    total = 0.0
-    for run in day.runs.values():
-        trips = sum(stop.trip.least for stop in run.stops if stop.trip)
-        least = trips + sum(stop.dwell.least for stop in run.stops[1:-1])
-        travels = (day.times[train.key] for train in day.by_run[run.id])
-        total += (
-            day.share(run.id) * run.weight * sum(times[-1] - times[0] - least for times in travels)
-        )
-    return total / 60
+    return sum(_seconds(day, key) for key in day.runs) / 60
+
+
+@once_a_run
+def _seconds(day: Day, key: str) -> float:
+    run = day.runs[key]
+    trips = sum(stop.trip.least for stop in run.stops if stop.trip)
+    least = trips + sum(stop.dwell.least for stop in run.stops[1:-1])
+    travels = (day.times[train.key] for train in day.by_run[key])
+    return day.share(key) * run.weight * sum(times[-1] - times[0] - least for times in travels)

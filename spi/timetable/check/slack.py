@@ -3,26 +3,26 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 
-from spi.scenario.model import Link
+from spi.scenario.model import Link, Run
 from spi.timetable.check.runs import Sample, broken_placement, broken_steps, off_the_grid
 from spi.timetable.check.violation import Violation, by_trains, name_of
-from spi.timetable.day import Day
-from spi.timetable.linking.links import planned_services
+from spi.timetable.day import Day, faults_by_run
+from spi.timetable.linking.links import link_facts, planned_services
 from spi.timetable.linking.transfers import LinkService, event_number
 from spi.timetable.patterns import preferred_times
 
 
 def violations(day: Day) -> Iterator[Violation]:
-    yield from _broken_bounds(day)
+    yield from faults_by_run(day, _broken_bounds)
     shared = {id(link) for link in day.scenario.possible_links[len(day.scenario.links) :]}
-    for service in planned_services(day):
+    for service, (_, facts) in zip(planned_services(day), link_facts(day), strict=True):
         if id(service.link) not in shared:
-            yield from _lost_partners(day, service)
+            yield from facts.faults(_lost_partners, day, service)
 
 
-def _broken_bounds(day: Day) -> Iterator[Violation]:
-    for train, times in day.times.items():
-        run, move = day.runs[train[0]], day.allowed_move(train)
+def _broken_bounds(day: Day, run: Run) -> Iterator[Violation]:
+    for train in (each.key for each in day.by_run[run.id]):
+        times, move = day.times[train], day.allowed_move(train)
         if run.is_loose and times != day.planned_times(train):
             sample = Sample(name_of(day.scenario, train), train, times)
             yield from off_the_grid(day, sample)

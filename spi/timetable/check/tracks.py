@@ -10,11 +10,11 @@ from spi.scenario.model import Run, Scenario, Station
 from spi.scenario.times import format_clock, format_duration
 from spi.scenario.tracks import fitting_tracks
 from spi.timetable.check.violation import Violation, by_runs, by_trains, dated, name_of
-from spi.timetable.day import Day
+from spi.timetable.day import Day, faults_by_run
 from spi.timetable.grouping import grouped
 from spi.timetable.linking.links import links_in_force
 from spi.timetable.linking.turns import turns
-from spi.timetable.occupation.holdings import Holding, by_station_track, holdings
+from spi.timetable.occupation.holdings import Holding, by_station_track, holdings_at, station_facts
 
 
 def violations(day: Day) -> Iterator[Violation]:
@@ -22,15 +22,19 @@ def violations(day: Day) -> Iterator[Violation]:
     with_tracks = {at: station for at, station in scenario.stations.items() if station.tracks}
     if not with_tracks:
         return
-    for run in scenario.runs.values():
-        yield from _choices(day, run)
+    yield from faults_by_run(day, _choices)
     yield from _turnarounds(day)
     yield from _turns(day)
-    for at, own in holdings(day, with_tracks).items():
-        for on_track in by_station_track(own):
-            yield from _overlaps(scenario, with_tracks[at], on_track)
-        for holding in (each for each in own if not each.lag):
-            yield from _portions(scenario, with_tracks[at], holding)
+    for at, station in with_tracks.items():
+        yield from station_facts(day, at).faults(_at_station, day, station)
+
+
+def _at_station(day: Day, station: Station) -> Iterator[Violation]:
+    own = holdings_at(day, station.id)
+    for on_track in by_station_track(own):
+        yield from _overlaps(day.scenario, station, on_track)
+    for holding in (each for each in own if not each.lag):
+        yield from _portions(day.scenario, station, holding)
 
 
 def _choices(day: Day, run: Run) -> Iterator[Violation]:

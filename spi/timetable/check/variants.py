@@ -22,7 +22,8 @@ def violations(day: Day) -> Iterator[Violation]:
     leaders = track_leaders(day.scenario)
     for alike in grouped(day.runs.values(), lambda run: leaders[run.id]).values():
         if len(alike) > 1:
-            yield from _other_tracks(day, alike)
+            facts = day.of_runs(("variants", alike[0].id), (run.id for run in alike))
+            yield from facts.faults(_other_tracks, day, alike)
 
 
 def _other_tracks(day: Day, variants: list[Run]) -> Iterator[Violation]:

@@ -17,8 +17,9 @@ def violations(day: Day) -> Iterator[Violation]:
     running = (run for run in day.runs.values() if day.by_run[run.id])
     leaders = track_leaders(day.scenario)
     for variants in grouped(running, lambda run: leaders[run.id]).values():
-        yield from _choices(day, variants)
-        yield from _trespasses(day, variants[0])
+        facts = day.of_runs(("vias", variants[0].id), (run.id for run in variants))
+        yield from facts.faults(_choices, day, variants)
+        yield from facts.faults(_trespasses, day, variants[0])
 
 
 def _choices(day: Day, variants: list[Run]) -> Iterator[Violation]:

@@ -91,6 +91,11 @@ def quickest_turnarounds(scenario: Scenario, kind: Days) -> dict[tuple[str, str]
 
 
 def _pool(day: Day, links: list[Link]) -> Pool:
+    runs = [run for link in links for run in link.runs]
+    return day.of_runs(("pool", *runs), runs, links).once(_new_pool, day, links)
+
+
+def _new_pool(day: Day, links: list[Link]) -> Pool:
     def start(train: TrainKey) -> Seconds:
         return day.times[train][0]
 

@@ -4,6 +4,7 @@ from spi.scenario.model import Link
 from spi.timetable.day import Day, once_a_day
 from spi.timetable.linking.pairs import chosen_pairs
 from spi.timetable.linking.transfers import LinkService, planned_service, real_service
+from spi.timetable.memory import Facts
 
 
 def links_in_force(day: Day) -> list[Link]:
@@ -21,10 +22,23 @@ def mean_wait(day: Day, service: LinkService) -> float:
 
 
 @once_a_day
+def link_facts(day: Day) -> list[tuple[Link, Facts]]:
+    """Each link in force, with what rests on it and its two runs alone."""
+    return [(link, day.of_runs(link, link.runs)) for link in links_in_force(day)]
+
+
+@once_a_day
 def planned_services(day: Day) -> list[LinkService]:
-    return [planned_service(day, link) for link in links_in_force(day)]
+    """Each has today's link, since an equal one may have stood on another line."""
+    return [
+        LinkService(link, *facts.once(planned_service, day, link)[1:])
+        for link, facts in link_facts(day)
+    ]
 
 
 @once_a_day
 def real_services(day: Day) -> list[LinkService]:
-    return [real_service(day, planned) for planned in planned_services(day)]
+    return [
+        LinkService(link, *facts.once(real_service, day, planned)[1:])
+        for (link, facts), planned in zip(link_facts(day), planned_services(day), strict=True)
+    ]

@@ -5,13 +5,11 @@ the compiler.
 """
 
 from bisect import bisect_left
-from collections.abc import Callable
-from functools import cache
 from math import inf
 from typing import NamedTuple
 
 from spi.scenario.model import Link, Run, RunEvent, Seconds
-from spi.timetable.day import Day, once_a_day
+from spi.timetable.day import Day, once_a_run
 from spi.timetable.linking.windows import Windows, windows_of
 
 
@@ -63,7 +61,7 @@ def owing(day: Day, link: Link) -> dict[int, bool]:
 
     def window(event: RunEvent, recurrence: int) -> tuple[float, float]:
         shift = recurrence * day.runs[event.run].periodicity
-        earliest, latest = _windows(day)(event.run)
+        earliest, latest = _windows(day, event.run)
         return earliest[event_number(event)] + shift, latest[event_number(event)] + shift
 
     named = [k for k in source.running if _names(link, source, k)]
@@ -102,7 +100,7 @@ def planned_transfer(day: Day, link: Link, recurrence: int) -> Transfer | None:
 def real_service(day: Day, planned: LinkService) -> LinkService:
     """The same pairs at their real times, less those with a cancelled train."""
     link = planned.link
-    if all(map(_follows_its_pattern(day), link.runs)):
+    if all(_follows_its_pattern(day, run) for run in link.runs):
         return planned
 
     def real(transfers: list[Transfer]) -> list[Transfer]:
@@ -139,15 +137,12 @@ def _names(link: Link, source: Run, recurrence: int) -> bool:
     return nominal in range(first, last + 1, every) and nominal not in link.skip
 
 
-@once_a_day
-def _follows_its_pattern(day: Day) -> Callable[[str], bool]:
-    def follows(run: str) -> bool:
-        trains = ((run, recurrence) for recurrence in day.runs[run].running)
-        return all(day.times.get(train) == day.planned_times(train) for train in trains)
-
-    return cache(follows)
+@once_a_run
+def _follows_its_pattern(day: Day, run: str) -> bool:
+    trains = ((run, recurrence) for recurrence in day.runs[run].running)
+    return all(day.times.get(train) == day.planned_times(train) for train in trains)
 
 
-@once_a_day
-def _windows(day: Day) -> Callable[[str], Windows]:
-    return cache(lambda run: windows_of(day.runs[run], day.scenario.resolution))
+@once_a_run
+def _windows(day: Day, run: str) -> Windows:
+    return windows_of(day.runs[run], day.scenario.resolution)

@@ -5,10 +5,12 @@ from collections.abc import Collection, Iterator, Mapping
 from operator import attrgetter
 from typing import NamedTuple
 
-from spi.scenario.model import DAY, Calendar, Days, Seconds
-from spi.timetable.day import Day
+from spi.scenario.model import DAY, Calendar, Days, Link, Seconds
+from spi.timetable.day import Day, once_a_day
 from spi.timetable.grouping import grouped
+from spi.timetable.linking.links import links_in_force
 from spi.timetable.linking.turns import turns
+from spi.timetable.memory import Facts
 from spi.timetable.model import TrainKey
 from spi.timetable.occupation.dates import with_later_dates
 
@@ -68,23 +70,38 @@ class Holding(NamedTuple):
 
 def holdings(day: Day, stations: Collection[str]) -> dict[str, list[Holding]]:
     """By station, each in time order."""
-    if not stations:
-        return {}
-    calendar, partners = day.scenario.calendar, _partners(day)
+    found = filter(None, (holdings_at(day, at) for at in stations))
+    return {own[0].at: own for own in sorted(found, key=lambda own: own[0][:2])}
+
+
+def holdings_at(day: Day, station: str) -> list[Holding]:
+    """In time order."""
+    partners = _partners(day)
     held = [
         _holding(day, together, days)
-        for train in day.on_rails
-        for stop, call in enumerate(train.stops)
-        if call.at in stations
+        for run, stops in day.visits[station].items()
+        for train in day.by_run[run]
+        for stop in stops
         for together, days in _together(day, partners, (train.key, stop))
     ]
-    found = grouped(sorted(held, key=lambda each: each[:2]), lambda holding: holding.at)
-    for at, own in found.items():
-        until = max(each.end for each in own) + day.scenario.stations[at].reoccupation
-        found[at] = with_later_dates(calendar, own, attrgetter("start"), until)
-    return found
+    held.sort(key=lambda each: each[:2])
+    until = max((each.end for each in held), default=0)
+    until += day.scenario.stations[station].reoccupation
+    return with_later_dates(day.scenario.calendar, held, attrgetter("start"), until)
 
 
+def station_facts(day: Day, station: str) -> Facts:
+    """For what rests on the trains that come there, and on their turns."""
+    return day.of_runs(("station", station), day.visits[station], _turnarounds(day)[station])
+
+
+@once_a_day
+def _turnarounds(day: Day) -> dict[str, list[Link]]:
+    links = filter(day.scenario.turns_on_rails, links_in_force(day))
+    return grouped(links, lambda link: day.scenario.station_of(link.source))
+
+
+@once_a_day
 def _partners(day: Day) -> _Partners:
     calendar, found = day.scenario.calendar, defaultdict(list)
     for link, arriving, leaving, _ in turns(day):

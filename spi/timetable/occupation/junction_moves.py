@@ -1,12 +1,13 @@
 """The arrivals and departures that each conflict of a station's moves applies to."""
 
-from collections import defaultdict
 from collections.abc import Iterator
+from itertools import product
 from operator import attrgetter
 from typing import NamedTuple
 
 from spi.scenario.model import DAY, Calendar, Days, Move, MoveConflict, Seconds, Station
 from spi.timetable.day import Day
+from spi.timetable.grouping import grouped
 from spi.timetable.model import TrainKey
 from spi.timetable.occupation.dates import with_later_dates
 
@@ -49,29 +50,33 @@ def least_between(conflict: MoveConflict, first: MoveMade, second: MoveMade) -> 
 
 
 def crossings(day: Day) -> Iterator[Crossing]:
-    junctions = {at: each for at, each in day.scenario.stations.items() if each.conflicts}
-    made: dict[tuple[str, Move], list[MoveMade]] = defaultdict(list)
-    for train in day.on_rails if junctions else ():
-        for event, time in enumerate(day.times[train.key]):
-            stop = (event + 1) // 2
-            at = train.stops[stop].at
-            if at not in junctions:
-                continue
-            if event % 2:
-                move = Move("arrival", train.stops[stop - 1].at)
-            else:
-                move = Move("departure", train.stops[stop + 1].at)
-            own = move._replace(tracks=(track,)) if (track := train.track(stop)) else move
-            made[at, move].append(MoveMade(time, train.key, event, own, day.runs[train.run].days))
-    for at, station in junctions.items():
-        for conflict in station.conflicts:
-            sides = [
-                sorted(each for each in made[at, move._replace(tracks=())] if each.is_a(move))
-                for move in conflict.between
-            ]
-            until = max((side[-1].time for side in sides if side), default=0) + max(conflict.times)
-            one, other = (
-                with_later_dates(day.scenario.calendar, side, attrgetter("time"), until)
-                for side in sides
-            )
-            yield Crossing(station, conflict, (one, other))
+    for station in day.scenario.stations.values():
+        yield from crossings_at(day, station)
+
+
+def crossings_at(day: Day, station: Station) -> Iterator[Crossing]:
+    made = grouped(_moves_at(day, station.id) if station.conflicts else (), lambda m: m.move[:2])
+    for conflict in station.conflicts:
+        sides = [
+            sorted(each for each in made[move[:2]] if each.is_a(move)) for move in conflict.between
+        ]
+        until = max((side[-1].time for side in sides if side), default=0) + max(conflict.times)
+        one, other = (
+            with_later_dates(day.scenario.calendar, side, attrgetter("time"), until)
+            for side in sides
+        )
+        yield Crossing(station, conflict, (one, other))
+
+
+def _moves_at(day: Day, station: str) -> Iterator[MoveMade]:
+    for key, stops in day.visits[station].items():
+        run = day.runs[key]
+        for train, stop in product(day.by_run[key], stops):
+            times, track = day.times[train.key], train.track(stop)
+            tracks = (track,) if track else ()
+            if stop > 0:
+                move = Move("arrival", run.stops[stop - 1].at, tracks)
+                yield MoveMade(times[2 * stop - 1], train.key, 2 * stop - 1, move, run.days)
+            if stop < len(run.stops) - 1:
+                move = Move("departure", run.stops[stop + 1].at, tracks)
+                yield MoveMade(times[2 * stop], train.key, 2 * stop, move, run.days)

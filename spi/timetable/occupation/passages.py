@@ -2,16 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache
-from itertools import chain
+from itertools import chain, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
 from spi.scenario.model import DAY, EVERY_DAY, Calendar, Closure, Days, Run, Scenario, Seconds
-from spi.timetable.day import Day, once_a_day
+from spi.timetable.day import Day, once_a_day, once_a_run
 from spi.timetable.grouping import grouped
 from spi.timetable.model import TrainKey
 from spi.timetable.occupation.dates import with_later_dates
+
+Track = tuple[int, str | None]  # a section, and unless it is single track the end entered from
 
 
 class BlockStay(NamedTuple):
@@ -75,31 +76,27 @@ def headway_between(scenario: Scenario, leader: Passage, follower: Passage) -> S
 
 @once_a_day
 def passages_by_train(day: Day) -> list[list[Passage]]:
-    @cache
-    def legs(key: str) -> list[tuple[int, int, str, Seconds, Days]]:
-        """The last fields of a passage, which all of a run's trains share."""
-        stops = (run := day.runs[key]).stops
-        return [
-            (
-                leg,
-                stop.section,
-                stops[leg].at,
-                headway_behind(day.scenario, run, stop.section),
-                run.days,
-            )
-            for leg, stop in enumerate(stops[1:])
-            if stop.section is not None
-        ]
+    return [journeys_of(day, run)[recurrence] for run, recurrence in day.times]
 
-    journeys = [
-        [
-            Passage(times[2 * leg], times[2 * leg + 1], run, k, leg, section, start, headway, days)
-            for leg, section, start, headway, days in legs(run)
-        ]
-        for (run, k), times in day.times.items()
+
+@once_a_run
+def journeys_of(day: Day, key: str) -> dict[int, list[Passage]]:
+    """The passages of a run's trains, by recurrence."""
+    scenario, run = day.scenario, day.runs[key]
+    legs = [
+        (leg, stop.section, before.at, headway_behind(scenario, run, stop.section))
+        for leg, (before, stop) in enumerate(pairwise(run.stops))
+        if stop.section is not None
     ]
-    if any(section.block for section in day.scenario.sections):
-        return [list(_in_blocks(day.scenario, journey)) for journey in journeys]
+    has_blocks = any(scenario.sections[section].block for _, section, _, _ in legs)
+    journeys, days = {}, run.days
+    for k in (train.recurrence for train in day.by_run[key]):
+        times = day.times[key, k]
+        journey = [
+            Passage(times[2 * leg], times[2 * leg + 1], key, k, leg, section, start, headway, days)
+            for leg, section, start, headway in legs
+        ]
+        journeys[k] = list(_in_blocks(scenario, journey)) if has_blocks else journey
     return journeys
 
 
@@ -132,7 +129,10 @@ def during_closures(day: Day) -> list[tuple[Closure, list[Passage]]]:
     """Each closure, with the passages that are on its section meanwhile, on its own clock."""
     calendar, found = day.scenario.calendar, []
     for closure in day.scenario.closures:
-        own = passages_by_section(day)[closure.section]
+        ends = None, *day.scenario.sections[closure.section].between
+        tracks = [(closure.section, end) for end in ends]
+        users = ((key, track) for track in tracks for key in runs_by_track(day).get(track, ()))
+        own = chain.from_iterable(_by_own_tracks(day, key)[track] for key, track in users)
         found.append((closure, sorted(p for each in own for p in _during(calendar, each, closure))))
     return found
 
@@ -168,12 +168,32 @@ def days_on_one_track(scenario: Scenario, one: Passage, other: Passage) -> Days:
 
 
 def by_track(day: Day) -> list[list[Passage]]:
-    """A single track's passages together, a double track's by direction; each in time order."""
-    tracks = defaultdict(list)
-    for passage in chain.from_iterable(passages_by_train(day)):
-        is_single = day.scenario.sections[passage.section].tracks == 1
-        tracks[passage.section, None if is_single else passage.start].append(passage)
-    return [_through_the_night(day.scenario, sorted(track)) for track in tracks.values()]
+    return [on_track(day, track) for track in runs_by_track(day)]
+
+
+@once_a_day
+def runs_by_track(day: Day) -> dict[Track, list[str]]:
+    found = defaultdict(list)
+    for key in day.runs:
+        for track in _by_own_tracks(day, key):
+            found[track].append(key)
+    return dict(found)
+
+
+def on_track(day: Day, track: Track) -> list[Passage]:
+    """In time order."""
+    own = (_by_own_tracks(day, key)[track] for key in runs_by_track(day)[track])
+    return _through_the_night(day.scenario, sorted(chain.from_iterable(own)))
+
+
+@once_a_run
+def _by_own_tracks(day: Day, run: str) -> dict[Track, list[Passage]]:
+    tracks: dict[Track, list[Passage]] = {}
+    for alike in zip(*journeys_of(day, run).values(), strict=True):
+        first = alike[0]
+        is_single = day.scenario.sections[first.section].tracks == 1
+        tracks.setdefault((first.section, None if is_single else first.start), []).extend(alike)
+    return tracks
 
 
 def _through_the_night(scenario: Scenario, track: list[Passage]) -> list[Passage]:

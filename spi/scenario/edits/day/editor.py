@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -32,7 +33,7 @@ from spi.scenario.routes import why_barred
 from spi.scenario.text import listing, quote
 from spi.scenario.times import format_clock, rounded_up
 from spi.scenario.tracks import fitting_tracks
-from spi.scenario.windows import windows
+from spi.scenario.windows import windows, with_same_windows
 
 
 class Editor:
@@ -42,7 +43,10 @@ class Editor:
         self.scenario, self.resolution, self._edits = scenario, scenario.resolution, edits
         self.calendar, ids = scenario.calendar, train_ids(scenario)
         self.stated = {key: whole(run, self.resolution) for key, run in scenario.runs.items()}
-        self.parts = {key: part.with_run(ids=ids[key]) for key, part in self.stated.items()}
+        self.parts = {
+            key: replace(part, run=with_same_windows(part.run, ids=ids[key]))
+            for key, part in self.stated.items()
+        }
         self._unedited = list(self.parts.values())
         # Stated runs whose trains were changed or taken apart, with the last edit that did so.
         self.touched: dict[str, int] = {}
@@ -53,6 +57,16 @@ class Editor:
         self._run_ids = set(scenario.runs)
         self._train_ids = TakenIds(part.run for part in self._unedited)
         self._stops = sum(len(run.stops) for run in scenario.runs.values())
+
+    def branch(self, scenario: Scenario, edits: Sequence[Edit]) -> "Editor":
+        """One that goes on from here by itself. The scenario's works may be other ones."""
+        other = copy(self)
+        other.scenario, other._edits = scenario, edits
+        other.parts, other.touched = dict(self.parts), dict(self.touched)
+        other.remarks, other._run_ids = list(self.remarks), set(self._run_ids)
+        other._train_ids = self._train_ids.copy()
+        other.begin(self.index)
+        return other
 
     @property
     def edit(self) -> Edit:

@@ -5,7 +5,7 @@ from copy import copy
 from fractions import Fraction
 
 from spi.scenario import limits, schema
-from spi.scenario.model import Run, Seconds
+from spi.scenario.model import Run
 from spi.scenario.read.calendar import read_days
 from spi.scenario.read.feed import by_recurrence, read_trips
 from spi.scenario.read.infrastructure.network import NetworkReader
@@ -48,20 +48,19 @@ class Runs:
     def __init__(self, network: NetworkReader, overlay: Overlay) -> None:
         self.network, self.reading = network, network.reading
         self._overlay = overlay
-        self._findings = self.reading.findings_of(self._draft_all)
+        self._draft_all()
 
-    def again(self, network: NetworkReader, overlay: Overlay) -> "Runs":
+    def again(self, overlay: Overlay) -> "Runs":
         """These finished runs, for another reading in which all that they rest on is the same."""
         runs = copy(self)
-        runs.network, runs.reading, runs._overlay = network, network.reading, overlay
-        runs.reading.add(self._findings)
+        runs.network, runs._overlay = copy(self.network), overlay
+        runs.reading = runs.network.reading = overlay.reading
         overlay.removals = self._overlay.removals
         return runs
 
     def _draft_all(self) -> None:
         overlay, top = self._overlay, self._overlay.top
         self.sound: dict[str, Run] = {}  # filled by `finish`
-        self._finished_on: Seconds | None = None  # a resolution
         self._supplement = _supplement(top) or Fraction(0)
         self._preferences = _preferences(top)
         self._fields: dict[str, Fields] = {}
@@ -85,7 +84,7 @@ class Runs:
         for name, draft in self._drafts.items():
             if draft and not draft.run.days:  # a later file has cut its dates from the calendar
                 self._removed.add(name)
-                overlay.removals[name] = overlay.files
+                overlay.removals[name] = limits.MOST_FILES
         if self._fields and self._removed == self._fields.keys():
             top.fault("runs", "every run is removed", "Keep at least one.")
         for fields in nameless:
@@ -94,11 +93,6 @@ class Runs:
 
     def finish(self) -> None:
         """To be called once every time of the scenario has been read."""
-        if self._finished_on == self.reading.resolution:
-            return
-        if self._finished_on:  # the drafts would report their faults to an earlier reading
-            self._draft_all()
-        self._finished_on = self.reading.resolution
         for name in self._fields:
             if name not in self._removed and (draft := self._drafts[name]):
                 usual = Fraction(0) if draft.run.road else self._supplement
