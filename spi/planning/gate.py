@@ -148,6 +148,7 @@ class Gate:
         best = self.best
         assert best
         day = day_of(self._scenario, best.trains, best.patterns, self.last_day, self._memory)
+        self.last_day = day
         warnings = *lone_portions(day), *extra_unit_warnings(day)
         message = self._message(
             [*remarks, *warnings, *announcements(self._scenario, self._earlier, best.trains)]

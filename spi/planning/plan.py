@@ -30,6 +30,7 @@ from spi.planning.upgrades.refusal import built_to_explain, why_no_choice
 from spi.scenario.model import Scenario
 from spi.scenario.upgrades.building import with_upgrades
 from spi.scenario.upgrades.suggesting import with_suggestions
+from spi.timetable.day import Day
 from spi.timetable.explanation import Explanation
 from spi.timetable.model import Result
 
@@ -46,6 +47,7 @@ class Plan(NamedTuple):
     description: Description
     scenario: Scenario  # of which the trains are a timetable: the repaired one, if it is relaxed
     is_interrupted: bool
+    day: Day | None = None  # that the checker has seen last, with its facts; see `day_of`
 
     @property
     def projection(self) -> Projection:
@@ -227,4 +229,4 @@ def _finished(job: Job, result: Result) -> Plan:
     description, runtime = job.description(), round(job.budget.elapsed, 2)
     size = description.known.size if description.known else description.size
     result = replace(result, model=size, runtime=runtime, progress=tuple(job.points))
-    return Plan(result, description, job.scenario, job.is_interrupted)
+    return Plan(result, description, job.scenario, job.is_interrupted, job.gate.last_day)

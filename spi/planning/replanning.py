@@ -52,7 +52,7 @@ class Replanner:
     def _keep(self, asked: object, planned: Plan) -> None:
         others = [each for each in self._plans if each[0] != asked]
         room = max(_MOST_TRAINS // max(len(planned.result.trains), 1), 2)
-        self._plans = [*others, (asked, planned._replace(is_interrupted=False))][-room:]
+        self._plans = [*others, (asked, planned._replace(is_interrupted=False, day=None))][-room:]
 
 
 def _asked(scenario: Scenario, options: Options) -> object:

@@ -61,6 +61,8 @@ def time_to_explain(job: Job) -> Trials:
 def with_reasons(job: Job, result: Result) -> Result:
     """For the runs left out and the trains cancelled. After Ctrl-C, only what needs no solver."""
     scenario, trains, patterns = job.scenario, result.trains, result.patterns
+    if len(trains) == sum(len(run.running) for run in scenario.runs.values()):
+        return result
     left_out = None
     if not job.is_interrupted:
         with suppress(KeyboardInterrupt):
