@@ -11,6 +11,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from playwright.sync_api import Browser
+
 import spi
 from spi.files.collector import without_garbage_collection
 from spi.planning.given.saved import fitted, projection_of
@@ -32,25 +34,31 @@ def write(scenario_file: Path, timetable_file: Path, path: Path) -> None:
     print(f"{megabytes:.1f} MB written in {seconds:.1f} s of CPU")
 
 
+class Stopwatch:
+    """Times a page until it is painted. The CPU time is that of the page's own thread."""
+
+    def __init__(self, browser: Browser) -> None:
+        self.page = browser.new_page(viewport={"width": 1300, "height": 900})
+        self.page.set_default_timeout(600_000)
+        self.page.on("pageerror", lambda error: print(error.stack))
+        self._session = self.page.context.new_cdp_session(self.page)
+        self._session.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def _worked(self) -> float:
+        metrics = self._session.send("Performance.getMetrics")["metrics"]
+        return next(each["value"] for each in metrics if each["name"] == "ThreadTime")
+
+    def timed(self, action: Callable[[str], object], argument: str) -> str:
+        start, before = time.perf_counter(), self._worked()
+        action(argument)
+        self.page.evaluate(_PAINTED)
+        return f"{time.perf_counter() - start:5.2f} s ({self._worked() - before:.2f} s of CPU)"
+
+
 def browse(path: Path) -> None:
-    """Until the page is painted. The CPU time is that of the page's own thread."""
     with headless() as browser:
-        page = browser.new_page(viewport={"width": 1300, "height": 900})
-        page.set_default_timeout(600_000)
-        page.on("pageerror", lambda error: print(error.stack))
-        session = page.context.new_cdp_session(page)
-        session.send("Performance.enable", {"timeDomain": "threadTicks"})
-
-        def worked() -> float:
-            metrics = session.send("Performance.getMetrics")["metrics"]
-            return next(each["value"] for each in metrics if each["name"] == "ThreadTime")
-
-        def timed(action: Callable[[str], object], argument: str) -> str:
-            start, before = time.perf_counter(), worked()
-            action(argument)
-            page.evaluate(_PAINTED)
-            return f"{time.perf_counter() - start:5.2f} s ({worked() - before:.2f} s of CPU)"
-
+        watch = Stopwatch(browser)
+        page, timed = watch.page, watch.timed
         print(f"{'opens':14}{timed(page.goto, path.as_uri())}")
         for view in page.locator("nav a").evaluate_all("(tabs) => tabs.map((tab) => tab.hash)")[1:]:
             row = f"{view:14}{timed(page.goto, path.as_uri() + view)}"

@@ -5,6 +5,7 @@ from spi.timetable.day import Day, once_a_day
 from spi.timetable.model import TrainKey
 
 
+@once_a_day
 def moved_trains(day: Day) -> dict[TrainKey, list[Seconds]]:
     """For each, by event: how much later it is than its pattern."""
     return {

@@ -6,15 +6,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from operator import itemgetter
 
-from spi.scenario.model import DAY, Link, Scenario, Seconds
+from spi.scenario.model import DAY, Link, Run, Scenario, Seconds
 from spi.scenario.stocks import limited_stocks
 from spi.timetable.day import Day
 from spi.timetable.linking.links import links_in_force
 from spi.timetable.model import Train, TrainKey, event_times
 
+_Spell = tuple[Seconds, Seconds, TrainKey]  # in which a train is near a station
+
 
 class Neighbourhoods:
-    """An index of who is near each station, and when, from which small days are cut."""
+    """An index of who is near each station, and when, from which small days are cut.
+
+    A station is indexed when it is first asked about, as a change mostly touches few.
+    """
 
     def __init__(self, day: Day) -> None:
         self._day = day
@@ -28,14 +33,11 @@ class Neighbourhoods:
                 self._turnarounds_at[station.id].append(link)
         self._add_stocks()
         self._reach = self._reaches()
-        self._near: dict[str, list[tuple[Seconds, Seconds, TrainKey]]] = defaultdict(list)
-        for train in day.trains:
-            for at, start, end in _spells(day.scenario, train):
-                self._near[at].append((start, end, train.key))
-        self._longest = {}
-        for at, spells in self._near.items():
-            spells.sort()
-            self._longest[at] = max(end - start for start, end, _ in spells)
+        self._stops_at: dict[str, list[tuple[Run, int]]] = defaultdict(list)
+        for run in day.runs.values():
+            for index, stop in enumerate(run.stops):
+                self._stops_at[stop.at].append((run, index))
+        self._near: dict[str, tuple[list[_Spell], Seconds]] = {}
         latest = max((times[-1] for times in day.times.values()), default=0)
         farthest = latest + max(self._reach.values(), default=0)
         self._most_lag = farthest // DAY if day.scenario.calendar.is_stated else 0
@@ -90,11 +92,22 @@ class Neighbourhoods:
                 yield from (other for other in near if runs[other[0]].days & dates)
 
     def _near_at(self, at: str, start: Seconds, end: Seconds) -> Iterator[TrainKey]:
-        spells, reach = self._near.get(at, []), self._reach[at]
-        earliest = start - reach - self._longest.get(at, 0)
+        if at not in self._near:
+            spells = sorted(self._spells_at(at))
+            self._near[at] = spells, max((until - since for since, until, _ in spells), default=0)
+        (spells, longest), reach = self._near[at], self._reach[at]
+        earliest = start - reach - longest
         first = bisect_left(spells, earliest, key=itemgetter(0))
         last = bisect_right(spells, end + reach, key=itemgetter(0))
         return (other for _, until, other in spells[first:last] if until + reach >= start)
+
+    def _spells_at(self, at: str) -> Iterator[_Spell]:
+        day = self._day
+        for run, index in self._stops_at[at]:
+            events = _events_around(day.scenario, run, index)
+            for train in day.by_run[run.id]:
+                own = day.times[train.key][events]
+                yield min(own), max(own), train.key
 
     def _reaches(self) -> dict[str, Seconds]:
         """By station: the longest time over which one train there can hinder another."""
@@ -115,17 +128,23 @@ class Neighbourhoods:
         return {at: max(own) for at, own in times.items()}
 
 
-def _spells(scenario: Scenario, train: Train) -> Iterator[tuple[str, Seconds, Seconds]]:
-    """Each station, with the time from the train's leaving the one before to reaching the next.
+def _events_around(scenario: Scenario, run: Run, index: int) -> slice:
+    """From a train's leaving the station before this stop to its reaching the next.
 
     Stations on plain line do not count as those, since a block goes on through them.
     """
-    times, end = event_times(train), len(train.stops) - 1
+    end = len(run.stops) - 1
+    first, last = max(index - 1, 0), min(index + 1, end)
+    while first > 0 and scenario.stations[run.stops[first].at].plain_line:
+        first -= 1
+    while last < end and scenario.stations[run.stops[last].at].plain_line:
+        last += 1
+    return slice(2 * first, 2 * last)
+
+
+def _spells(scenario: Scenario, train: Train) -> Iterator[tuple[str, Seconds, Seconds]]:
+    """Each station, with the time in which the train is near it."""
+    times, run = event_times(train), scenario.runs[train.run]
     for index, call in enumerate(train.stops):
-        first, last = max(index - 1, 0), min(index + 1, end)
-        while first > 0 and scenario.stations[train.stops[first].at].plain_line:
-            first -= 1
-        while last < end and scenario.stations[train.stops[last].at].plain_line:
-            last += 1
-        own = times[2 * first : 2 * last]
+        own = times[_events_around(scenario, run, index)]
         yield call.at, min(own), max(own)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from spi.scenario.model import Days
-from spi.timetable.day import Day
+from spi.timetable.day import Day, once_a_day
 from spi.timetable.frozen import FrozenDict
 from spi.timetable.grouping import grouped
 from spi.timetable.linking.handovers import (
@@ -50,7 +50,15 @@ def circulation(day: Day, kind: Days = 0) -> list[list[Train]]:
     """
     if not day.scenario.possible_turnarounds:
         return []
-    kind = kind or max(units_by_kind(day), key=units_by_kind(day).__getitem__)
+    return _chained(day, kind) if kind else _on_busiest_kind(day)
+
+
+@once_a_day
+def _on_busiest_kind(day: Day) -> list[list[Train]]:
+    return _chained(day, max(units_by_kind(day), key=units_by_kind(day).__getitem__))
+
+
+def _chained(day: Day, kind: Days) -> list[list[Train]]:
     trains = [train for train in day.trains if day.runs[train.run].days & kind]
     onward = grouped(_handovers(day, kind), lambda handover: handover.giver)
     units: list[list[Train]] = []

@@ -140,7 +140,12 @@ def _compile_once(
         planned = plan(scenario, options, tell)
     with uninterrupted():
         published = publish(
-            planned.scenario, planned.result, planned.projection, folder, inputs=scenario.files
+            planned.scenario,
+            planned.result,
+            planned.projection,
+            folder,
+            inputs=scenario.files,
+            day=planned.day,
         )
     summarise(planned, scenario.file, published, folder / REPORT, verbose=verbose)
     return planned.result.status

@@ -157,7 +157,12 @@ class _Watch:
             return
         with uninterrupted() as interrupt:
             published = publish(
-                planned.scenario, result, planned.projection, self._folder, inputs=scenario.files
+                planned.scenario,
+                result,
+                planned.projection,
+                self._folder,
+                inputs=scenario.files,
+                day=planned.day,
             )
             self._live.error, self._live.is_planning = None, False
             self._live.show(published.report)

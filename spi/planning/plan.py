@@ -47,7 +47,7 @@ class Plan(NamedTuple):
     description: Description
     scenario: Scenario  # of which the trains are a timetable: the repaired one, if it is relaxed
     is_interrupted: bool
-    day: Day | None = None  # that the checker has seen last, with its facts; see `day_of`
+    day: Day | None = None  # the result's own, with what the checker has worked out of it
 
     @property
     def projection(self) -> Projection:
@@ -229,4 +229,5 @@ def _finished(job: Job, result: Result) -> Plan:
     description, runtime = job.description(), round(job.budget.elapsed, 2)
     size = description.known.size if description.known else description.size
     result = replace(result, model=size, runtime=runtime, progress=tuple(job.points))
-    return Plan(result, description, job.scenario, job.is_interrupted, job.gate.last_day)
+    day = job.gate.last_day if result.trains else None
+    return Plan(result, description, job.scenario, job.is_interrupted, day)

@@ -39,9 +39,13 @@ def publish(
     *,
     inputs: tuple[str, ...],
     date: int | None = None,
+    day: Day | None = None,
 ) -> Published:
-    """`inputs` are the scenario's files, none of which is replaced or removed."""
-    day = Day(scenario, result.trains, result.patterns)
+    """`inputs` are the scenario's files, none of which is replaced or removed.
+
+    `day` is the plan's own, if it is at hand.
+    """
+    day = day or Day(scenario, result.trains, result.patterns)
     report = render_report(day, result, projection, simulation, date)
     is_good = result.status in ("optimal", "feasible")
     last_good = write_pair(folder, result_json(result), report, inputs, is_good=is_good)

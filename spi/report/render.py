@@ -126,9 +126,11 @@ def render_report(
 
 
 @without_garbage_collection()
-def render_live(scenario: Scenario, result: Result, projection: Projection | None = None) -> str:
-    """For an open page's `spiReport.show`. It has scripts, so it needs no tables without them."""
-    day = Day(scenario, result.trains, result.patterns)
+def render_live(
+    scenario: Scenario, result: Result, projection: Projection | None = None, day: Day | None = None
+) -> str:
+    """For an open page's `spiReport.show`. `day` is the plan's own, if it is at hand."""
+    day = day or Day(scenario, result.trains, result.patterns)
     projection = projection or Projection.unfinished(scenario.period // 60, "exact")
     return render_report(day, result, projection, with_tables=False)
 

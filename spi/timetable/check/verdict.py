@@ -122,5 +122,6 @@ def violations_of(day: Day) -> Iterator[Violation]:
         yield from rule.violations(day)
 
 
+@once_a_day
 def costs_of(day: Day) -> Mapping[str, float]:
     return FrozenDict((name, minutes(day)) for name, minutes in COSTS.items())
