@@ -2,6 +2,9 @@
 
 import yaml
 
+from spi.timetable.explanation import Explanation, Scene
+from spi.timetable.model import Result
+
 WEEK = {"first": "2028-03-06", "last": "2028-03-12"}  # Monday to Sunday
 
 
@@ -19,6 +22,12 @@ def text(*runs, b=None, tracks=2, **more):
     stations = {"A": {}, "B": b or {}, "C": {}, "D": {}}
     draft = {"spi": 1, "stations": stations, "sections": sections, "runs": list(runs)}
     return yaml.safe_dump(draft | more, sort_keys=False)
+
+
+def refusal(scenario):
+    """As planning would give it, but at once. The run `z` has no part in any conflict."""
+    culprits = tuple(key for key in scenario.runs if key != "z")
+    return Result("infeasible", explanation=Explanation(scene=Scene(culprits)))
 
 
 _X = run("x", "ABC", "09:00")
@@ -72,7 +81,7 @@ CLASHES = {
         ),
         ("link", "x y", "B", "09:10", "09:30"),
     ),
-    "overload": (text(*_CROWD), ("headway", None, "AB", None, None)),
+    "overload": (text(*_CROWD), ("headway", "r0 r1", "AB", "09:00", "09:10")),
     "own bounds": (
         text(run("x", "ABC", "09:00", travel_time=[5, 8]), _BYSTANDER),
         ("travel_time", "x", "", "09:00", "09:21"),
