@@ -34,9 +34,9 @@ class Neighbourhoods:
         self._add_stocks()
         self._reach = self._reaches()
         self._stops_at: dict[str, list[tuple[Run, int]]] = defaultdict(list)
-        for run in day.runs.values():
-            for index, stop in enumerate(run.stops):
-                self._stops_at[stop.at].append((run, index))
+        for each in day.runs.values():
+            for index, stop in enumerate(each.stops):
+                self._stops_at[stop.at].append((each, index))
         self._near: dict[str, tuple[list[_Spell], Seconds]] = {}
         latest = max((times[-1] for times in day.times.values()), default=0)
         farthest = latest + max(self._reach.values(), default=0)

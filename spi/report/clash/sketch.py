@@ -56,18 +56,19 @@ def _known(scenario: Scenario, scene: Scene, culprits: frozenset[str]) -> Timeta
         Timetable.of(scenario, _fitting(scenario, trains), patterns)
         for trains, patterns in (scene.earlier, scene.attempt)
     )
-    trains, patterns = {}, {}
+    trains: dict[TrainKey, Train] = {}
+    patterns = {}
     for key, run in scenario.runs.items():
         published = published_times(run)
+        source = earlier if key in earlier.patterns else attempt
         # A culprit is shown where it was asked to be, not where it last gave way.
-        is_asked = published and key in culprits
-        source = earlier if key in earlier.patterns else None if published else attempt
-        source = None if is_asked else source
-        wanted = (source and source.patterns.get(key)) or published
-        if run.optional and key not in culprits and not (source and wanted):
+        if published and (key in culprits or source is attempt):
+            source = Timetable({}, {})
+        wanted = source.patterns.get(key) or published
+        if run.optional and key not in culprits and key not in source.patterns:
             continue
         patterns[key] = _within_bounds(run, wanted, scenario.resolution)
-        if source and patterns[key] == wanted:
+        if patterns[key] == wanted:
             own = (source.trains.get((key, k)) for k in run.running)
             trains.update((each.key, each) for each in own if each)
     return Timetable(trains, patterns)

@@ -22,17 +22,27 @@ function worksOfDate() {
   return works.length > 0 && html("ul", { class: "findings" }, works.map(entry));
 }
 
+const hasClash = (date) => page.clashes.some((clash) => holdsOn(clash, date));
+
 function dateSummary(date) {
   const trains = `${counted(kindOf(date).trains, "train")}, kind ${kindOf(date).label}`;
   const works = worksOn(date).map(({ what }) => shortened(what, 90));
   const more = works.length > 5 ? [`and ${works.length - 5} more`] : [];
-  return [`${dateName(date)}: ${trains}`, ...works.slice(0, 5), ...more].join("\n");
+  return [
+    `${dateName(date)}: ${trains}${hasClash(date) ? "; trains clash" : ""}`,
+    ...works.slice(0, 5),
+    ...more,
+  ].join("\n");
 }
 
 // Only the chosen date is a stop of the Tab key; the arrow keys lead to the others.
 function dateCell(date, place) {
   const [kind, isChosen] = [kindOf(date), date === chosenDate];
-  const marks = [isAlike(date, chosenDate) && "alike", worksOn(date).length > 0 && "has-works"];
+  const marks = [
+    isAlike(date, chosenDate) && "alike",
+    worksOn(date).length > 0 && "has-works",
+    hasClash(date) && "has-clash",
+  ];
   const cell = html(
     "a",
     {

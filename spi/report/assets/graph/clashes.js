@@ -30,6 +30,13 @@ function rowsOfClash({ stations: [one, other = one] }, path) {
   });
 }
 
+// The planner knows the offered corridors, so one of them is better unless it is much longer.
+function usualCorridorAround(way) {
+  const holdsIt = (path) =>
+    path.length <= 1.5 * way.length && pairsOn(way).every((pair) => pairsOn(path).includes(pair));
+  return offeredCorridors().find((corridor) => holdsIt(pathOf(corridor)));
+}
+
 // Trains that only meet at a station may have no section in common; then their ways are joined.
 function corridorOfClash(clash) {
   const [place] = clash.stations;
@@ -37,7 +44,7 @@ function corridorOfClash(clash) {
   const isOn = (way) => (run) => pairsOn(wayOf(run)).some((pair) => pairsOn(way).includes(pair));
   const there = own.filter((run) => place == null || rowsOfClash(clash, wayOf(run)).length);
   const whole = there.find((run) => own.every(isOn(wayOf(run))));
-  if (whole) return corridorAlong(whole);
+  if (whole) return usualCorridorAround(wayOf(whole)) ?? corridorAlong(whole);
   const arms = (place == null ? [] : there).flatMap((run) => {
     const [way, at] = [wayOf(run), wayOf(run).indexOf(place)];
     return [way.slice(0, at + 1).reverse(), way.slice(at)].map((arm) => ({ run, arm }));
@@ -60,8 +67,21 @@ const viewOfClash = (clash) => ({ ...corridorOfClash(clash), ...windowOfClash(cl
 
 function clashBox(clash, { x }, top, bottom) {
   const [start, end] = [x(clash.start) - CLASH_MARGIN, x(clash.end) + CLASH_MARGIN];
-  const box = { x: start, width: end - start, y: top, height: bottom - top, rx: CLASH_MARGIN };
-  return tipped(svg("rect", { class: "clash", ...box }), () => clash.message);
+  return { clash, box: { x: start, y: top, width: end - start, height: bottom - top } };
+}
+
+// Trains that follow too closely do so on section after section. Only the first gets a frame.
+function clashLayer(marks) {
+  const shape = ({ box }, look) => svg("rect", { ...box, rx: CLASH_MARGIN, ...look });
+  const claim = freeSpace();
+  const framed = marks
+    .toSorted((a, b) => a.clash.start - b.clash.start)
+    .filter(({ box }) => claim(box.x, box.y, box.width, box.height, true));
+  const areas = marks.map((mark) => tipped(shape(mark), () => mark.clash.message));
+  return [
+    marks.length > 0 && svg("g", { class: "clash-areas" }, areas),
+    framed.map((mark) => shape(mark, { class: "clash" })),
+  ];
 }
 
 const clashesWithin = ({ from, to }) =>
@@ -80,23 +100,25 @@ function mergedClashes(own) {
 
 function clashMarks({ path, rowY }, scale) {
   const byPlace = groupsOf(clashesWithin(scale), (clash) => clash.stations.join());
-  return byPlace
+  const marks = byPlace
     .flatMap(mergedClashes)
-    .map((clash) =>
+    .flatMap((clash) =>
       rowsOfClash(clash, path).map(([top, bottom]) =>
         clashBox(clash, scale, rowY[top] - CLASH_MARGIN, rowY[bottom] + CLASH_MARGIN),
       ),
     );
+  return clashLayer(marks);
 }
 
 // At a station, on the rows of the occupation chart that hold its trains.
 function clashMarksAt(station, rows, scale) {
   const own = clashesWithin(scale).filter((clash) => clash.stations.join() === `${station}`);
-  return rows.map(({ holdings, y, height }) => {
+  const marks = rows.flatMap(({ holdings, y, height }) => {
     const trains = new Set(holdings.flatMap(({ visits }) => visits.map(({ train }) => train)));
     const onRow = own.filter((clash) => clash.trains.some((train) => trains.has(train)));
     return mergedClashes(onRow).map((clash) => clashBox(clash, scale, y + 1, y + height - 1));
   });
+  return clashLayer(marks);
 }
 
 function clashEntry([clash, ...alike]) {

@@ -52,7 +52,8 @@ let offered;
 function offeredCorridors() {
   if (offered) return offered;
   const ways = (placedRuns.length ? placedRuns : nightRuns).filter((run) => !run.road).map((run) => [run, pairsOn(wayOf(run))]);
-  const traffic = (pairs) => sum(pairs.map((pair) => 1 + Math.sqrt(tripsByPair().get(pair).length)));
+  // Rounded, or else a sum's last digit would decide which way up a corridor lies.
+  const traffic = (pairs) => Math.round(1000 * sum(pairs.map((pair) => 1 + Math.sqrt(tripsByPair().get(pair).length))));
   const kept = [];
   for (const [, run, pairs] of ways.map(([own, on]) => [traffic(on), own, on]).sort((a, b) => b[0] - a[0])) {
     if (kept.length < 40 && !kept.some(([, other]) => pairs.every((pair) => other.includes(pair)))) kept.push([run, pairs]);

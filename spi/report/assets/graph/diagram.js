@@ -259,8 +259,8 @@ function diagramKey(layout, courses, mostAboard) {
   return key.filter(Boolean).join(" ");
 }
 
-function graphDrawer(path, width, { showsLoads, isByTime }) {
-  const layout = diagramLayout(path, width, isByTime);
+function graphDrawer(path, width, { showsLoads, ...spacing }) {
+  const layout = diagramLayout(path, width, spacing);
   const courses = coursesOn(path);
   const loadsOnPath = ({ train, stretches }) =>
     stretches.flat().map(([event]) => loadsOf(train)?.[event >> 1] ?? 0);

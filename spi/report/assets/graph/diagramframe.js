@@ -1,12 +1,13 @@
 // What lies under the trains of the graphical timetable: its rows, its hours and its closures.
 const LEAST_ROW = 14;
+const TALLER = 2.5;
 
 function sectionsBetween(pair) {
   return sections.filter((section) => pairKey(...section.ends) === pair);
 }
 
 // The rows of a corridor. They can lie at their kilometres where every section has a length.
-function freshLayout(path, width, isByTime) {
+function freshLayout(path, width, { isByTime, isTall } = {}) {
   const between = pairsOn(path).map(sectionsBetween);
   const lengths = between.map((own) => smallest(own.map((section) => section.length ?? Infinity)));
   const hasLengths = lengths.every(Number.isFinite);
@@ -14,7 +15,8 @@ function freshLayout(path, width, isByTime) {
   const gaps = isByLength ? lengths : between.map(([{ ends }]) => distance(...ends));
   const scale = clamp(path.length * 60, 320, 560) / sum(gaps);
   const rowY = [40];
-  for (const gap of gaps) rowY.push(rowY.at(-1) + Math.max(gap * scale, LEAST_ROW));
+  for (const gap of gaps)
+    rowY.push(rowY.at(-1) + Math.max(gap * scale, LEAST_ROW) * (isTall ? TALLER : 1));
   const marks = hasLengths ? path.map((_, row) => kilometres(sum(lengths.slice(0, row)))) : [];
   const markRoom = hasLengths ? textWidth(marks.at(-1), 10) + 8 : 0;
   const majors = path.map(isMajor);
@@ -39,10 +41,10 @@ function freshLayout(path, width, isByTime) {
 }
 
 // Rows stay where they are when a newer report has other trains, and so other mean trip times.
-function diagramLayout(path, width, isByTime) {
-  const layout = freshLayout(path, width, isByTime);
+function diagramLayout(path, width, spacing) {
+  const layout = freshLayout(path, width, spacing);
   const names = path.map((station) => stations[station].label);
-  const key = JSON.stringify([names, layout.marks, layout.isByLength, width]);
+  const key = JSON.stringify([names, layout.marks, layout.isByLength, !spacing.isTall, width]);
   if (!lasting.layouts.has(key)) lasting.layouts.set(key, layout);
   return { ...lasting.layouts.get(key), path, between: layout.between };
 }

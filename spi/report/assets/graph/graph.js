@@ -10,7 +10,7 @@ function usualView() {
 
 views.graph = (parameters, width) => {
   const offers = offeredCorridors();
-  if (!statedCorridor(parameters)) parameters = { ...usualView(), ...pick(parameters, "start", "span", "loads", "rows") };
+  if (!statedCorridor(parameters)) parameters = { ...usualView(), ...pick(parameters, "start", "span", "loads", "rows", "tall") };
   const corridor = statedCorridor(parameters);
   // The hours on view stay when a newer report has lost its first or its last train.
   const held = lasting.hours ?? [Infinity, 0], dayStart = Math.min(firstHour * 3600, held[0]);
@@ -19,7 +19,8 @@ views.graph = (parameters, width) => {
   let start = Number(parameters.start) || busiestHour * 3600;
   const loads = data.passengers && parameters.loads === "1" ? 1 : null;
   const rows = parameters.rows === "time" ? "time" : null;
-  const chosen = () => ({ ...corridor, loads, rows, start: Math.max(Math.round(start), 1), span: Math.round(span) });
+  const tall = parameters.tall === "1" ? 1 : null;
+  const chosen = () => ({ ...corridor, loads, rows, tall, start: Math.max(Math.round(start), 1), span: Math.round(span) });
   const open = (change) => go("graph", { ...chosen(), ...change });
   pinView = () => {
     remember("graph", chosen());
@@ -38,7 +39,7 @@ views.graph = (parameters, width) => {
 
   // A long corridor opens wide enough to follow a train along half of it.
   if (!Number(parameters.span) && width >= PRINT_WIDTH) span = Math.max(span, Math.min(Math.round(pathLength(path) / 7200), 4) * 3600);
-  const drawer = graphDrawer(path, width, { showsLoads: loads, isByTime: rows }), frame = html("div");
+  const drawer = graphDrawer(path, width, { showsLoads: loads, isByTime: rows, isTall: tall }), frame = html("div");
   let remembering;
   function show(newStart, newSpan) {
     span = clamp(newSpan, 300, day);
@@ -65,6 +66,7 @@ views.graph = (parameters, width) => {
     titled([corridorName(corridor), " ", sketchTag()], svgButton(corridorName(corridor), () => $("svg", frame))),
     controls(button("‹ Earlier", () => move(start - span / 2, span)), button("Later ›", () => move(start + span / 2, span)), zoomButtons,
       button("One period", () => move(span === day ? busiestHour * 3600 : start, data.period)), button("Whole day", () => move(dayStart, day)),
+      button(tall ? "Lower rows" : "Taller rows", () => open({ tall: tall ? null : 1 }), { name: "Height" }),
       clashes.length > 0 && button("Go to the clash", () => { open({ via: null, along: null, ...viewOfClash(clashes[0]) }); }, { class: "bad" })),
     frame,
     html("div", { class: "legend" }, drawer.lines.map(badge)),

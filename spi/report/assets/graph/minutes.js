@@ -55,7 +55,7 @@ function minuteFigures(courses, { left, right }, claim) {
       .find(([start, top]) => claim(start - 1, top, width + 2, FIGURE_HEIGHT));
     if (!box) return null;
     const look = {
-      class: passes ? "minute passed" : "minute",
+      class: `minute${passes ? " passed" : ""}${clashingTrains.has(train) ? " clashing" : ""}`,
       style: `fill:${colourOf(train.run)}`,
     };
     return svg(
