@@ -89,7 +89,7 @@ def _handovers(day: Day, kind: Days) -> Iterator[_Handover]:
         # A turn that is not owed may have been moved out of reach.
         if ready_at(day, arriving, link.time.least) <= day.times[leaving][0]:
             turns_from[arriving].add(leaving)
-    for givers, takers, shape in pools(day, kind):
+    for givers, takers, shape, _ in pools(day, kind):
         numbers = {train: number for number, train in enumerate(takers)}
         turning = tuple(tuple(numbers[t] for t in sorted(turns_from[each])) for each in givers)
         for giver, taker, count, is_turn in _best_flows(shape, turning):

@@ -30,6 +30,11 @@ class Timetable:
     def of(cls, scenario: Scenario, trains: Sequence[Train], patterns: Patterns) -> "Timetable":
         return cls({train.key: train for train in trains}, patterns_of(scenario, trains, patterns))
 
+    def as_stated(self, scenario: Scenario) -> tuple[tuple[Train, ...], Patterns]:
+        """As a result has it."""
+        patterns = {key: own for key, own in self.patterns.items() if scenario.freed_trains(key)}
+        return tuple(self.trains.values()), patterns
+
     def only(self, trains: Collection[TrainKey]) -> "Timetable":
         runs = {run for run, _ in trains}
         return Timetable(

@@ -112,10 +112,7 @@ class Mending:
         return len(self._part_of) / max(len(self._home.trains), 1)
 
     def timetable(self) -> tuple[tuple[Train, ...], Patterns]:
-        """As a result has them."""
-        scenario, day = self.scenario, self.day
-        patterns = {key: own for key, own in day.patterns.items() if scenario.freed_trains(key)}
-        return tuple(day.trains.values()), patterns
+        return self.day.as_stated(self.scenario)
 
     def mend(self, settings: Settings, effort: Effort) -> bool:
         """Whether the day is valid. It ends at a part that has no timetable, or at the limit."""

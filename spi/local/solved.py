@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from spi.local.home import Timetable
 from spi.local.parts import Part, PartTerms
+from spi.scenario.model import Run
 from spi.timetable.model import TrainKey
 
 
@@ -43,5 +44,12 @@ def _problem(trains: set[TrainKey], terms: PartTerms) -> object:
     scenario, held = terms.excerpts.of(trains)
     if scenario.shared or terms.near is not None:
         return None
+    runs = {key: _unlabelled(run) for key, run in scenario.runs.items()}
     # The dates of edits have made the runs' variants, and mean nothing more.
-    return replace(scenario, edited_days=(), history=None), held, scenario.whole_stocks
+    return replace(scenario, runs=runs, edited_days=(), history=None), held, scenario.whole_stocks
+
+
+def _unlabelled(run: Run) -> Run:
+    """Without the traces that an edit of one train leaves on the others of its run."""
+    is_as_stated = run.lineage and not run.lineage.edits and run.lineage.run == run.name
+    return replace(run, ids=(), lineage=None if is_as_stated else run.lineage)

@@ -70,14 +70,14 @@ class Budget:
         whole = replace(self, portion=1.0)
         return replace(self.settings, time_limit=whole.seconds(part), enough=enough)
 
-    def for_scip(self, usual_seconds: float) -> "Limit":
+    def for_scip(self, usual_seconds: float, least_seconds: float = 0.0) -> "Limit":
         from spi.solver.mip.limits import Limit
 
         seconds = self.seconds()
         if self.settings.work_limit:
             return Limit(seconds and time.monotonic() + seconds, _NODES)
         if self.settings.enough:
-            usual_seconds = min(usual_seconds, _HURRIED * self.settings.enough)
+            usual_seconds = min(usual_seconds, max(_HURRIED * self.settings.enough, least_seconds))
         return Limit(time.monotonic() + (seconds or usual_seconds))
 
     def for_explaining(self, *, is_small: bool) -> Trials:

@@ -79,7 +79,7 @@ class Gate:
         """
         if self.best and candidate == (self.best.trains, self.best.patterns):
             return self.best
-        self.last_day = day_of(self._scenario, *candidate, known, self._memory)
+        self.last_day = day_of(self._scenario, *candidate, known or self.last_day, self._memory)
         verdict = verdict_on(self.last_day)
         objection = verdict.violations[0] if verdict.violations else self._moved_run(candidate)
         if objection:

@@ -76,11 +76,12 @@ class Job:
     ) -> None:
         """Raises OutOfTime if it may give up, and the budget ends before the model is compiled."""
         self.scenario, self.options, self.budget = scenario, options, budget
-        self.earlier = match_earlier(scenario, options.start, options.keep, options.tolerance)
-        allows_parts = options.solver.method == "auto" and options.mixed_headways == "exact"
-        self.is_local = allows_parts and is_worth_mending(scenario)
         self.memory = options.memory or PlanMemory()
         self.memory.days.tidy()
+        start, its_scenario = options.start, self.memory.scenario_of(options.start)
+        self.earlier = match_earlier(scenario, start, options.keep, options.tolerance, its_scenario)
+        allows_parts = options.solver.method == "auto" and options.mixed_headways == "exact"
+        self.is_local = allows_parts and is_worth_mending(scenario)
         # Where the whole model is solved, one timetable has little in common with the next.
         days = self.memory.days if self.is_local else None
         self.gate = Gate(scenario, self.earlier, least_change=options.least_change, memory=days)
@@ -149,6 +150,11 @@ class Job:
         earlier = earlier or self.earlier_day.of_runs(self.held)
         return home_day(self.scenario, self.held, earlier, self.memory.days)
 
+    @cached_property
+    def earlier_in_full(self) -> Timetable:
+        """The earlier timetable, with the trains that it lacks where they would rather be."""
+        return self.home(self.earlier_day)
+
     def excerpt(self, scenario: Scenario, held: dict[str, Run]) -> "Job":
         """For some of its trains, which are as in the best timetable. It shares only the budget."""
         best, own = self.gate.best, copy(self)
@@ -158,7 +164,7 @@ class Job:
         own.earlier_day = Timetable(own.earlier.real, own.earlier.patterns)
         own.gate = Gate(scenario, own.earlier, least_change=self.options.least_change)
         own.is_local, own.remarks, own.points, own._on_progress = False, [], [], None
-        own._forget("_homes")
+        own._forget("_homes", "earlier_in_full")
         own.unfold()
         trains = tuple(train for train in best.trains if train.key in keys)
         patterns = {key: times for key, times in best.patterns.items() if key in scenario.runs}
@@ -173,6 +179,11 @@ class Job:
     @property
     def aims(self) -> Aims:
         return aims_of(self.scenario, self.earlier_day)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the best timetable is proven optimal, and changes nothing."""
+        return bool(self.gate.best and self.gate.is_optimal() and not any(self.gate.best.change))
 
     @property
     def is_small(self) -> bool:

@@ -8,7 +8,7 @@ from spi.compiler.limits import OutOfTime
 from spi.compiler.projection import Projection
 from spi.explain.proofs.causes import cheap_causes
 from spi.explain.repairs.verify import Repair
-from spi.files.collector import without_garbage_collection
+from spi.files.collector import with_rare_garbage_collection, without_garbage_collection
 from spi.files.interrupts import uninterrupted
 from spi.planning import durations
 from spi.planning.budget import Budget
@@ -94,6 +94,7 @@ STAGES = (
 )
 
 
+@with_rare_garbage_collection()
 def plan(scenario: Scenario, options: Options, on_progress: OnProgress | None = None) -> Plan:
     """Ctrl-C ends the stages, with the best timetable so far."""
     scenario = _with_candidates(bridged_as_kept(with_upgrades(scenario, ()), options.keep), options)
@@ -229,5 +230,7 @@ def _finished(job: Job, result: Result) -> Plan:
     description, runtime = job.description(), round(job.budget.elapsed, 2)
     size = description.known.size if description.known else description.size
     result = replace(result, model=size, runtime=runtime, progress=tuple(job.points))
+    if result.trains and job.is_local:
+        job.memory.note(result, job.scenario)
     day = job.gate.last_day if result.trains else None
     return Plan(result, description, job.scenario, job.is_interrupted, day)

@@ -43,8 +43,10 @@ class Replanner:
                 options, start=self.last_good or options.start, memory=self._plan_memory
             )
             planned = plan(scenario, options, on_progress)
-        elif options.on_checked:
-            options.on_checked(planned.result.objective or 0.0)
+        else:
+            self._plan_memory.note(planned.result, planned.scenario)
+            if options.on_checked:
+                options.on_checked(planned.result.objective or 0.0)
         if planned.result.status in ("optimal", "feasible"):
             self._keep(asked, planned)
         return planned

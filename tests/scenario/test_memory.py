@@ -1,11 +1,15 @@
 """A reading that remembers the last one gives what a fresh one gives."""
 
+from dataclasses import fields, is_dataclass
+
 import pytest
 
 import spi
 from spi.errors import InputError
+from spi.scenario.model import Origin
 from spi.scenario.read.document import parse_scenario
 from spi.scenario.read.memory import Memory
+from tests.scenario.samples import EVERYTHING
 
 BASE = """spi: 1
 stations: {A: {}, B: {}, C: {}}
@@ -18,6 +22,14 @@ runs:
 connections: [{from: gone, to: up, at: C, time: [1, 5]}]
 """
 SHIFT = "edits: [{trains: 3, shift: 5}]"
+STEPS = [
+    "  - {trains: 3, shift: 5}\n",
+    "  - {trains: 1, copy: [06:40]}\n",
+    "  - {trains: 5, cancel: true}\n",
+    "  - {new_station: {id: N, between: [A, B], km: 1}}\n",
+    "  - {add_call: {at: N}}\n",
+]
+BRIDGE = 'closures: [{between: [B, C], from: "06:00", until: "07:30", bridge: {bus: 9}}]'
 SAVES = [
     (BASE, ""),
     (BASE, SHIFT),
@@ -38,6 +50,25 @@ SAVES = [
     (BASE.replace("departure: 5", "departure: 600"), ""),
     (BASE.replace("departure: 5", "departure: 600"), SHIFT),
     (BASE, SHIFT),
+    *((BASE, "edits:\n" + "".join(STEPS[:count])) for count in (1, 2, 3, 4, 5, 3, 4, 1, 5)),
+    (BASE, "edits:\n  # Each is a line further down.\n" + "".join(STEPS)),
+    (BASE, "edits:\n" + "".join(STEPS[1:])),
+    (BASE, f"{SHIFT}\n{BRIDGE}"),
+    (BASE, f"{SHIFT}\n{BRIDGE.replace('06:00', '07:00')}"),
+    (BASE, f"{SHIFT}\n{SHIFT}"),
+    (BASE, "edits: [{trains: 3, shift: 5}"),
+    (BASE, f"---\n{SHIFT}"),
+    (BASE, f"...\n{SHIFT}"),
+    (BASE, f"  {SHIFT}"),
+    (BASE, "# \x01"),
+    (BASE.rstrip(), " # no further line"),
+    (BASE.rstrip(), "x"),
+    (f"{BASE}name: |+\n  Day\n", ""),
+    (f"{BASE}name: |+\n  Day\n", "  # one\n"),
+    (f"{BASE}x-by: &by 5\n", ""),
+    (f"{BASE}x-by: &by 5\n", "edits: [{trains: 3, shift: *by}]"),
+    (f"{BASE}calendar: {{}}\n", SHIFT),
+    (f"{BASE}calendar: {{}}\n", "edits: [{trains: 3, shift: 5, days: Mon}]"),
 ]
 
 
@@ -46,25 +77,63 @@ def read(base, own, memory=None):
     return parse_scenario(text, "day.yaml", texts={"base.yaml": base}, memory=memory)
 
 
-def outcome(base, own, memory=None):
+def read_as_one(base, own, memory=None):
+    return parse_scenario(f"{base}{own}", "day.yaml", memory=memory)
+
+
+def origins(value):
+    if isinstance(value, Origin):
+        return [value]
+    if is_dataclass(value):
+        value = [getattr(value, each.name) for each in fields(value)]
+    if isinstance(value, dict):
+        value = list(value.values())
+    return [o for each in value for o in origins(each)] if isinstance(value, list | tuple) else []
+
+
+def outcome(reader, *arguments):
     try:
-        scenario = read(base, own, memory)
+        scenario = reader(*arguments)
     except InputError as error:
         return str(error)
-    return scenario, scenario.warnings, [run.origin for run in scenario.runs.values()]
+    history = scenario.history
+    made = history and (history.trains, history.days, history.descents, history.remarks)
+    return scenario, scenario.warnings, scenario.files, scenario.texts, made, origins(scenario)
 
 
 @pytest.mark.parametrize("saves", [SAVES, SAVES[::-1]], ids=["forwards", "backwards"])
-def test_no_save_is_read_otherwise_for_those_before_it(saves):
+@pytest.mark.parametrize("reader", [read, read_as_one])
+def test_no_save_is_read_otherwise_for_those_before_it(reader, saves):
     memory = Memory()
     for base, own in saves:
-        assert outcome(base, own, memory) == outcome(base, own), own
+        assert outcome(reader, base, own, memory) == outcome(reader, base, own), own
 
 
-def test_unchanged_runs_are_not_read_again():
+@pytest.mark.parametrize("reader", [read, read_as_one])
+def test_unchanged_runs_are_not_read_again(reader):
     memory = Memory()
-    first, second = read(BASE, "", memory), read(BASE, SHIFT, memory)
+    first, second = reader(BASE, "", memory), reader(BASE, f"\n# Later.\n{SHIFT}", memory)
     assert second.history.stated.runs["up"] is first.runs["up"]
+
+
+def test_the_first_edit_in_python_gives_what_a_file_that_includes_the_scenario_gives(tmp_path):
+    file = tmp_path / "base.yaml"
+    file.write_text(EVERYTHING, "utf-8")
+    scenario = spi.load(file)
+    edited = spi.edit(scenario, {"runs": next(iter(scenario.runs)), "shift": 1})
+    fresh = outcome(lambda: parse_scenario(edited.texts[edited.file], edited.file))
+    assert outcome(lambda: edited) == fresh
+    stops = (next(iter(each.runs.values())).stops for each in (scenario, edited.history.stated))
+    assert len({id(each[1].trip) for each in stops}) == 1
+
+
+def test_a_changed_table_of_passengers_is_read_again():
+    memory, text = Memory(), f"{BASE}demand: flows.csv\n"
+    for count in (10, 10, 30):
+        texts = {"flows.csv": f"from,to,passengers\nA,C,{count}\n"}
+        scenario = parse_scenario(text, "day.yaml", texts=texts, memory=memory)
+        assert [flow.passengers for flow in scenario.demand.flows] == [count]
+        assert scenario.files == ("flows.csv", "day.yaml")
 
 
 def test_edits_in_python_leave_no_trace_in_later_ones():

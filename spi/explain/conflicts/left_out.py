@@ -18,6 +18,7 @@ from spi.timetable.check.verdict import check
 from spi.timetable.check.violation import Violation, name_of
 from spi.timetable.day import Day
 from spi.timetable.explanation import Finding
+from spi.timetable.memory import DayMemory
 from spi.timetable.model import NO_PATTERNS, Call, LeftOut, Patterns, Train, TrainKey
 from spi.timetable.patterns import patterns_of, trains_by_run
 
@@ -93,10 +94,10 @@ def _why_not_alone(subject: Subject, run: Run, trials: Trials) -> str:
 
 
 def explain_cancelled(
-    scenario: Scenario, trains: Sequence[Train], patterns: Patterns
+    scenario: Scenario, trains: Sequence[Train], patterns: Patterns, memory: DayMemory | None = None
 ) -> tuple[Finding, ...]:
     """What each cancelled train would break if it ran on time. This needs no solver."""
-    cancelled = Day(scenario, trains, patterns).cancelled
+    cancelled = Day(scenario, trains, patterns, memory).cancelled
     if not cancelled:
         return ()
     times, samples = patterns_of(scenario, trains, patterns), {each.run: each for each in trains}
@@ -108,7 +109,8 @@ def explain_cancelled(
         sample = samples.get(key, Train(key, recurrence, calls))
         restored.append(replace(sample, recurrence=recurrence, stops=calls))
     gone: set[TrainKey] = set(cancelled)
-    violations = check(replace(scenario, demand=None), [*trains, *restored], patterns).violations
+    on_time = [*trains, *restored]
+    violations = check(replace(scenario, demand=None), on_time, patterns, memory=memory).violations
     reasons: dict[TrainKey, Violation] = {}
     # A closure says most, and a clash with another cancelled train least.
     for each in sorted(violations, key=lambda v: (v.kind != "closure", len(gone & {*v.trains}))):

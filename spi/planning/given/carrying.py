@@ -1,10 +1,11 @@
 """Finds today's trains in an earlier timetable by their ids, and makes the edits that it lacks."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 from difflib import SequenceMatcher
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate, pairwise
 from operator import add, attrgetter
 from typing import NamedTuple
@@ -39,39 +40,46 @@ class _OldTrain(NamedTuple):
 class Carried:
     """`by_run` has, by today's runs and recurrences, the trains that the earlier one knows."""
 
-    def __init__(self, scenario: Scenario, result: Result) -> None:
-        self._scenario, history = scenario, scenario.history
+    def __init__(self, scenario: Scenario, result: Result, skipped: Set[str] = frozenset()) -> None:
+        """It does not look for the trains of the skipped runs, which that one has as they are."""
+        self._scenario, self._skipped, history = scenario, skipped, scenario.history
         self._new_stations = {each.id for each in history.new_stations} if history else set()
         if history and not any(train.id for train in result.trains):
             result = _identified(history.stated, result)
         self.dates = EarlierDates(scenario, result)
-        rides = _rides(scenario, result, self.dates)
-        self._rides = grouped(rides, lambda ride: first_half(ride.id) if ride.offsets else ride.id)
         ids, self._offsets = train_ids(scenario), edit_offsets(scenario)
-        found = {key: self._trains(run, ids[key]) for key, run in scenario.runs.items()}
+        runs = [run for key, run in scenario.runs.items() if key not in skipped]
+        wanted = {first_half(key) for run in runs for key in ids[run.id]}
+        trains = [t for t in result.trains if not skipped or first_half(t.id or "") in wanted]
+        rides = _rides(scenario, result, trains, self.dates)
+        self._rides = grouped(rides, lambda ride: first_half(ride.id) if ride.offsets else ride.id)
+        found = {run.id: self._trains(run, ids[run.id]) for run in runs}
         self.by_run = {key: trains for key, trains in found.items() if trains}
         self.by_run |= self._following(result)
         self._share_patterns()
-        self._known: dict[str, Days] = defaultdict(int)
-        for each in (scenario, history.stated) if history else (scenario,):
-            for run, own in (ids if each is scenario else train_ids(each)).items():
-                for key in filter(None, own):
-                    self._known[key] |= each.runs[run].days
+        self._todays = _days_by_id(scenario)
         self._ids = {(train.run, train.recurrence): train.id for train in result.trains}
         self._edited = result.edited
 
+    @cached_property
+    def _unedited(self) -> dict[str, Days]:
+        history = self._scenario.history
+        return _days_by_id(history.stated) if history else {}
+
     def is_accounted_for(self, train: Train) -> bool:
         """Whether the scenario still has this earlier train, or an edit has taken it away."""
-        return bool(self._days_of(train))
+        key = self._id_of(train)
+        return bool(self._todays.get(key) or self._unedited.get(key))
 
     def lost_days(self, train: Train) -> Days:
         """Those on which it ran and no longer does, if it still runs on others."""
-        days = self._days_of(train)
+        key = self._id_of(train)
+        days = self._todays.get(key, 0) | self._unedited.get(key, 0)
         return self.dates.todays(train.run) & ~days if days else 0
 
-    def _days_of(self, train: Train) -> Days:
+    def _id_of(self, train: Train) -> str:
         key = self._ids.get(train.key) or ""
-        return self._known.get(first_half(key) if train.run in self._edited else key, 0)
+        return first_half(key) if train.run in self._edited else key
 
     def cut_out_on(self, train_id: str, section: Section, days: Days) -> Days:
         """Those of these dates on which edits had left this train no part that runs there."""
@@ -103,11 +111,14 @@ class Carried:
     def _following(self, result: Result) -> dict[str, dict[int, EarlierTrain]]:
         """Added runs that are tied to a pattern, of which edits have left no train to hold."""
         history, runs = self._scenario.history, self._scenario.runs
-        held = {runs[key].stated_id for key in self.by_run}
+        held = {runs[key].stated_id for key in (*self.by_run, *self._skipped)}
         loose = {
             key: descent
             for key, descent in (history.descents.items() if history else ())
-            if descent.start is not None and descent.run not in held and key not in self.by_run
+            if descent.start is not None
+            and descent.run not in held
+            and key not in self.by_run
+            and key not in self._skipped
         }
         if not (history and loose):
             return {}
@@ -223,6 +234,14 @@ class Carried:
         return filled
 
 
+def _days_by_id(scenario: Scenario) -> dict[str, Days]:
+    found: dict[str, Days] = defaultdict(int)
+    for run, own in train_ids(scenario).items():
+        for key in filter(None, own):
+            found[key] |= scenario.runs[run].days
+    return found
+
+
 def _identified(stated: Scenario, result: Result) -> Result:
     """A file with no ids is from before edits, so its trains are those of the stated runs."""
     result = renumbered(stated, result)
@@ -237,7 +256,10 @@ def _identified(stated: Scenario, result: Result) -> Result:
     return with_identities(stated, result)
 
 
-def _rides(scenario: Scenario, result: Result, dates: EarlierDates) -> Iterator[_OldTrain]:
+def _rides(
+    scenario: Scenario, result: Result, trains: Sequence[Train], dates: EarlierDates
+) -> Iterator[_OldTrain]:
+    """Those of these trains, and of the cancelled ones."""
     models = {dates.name_of(train.run): train for train in result.trains}
     models |= {train.run: train for train in result.trains}
 
@@ -249,7 +271,7 @@ def _rides(scenario: Scenario, result: Result, dates: EarlierDates) -> Iterator[
             return None
         return later(result.patterns[run], recurrence * result.periodicities[run])
 
-    for train in result.trains:
+    for train in trains:
         if not train.id or len(train.stops) < 2:
             continue
         stations, arrivals, departures = zip(*train.stops, strict=True)

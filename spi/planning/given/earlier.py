@@ -1,7 +1,7 @@
 """The timetables given to `--keep` and `--start`, in today's scenario's terms."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from statistics import median_low
@@ -15,6 +15,7 @@ from spi.planning.given.matching import (
     matches,
     replaces_a_train,
 )
+from spi.planning.given.unchanged import unchanged_runs
 from spi.scenario.dates.words import in_words
 from spi.scenario.keep import held_run
 from spi.scenario.model import Days, Range, Run, Scenario, Seconds
@@ -22,7 +23,7 @@ from spi.scenario.times import format_clock, format_duration
 from spi.scenario.windows import windows
 from spi.timetable.grouping import grouped
 from spi.timetable.model import Result, Train, TrainKey, calls_at, later, pattern_times
-from spi.timetable.patterns import event_count
+from spi.timetable.patterns import event_count, pattern_of
 
 _MOST_PROBLEMS = 20
 _MOST_TIMES = 4
@@ -50,9 +51,16 @@ class Earlier:
 
 
 def match_earlier(
-    scenario: Scenario, start: Result | None, keep: Result | None, tolerance: Seconds
+    scenario: Scenario,
+    start: Result | None,
+    keep: Result | None,
+    tolerance: Seconds,
+    planned_for: Scenario | None = None,
 ) -> Earlier:
-    """Raises InputError for the runs that cannot be kept."""
+    """Raises InputError for the runs that cannot be kept.
+
+    `planned_for`, the scenario of `start`, only saves time.
+    """
     earlier, problems = Earlier(), []
     if keep:
         carried = Carried(scenario, keep)
@@ -71,10 +79,30 @@ def match_earlier(
                 earlier.lost.append(f"{run.id} at {_departures(lost)}")
     if problems:
         raise InputError(list(dict.fromkeys(problems))[:_MOST_PROBLEMS])
-    for run, past in _by_run(scenario, start, Carried(scenario, start)) if start else ():
-        if run.id not in earlier.held and (found := _nearest(scenario, run, past)):
-            _add(earlier, scenario, run, found)
+    if start:
+        same = unchanged_runs(scenario, start, planned_for) if planned_for else set()
+        _add_start(earlier, scenario, start, same)
     return earlier
+
+
+def _add_start(earlier: Earlier, scenario: Scenario, start: Result, unchanged: Set[str]) -> None:
+    pasts = {
+        run.id: past
+        for run, past in _by_run(scenario, start, Carried(scenario, start, unchanged), unchanged)
+    }
+    trains = grouped(start.trains, lambda train: train.run)
+    for key, run in scenario.runs.items():
+        if key in earlier.held:
+            continue
+        if key in unchanged:
+            earlier.real.update((train.key, train) for train in trains[key])
+            earlier.trains += trains[key]
+            pattern = pattern_of(
+                run, trains[key], start.patterns.get(key, ()), scenario.freed_trains(run)
+            )
+            earlier.patterns[key] = pattern or ()
+        elif key in pasts and (found := _nearest(scenario, run, pasts[key])):
+            _add(earlier, scenario, run, found)
 
 
 def _lost_runs(scenario: Scenario, keep: Result, carried: Carried) -> list[str]:
@@ -103,7 +131,9 @@ class _Past:
         return self.find_trains()
 
 
-def _by_run(scenario: Scenario, result: Result, carried: Carried) -> Iterator[tuple[Run, _Past]]:
+def _by_run(
+    scenario: Scenario, result: Result, carried: Carried, skipped: Set[str] = frozenset()
+) -> Iterator[tuple[Run, _Past]]:
     trains = grouped(result.trains, lambda train: train.run)
     cancelled = grouped(result.cancelled, lambda train: train.run)
 
@@ -117,6 +147,8 @@ def _by_run(scenario: Scenario, result: Result, carried: Carried) -> Iterator[tu
         return earlier_trains(run, trains[old], cancelled[old], pattern, every, freed)
 
     for key, run in scenario.runs.items():
+        if key in skipped:
+            continue
         old = carried.dates.counterpart(run)
         pattern, known = result.patterns.get(old), carried.by_run.get(key)
         is_new = not trains[old] and not (pattern and cancelled[old])

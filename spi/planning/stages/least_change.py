@@ -15,6 +15,8 @@ from spi.solver.mip.limits import Limit
 from spi.solver.mip.nearness import Subnetwork, Wishes
 
 _TIE_SECONDS, _LEAST_CHANGE_SECONDS = 4.0, 10.0  # where no limit is stated
+_NEARBY_SECONDS = 2.0  # even in a hurry, or trains that gave way before would move again
+_FEW_DISJUNCTIONS = 200
 _ROUNDING = 1e-6  # by which two equal costs may differ
 _MOST_PROVEN = 400  # trains; in a larger day, no whole model proves that the change is least
 
@@ -25,12 +27,26 @@ def bring_near(job: Job) -> None:
     assert job.gate.best
     if not comes_first and not any(job.gate.best.change):
         return
-    limit = job.budget.for_scip(_LEAST_CHANGE_SECONDS if comes_first else _TIE_SECONDS)
-    is_by_parts = job.is_local and not job.scenario.unit_cost
-    if comes_first and len(job.gate.best.trains) <= _MOST_PROVEN:
-        is_by_parts = False
-    if not (is_by_parts and improve_nearby(job, partial(_bring_near, limit=limit))):
+    seconds = _LEAST_CHANGE_SECONDS if comes_first else _TIE_SECONDS
+    may_be_proven = comes_first and len(job.gate.best.trains) <= _MOST_PROVEN
+    if job.is_local and not job.scenario.unit_cost and not may_be_proven:
+        limit = job.budget.for_scip(seconds, least_seconds=_NEARBY_SECONDS)
+        if improve_nearby(job, partial(_bring_excerpt_near, limit=limit)):
+            return
+    _bring_near(job, job.budget.for_scip(seconds))
+
+
+def _bring_excerpt_near(job: Job, limit: Limit) -> None:
+    """With a few trains, SCIP finds the nearest times as soon as it would take any cheap step."""
+    if job.compiled.network.num_disjunctions > _FEW_DISJUNCTIONS:
         _bring_near(job, limit)
+        return
+    ground = RefiningGround(job)
+    wishes = ground.wishes()
+    _retime(job, ground, ground.part(wishes, is_whole=True), limit, in_order=False)
+    assert job.gate.best
+    if job.gate.best.change.tracks:
+        _put_back(job, ground, wishes, limit)
 
 
 def _bring_near(job: Job, limit: Limit) -> None:

@@ -32,11 +32,14 @@ _OF_CLOSURES = ("closure", "single_line")  # kinds of violation, of which no che
 
 def solve_locally(job: Job) -> None:
     """Kept runs keep their tracks, unless no timetable is found with those."""
+    if job.is_settled:
+        return
     try:
         _solve(job)
         if job.failure.is_refuted and job.held != job.held_on_any_track:
             job.note("no timetable was found on the kept tracks; choosing tracks anew")
             job.held, job.failure = job.held_on_any_track, Failure(is_refuted=False)
+            job.earlier_in_full = job.home(job.earlier_day)
             _solve(job)
     finally:
         job.fold()
@@ -52,9 +55,9 @@ def keep_parts(job: Job) -> None:
 
 
 def may_have_cheap_cause(job: Job) -> bool:
-    """Whatever rules out every timetable shows in the conflicts of the published day."""
-    home = job.home()
-    day = Day(job.scenario, tuple(home.trains.values()), home.patterns, job.memory.days)
+    """Whatever rules out every timetable shows in the conflicts of any one."""
+    scenario, timetable = job.scenario, job.earlier_in_full
+    day = job.gate.last_day = Day(scenario, *timetable.as_stated(scenario), job.memory.days)
     if any(roster_violations(day)):
         return True
     suspects = {each.runs for each in all_violations(day) if each.kind not in _OF_CLOSURES}
@@ -66,7 +69,7 @@ def _solve(job: Job) -> None:
     if job.is_change_first:
         _least_change(job, earlier)
         return
-    start = job.home(earlier) if job.options.start else None
+    start = job.earlier_in_full if job.options.start else None
     if job.known:
         start = Timetable.of(job.scenario, *job.known)
     period, days = job.options.period, job.memory.days
@@ -81,7 +84,7 @@ def _least_change(job: Job, earlier: Timetable) -> None:
     """The fewest minutes moved; then the objective, with those times held."""
     scenario = job.scenario
     mending = partial(Mending, scenario, period=job.options.period, memory=job.memory.days)
-    _pursue(job, mending(job.held, job.home(earlier), near=job.aims), gives_bound=False)
+    _pursue(job, mending(job.held, job.earlier_in_full, near=job.aims), gives_bound=False)
     if (best := job.gate.best) and earlier.patterns.keys() < scenario.runs.keys():
         day = Timetable.of(scenario, best.trains, best.patterns)
         placed = {key: own for key, own in day.patterns.items() if key in earlier.patterns}

@@ -70,7 +70,7 @@ def with_reasons(job: Job, result: Result) -> Result:
     with uninterrupted():
         if left_out is None:
             left_out = explain_left_out(scenario, trains, Trials(job.options.solver, 0.0), patterns)
-        cancellations = explain_cancelled(scenario, trains, patterns)
+        cancellations = explain_cancelled(scenario, trains, patterns, job.memory.days)
     explanation = replace(result.explanation, cancellations=cancellations)
     return replace(result, left_out=left_out, explanation=explanation)
 

@@ -26,7 +26,7 @@ _PATIENCE = 20.0  # seconds for a timetable on the kept tracks, where no limit i
 
 def find_timetable(job: Job) -> None:
     """Kept runs keep their tracks, and trains their pattern, unless no timetable is found so."""
-    if job.is_solved or (job.gate.best and job.gate.is_optimal() and not any(job.gate.best.change)):
+    if job.is_solved or job.is_settled:
         return
     search = _least_change_first if job.is_change_first else _objective_first
     if job.folded and not job.gate.best:

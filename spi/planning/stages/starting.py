@@ -103,7 +103,7 @@ def _with_cancellations(job: Job, candidate: Candidate) -> Candidate:
     }
     for _ in range(_MOST_ROUNDS if may_go else 0):
         cancelled: set[TrainKey] = set()
-        for violation in check(scenario, *candidate).violations:
+        for violation in check(scenario, *candidate, memory=job.memory.days).violations:
             able = [train for train in violation.trains if train in may_go]
             if not able:
                 return candidate

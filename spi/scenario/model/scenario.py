@@ -193,6 +193,8 @@ class Scenario:
         """
         if isinstance(run, str):
             run = self.runs[run]
+        if not self.exceptions:
+            return dict.fromkeys(run.running, _BY_SLACK) if run.slack else {}
         last = {train: entry for entry in self.exceptions for train in entry.trains(run)}
         freed = {train: last[train] for train in sorted(last) if last[train].frees}
         return dict.fromkeys(run.running, _BY_SLACK) | freed if run.is_loose else freed

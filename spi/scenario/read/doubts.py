@@ -177,10 +177,12 @@ def _idle_exceptions(reading: Reading, scenario: Scenario, edited: Scenario) -> 
 
 def _idle_sections(reading: Reading, scenario: Scenario) -> None:
     """Whoever meant to change an earlier file's section has added one that does nothing."""
+    if not (added := scenario.added_parallel_sections()):
+        return
     used = {
         i for run in scenario.runs.values() for stop in run.stops for i in stop.possible_sections
     }
-    for index in scenario.added_parallel_sections():
+    for index in added:
         if index not in used:
             section = scenario.sections[index]
             reading.warn(

@@ -50,9 +50,12 @@ def compose(reading: Reading, source: Source, skipped: int = 0) -> Node:
     if reading.separators > MOST_VALUES:
         reading.refuse(Node(source, 1, 1, 1), _TOO_MANY_VALUES)
     text = as_yaml(text)
-    parser = _LOADER("\n" * len(LINE_END.findall(text, 0, skipped)) + text[skipped:])
+    lines = sum(text.count(end, 0, skipped) for end in "\n\x85\u2028\u2029")
+    parser = _LOADER("\n" * lines + text[skipped:])
+    ends = (match.end() for match in LINE_END.finditer(text, skipped))
+    line_starts = [*[0] * (lines + 1), *ends, len(text)]
     try:
-        documents = _Composer(reading, source, text).documents(parser)
+        documents = _Composer(reading, source, text, line_starts).documents(parser)
     except yaml.MarkedYAMLError as error:
         _refuse_syntax(reading, source, error)
     except (ValueError, OverflowError):  # PyYAML leaves a few escapes unchecked
@@ -85,9 +88,9 @@ def as_yaml(text: str) -> str:
 class _Composer:
     """Builds nodes from the parser's events, and holds them to the limits of size."""
 
-    def __init__(self, reading: Reading, source: Source, text: str) -> None:
+    def __init__(self, reading: Reading, source: Source, text: str, line_starts: list[int]) -> None:
         self.reading, self.source, self.text = reading, source, text
-        self.line_starts = [0, *(match.end() for match in LINE_END.finditer(text)), len(text)]
+        self.line_starts = line_starts
         self.anchors: dict[str, tuple[Node, int]] = {}  # with the count of values in each
 
     @property

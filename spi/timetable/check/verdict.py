@@ -31,6 +31,7 @@ from spi.timetable.check.optional import cancellation_violations, roster_violati
 from spi.timetable.check.violation import Violation
 from spi.timetable.day import Day, once_a_day
 from spi.timetable.frozen import FrozenDict
+from spi.timetable.memory import DayMemory
 from spi.timetable.model import NO_PATTERNS, Cancelled, Patterns, Train
 
 # Each of these modules has a function `violations`.
@@ -93,9 +94,10 @@ def check(
     trains: Sequence[Train],
     patterns: Patterns = NO_PATTERNS,
     cancelled: Sequence[Cancelled] | None = None,
+    memory: DayMemory | None = None,
 ) -> Verdict:
     """Where a file's list of `cancelled` trains is given, it is verified too."""
-    return verdict_on(Day(scenario, trains, patterns), cancelled)
+    return verdict_on(Day(scenario, trains, patterns, memory), cancelled)
 
 
 @without_garbage_collection()

@@ -6,7 +6,8 @@ units follow from a maximum flow: from the arrivals, along each run's departures
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -49,6 +50,7 @@ class Pool(NamedTuple):
     givers: list[TrainKey]
     takers: list[TrainKey]
     shape: Shape
+    saved: int  # units, at most
 
 
 def fewest_units(day: Day) -> int:
@@ -59,43 +61,60 @@ def fewest_units(day: Day) -> int:
 @once_a_day
 def units_by_kind(day: Day) -> dict[Days, int]:
     """Most runs compete with the same others on many kinds of day, and are counted once."""
-    saved: dict[tuple[int, ...], int] = {}
-    counts = {}
-    for kind in day.scenario.kinds_for_units:
-        running = (run for run in day.runs.values() if run.days & kind)
-        counts[kind] = sum(run.units * len(day.by_run[run.id]) for run in running)
-        for links in _competing(day.scenario, kind):
-            if (key := tuple(map(id, links))) not in saved:
-                saved[key] = _most_saved(_pool(day, links).shape)
-            counts[kind] -= saved[key]
-    return counts
+    needed: Counter[Days] = Counter()
+    for run in day.runs.values():
+        needed[run.days] += run.units * len(day.by_run[run.id])
+    for dated in _dated_pools(day):
+        for days, pool in dated:
+            needed[days] -= pool.saved
+    kinds = day.scenario.kinds_for_units
+    return {kind: sum(units for days, units in needed.items() if days & kind) for kind in kinds}
 
 
 def pools(day: Day, kind: Days) -> list[Pool]:
     """One for each set of runs that compete for units on this kind of day."""
-    return [_pool(day, links) for links in _competing(day.scenario, kind)]
+    return [pool for dated in _dated_pools(day) for days, pool in dated if days & kind]
 
 
-def _competing(scenario: Scenario, kind: Days) -> Iterable[list[Link]]:
-    pairs = quickest_turnarounds(scenario, kind)
+@once_a_day
+def _dated_pools(day: Day) -> list[list[tuple[Days, Pool]]]:
+    """For each set of runs that compete on some dates: its pools, with the dates of each."""
+    found = []
+    for links in _competing(day.scenario.listed_turnarounds):
+        runs = [run for link in links for run in link.runs]
+        found.append(day.of_runs(("pools", *runs), runs, links).once(_pools_of, day, links))
+    return found
+
+
+def _pools_of(day: Day, links: list[Link]) -> list[tuple[Days, Pool]]:
+    dates = list(map(day.scenario.days_of, links))
+    alike: dict[tuple[int, ...], tuple[Days, list[Link]]] = {}
+    for kind in day.scenario.calendar.kinds(dates):
+        own = _quickest(link for link, days in zip(links, dates, strict=True) if days & kind)
+        for competing in _competing(own.values()):
+            days, _ = alike.get(key := tuple(map(id, competing)), (0, None))
+            alike[key] = days | kind, competing
+    return [(days, _pool(day, competing)) for days, competing in alike.values()]
+
+
+def _competing(turnarounds: Collection[Link]) -> Iterable[list[Link]]:
     competing: UnionFind = UnionFind()
-    for source, target in pairs:
-        competing.union(("from", source), ("to", target))
-    return grouped(pairs.values(), lambda link: competing["to", link.target.run]).values()
+    for link in turnarounds:
+        competing.union(("from", link.source.run), ("to", link.target.run))
+    return grouped(turnarounds, lambda link: competing["to", link.target.run]).values()
 
 
 def quickest_turnarounds(scenario: Scenario, kind: Days) -> dict[tuple[str, str], Link]:
     """For each two runs along which units move, the turnaround with the least time."""
-    by_runs = grouped(scenario.turnarounds_on(kind), lambda link: link.runs)
+    return _quickest(scenario.turnarounds_on(kind))
+
+
+def _quickest(turnarounds: Iterable[Link]) -> dict[tuple[str, str], Link]:
+    by_runs = grouped(turnarounds, lambda link: link.runs)
     return {pair: min(own, key=lambda link: link.time.least) for pair, own in by_runs.items()}
 
 
 def _pool(day: Day, links: list[Link]) -> Pool:
-    runs = [run for link in links for run in link.runs]
-    return day.of_runs(("pool", *runs), runs, links).once(_new_pool, day, links)
-
-
-def _new_pool(day: Day, links: list[Link]) -> Pool:
     def start(train: TrainKey) -> Seconds:
         return day.times[train][0]
 
@@ -116,7 +135,8 @@ def _new_pool(day: Day, links: list[Link]) -> Pool:
             if (place := bisect_left(starts, ready, queue.start, queue.stop)) < queue.stop:
                 feeds.append((givers.setdefault(train, len(givers)), units, place))
     sized = tuple((queue, day.runs[run].units) for run, queue in queues.items())
-    return Pool(list(givers), takers, Shape(sized, tuple(feeds)))
+    shape = Shape(sized, tuple(feeds))
+    return Pool(list(givers), takers, shape, _most_saved(shape))
 
 
 @lru_cache(maxsize=MOST_SHAPES)

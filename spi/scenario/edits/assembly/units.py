@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
-from itertools import product
+from itertools import chain, product
 from operator import or_
 
 from spi.scenario.edits.assembly.links import Families, days_between, ends_of
@@ -109,23 +109,32 @@ def _of_copies(editor: Editor, families: Families) -> Iterator[Link]:
 
 def _at_new_ends(editor: Editor) -> Iterator[Link]:
     """Pairs the trains anew wherever an edit has left one with no stated turnaround."""
-    turns = _TurnTimes(editor)
+    (turns,) = editor.kept.each("turn times", [None], lambda _: _TurnTimes(editor)).values()
     ending: dict[str, list[RunPart]] = defaultdict(list)
     starting: dict[str, list[RunPart]] = defaultdict(list)
-    open_on = {(p, end): turns.open_on(p, end) for p in editor.parts.values() for end in (-1, 0)}
+    ends = product(editor.parts.values(), (-1, 0))
+    open_on = editor.kept.each("open ends", ends, lambda end: turns.open_on(*end))
     for (part, end), days in open_on.items():
         if days:
             (ending if end else starting)[part.stations[end]].append(part)
-    for station, ends in ending.items():
-        dated = [(part, open_on[part, -1]) for part in ends]
-        dated += ((part, open_on[part, 0]) for part in starting[station])
-        edited = reduce(or_, (days for part, days in dated if part.edits), 0)
-        for kind in editor.calendar.kinds((days for _, days in dated), edited) if edited else ():
-            arriving = [part for part in ends if open_on[part, -1] & kind]
-            leaving = [part for part in starting[station] if open_on[part, 0] & kind]
-            for pair_up in (_by_times, _by_lines):
-                links = pair_up(editor, turns, arriving, leaving)
-                yield from (replace(link, days=kind) for link in links)
+    stations = ((tuple(own), tuple(starting[station])) for station, own in ending.items())
+    paired = editor.kept.each("turns", stations, lambda own: list(_paired(editor, turns, *own)))
+    return chain.from_iterable(paired.values())
+
+
+def _paired(
+    editor: Editor, turns: "_TurnTimes", ending: Sequence[RunPart], starting: Sequence[RunPart]
+) -> Iterator[Link]:
+    """At one station, on each kind of day on which an edited train ends or starts there."""
+    sides = [
+        [(p, turns.open_on(p, end)) for p in own] for end, own in ((-1, ending), (0, starting))
+    ]
+    dated = [*sides[0], *sides[1]]
+    edited = reduce(or_, (days for part, days in dated if part.edits), 0)
+    for kind in editor.calendar.kinds((days for _, days in dated), edited) if edited else ():
+        arriving, leaving = ([part for part, days in side if days & kind] for side in sides)
+        for pair_up in (_by_times, _by_lines):
+            yield from (replace(k, days=kind) for k in pair_up(editor, turns, arriving, leaving))
 
 
 class _TurnTimes:

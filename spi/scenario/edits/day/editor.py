@@ -15,6 +15,7 @@ from spi.scenario.edits.day.dates import (
     on_their_dates,
     other_trips,
 )
+from spi.scenario.edits.day.kept import Kept
 from spi.scenario.edits.day.parts import RunPart, anchored, whole
 from spi.scenario.edits.day.trips import PartTrain, WholeTrip, trains_of, trips_of
 from spi.scenario.edits.edit import Edit, Refused
@@ -47,6 +48,7 @@ class Editor:
             key: replace(part, run=with_same_windows(part.run, ids=ids[key]))
             for key, part in self.stated.items()
         }
+        self.kept = Kept()  # shared with its branches
         self._unedited = list(self.parts.values())
         # Stated runs whose trains were changed or taken apart, with the last edit that did so.
         self.touched: dict[str, int] = {}
@@ -83,7 +85,7 @@ class Editor:
     @cached_property
     def trips(self) -> list[WholeTrip]:
         """As the edit finds them. Each lies wholly on the edit's dates, or wholly off them."""
-        return trips_of(self.scenario, self.trains)
+        return trips_of(self.scenario, self.trains, self.kept)
 
     @cached_property
     def trains(self) -> list[PartTrain]:
@@ -100,7 +102,7 @@ class Editor:
 
     def stated_names(self) -> set[str]:
         """The numbers and ids of the trains before any edit."""
-        trips = trips_of(self.scenario, trains_of(self._unedited))
+        trips = trips_of(self.scenario, trains_of(self._unedited), Kept())
         return {name for trip in trips for name in trip.names}
 
     def begin(self, index: int) -> None:

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
+from spi.scenario.edits.day.kept import Kept
 from spi.scenario.edits.day.parts import Moment, RunPart
 from spi.scenario.identity import first_half, label, trip_id
 from spi.scenario.model import (
@@ -39,6 +40,8 @@ class PartTrain(NamedTuple):
 
     def dated_trips(self, gtfs: Gtfs, portion: int) -> list[DatedTrip]:
         """The other ids that its feed has for a portion on some of its dates."""
+        if not gtfs.trips:
+            return []
         stated = trip_id(self.part.run.gtfs[portion], self.recurrence)
         rows = gtfs.trips_by_id.get(stated, ())
         return [row for row in rows if row.days & self.days and row.columns.get("trip_id")]
@@ -149,28 +152,47 @@ def names_of(trips: Iterable[WholeTrip]) -> list[str]:
     return list(names.values())
 
 
-def trips_of(scenario: Scenario, trains: Iterable[PartTrain]) -> list[WholeTrip]:
+def trips_of(scenario: Scenario, trains: Iterable[PartTrain], kept: Kept) -> list[WholeTrip]:
     """The pieces of a trip must have the same dates, or none in common."""
-    lines, gtfs = route_lines(scenario), scenario.gtfs
-    found, by_id = [], defaultdict(list)
-    for train in trains:
-        ids = [trip_id(portion, train.recurrence) for portion in train.part.run.gtfs]
-        for portion, key in enumerate(ids):
-            if key:
-                days = train.days & scenario.calendar.every
-                first = (row for row in train.dated_trips(gtfs, portion) if row.days & days & -days)
-                own = next((row.columns["trip_id"] for row in first), key)
-                by_id[own, days].append(TripPiece(train, portion))
-        if not any(ids):
-            found.append(WholeTrip((TripPiece(train, 0),), train.part.run.line_name))
-    for pieces in by_id.values():
-        dated = (row for train, portion in pieces for row in train.dated_trips(gtfs, portion))
-        others = tuple(row.columns["trip_id"] for row in dated)
-        for chain in _chains(pieces):
-            piece = min(chain, key=lambda each: each.portion)
-            line = line_of(piece.train.part.run, piece.portion, lines)
-            found.append(WholeTrip(chain, line, others))
-    return sorted(found, key=lambda trip: trip.trains[0].asked(0))
+    alone, by_id = [], defaultdict(list)
+    for train, pieces in kept.each("pieces", trains, partial(_pieces, scenario)).items():
+        for key, piece in pieces:
+            by_id[key].append(piece)
+        if not pieces:
+            alone.append(train)
+    joined = partial(_joined_trips, scenario.gtfs, route_lines(scenario))
+    found = [*kept.each("lone trips", alone, _lone_trip).values()]
+    for trips in kept.each("trips", map(tuple, by_id.values()), joined).values():
+        found += trips
+    return sorted(found, key=lambda trip: trip.pieces[0].train.asked(0))
+
+
+def _pieces(scenario: Scenario, train: PartTrain) -> list[tuple[tuple[str, Days], TripPiece]]:
+    """Each with the id and the dates of its feed's trip."""
+    days, found = train.days & scenario.calendar.every, []
+    for portion, columns in enumerate(train.part.run.gtfs):
+        if key := trip_id(columns, train.recurrence):
+            for row in train.dated_trips(scenario.gtfs, portion):
+                if row.days & days & -days:
+                    key = row.columns["trip_id"]
+                    break
+            found.append(((key, days), TripPiece(train, portion)))
+    return found
+
+
+def _lone_trip(train: PartTrain) -> WholeTrip:
+    return WholeTrip((TripPiece(train, 0),), train.part.run.line_name)
+
+
+def _joined_trips(
+    gtfs: Gtfs, lines: Mapping[str, str], pieces: tuple[TripPiece, ...]
+) -> list[WholeTrip]:
+    dated = (row for train, portion in pieces for row in train.dated_trips(gtfs, portion))
+    others, found = tuple(row.columns["trip_id"] for row in dated), []
+    for chain in _chains(pieces) if len(pieces) > 1 else [pieces]:
+        piece = min(chain, key=lambda each: each.portion)
+        found.append(WholeTrip(chain, line_of(piece.train.part.run, piece.portion, lines), others))
+    return found
 
 
 def route_lines(scenario: Scenario) -> dict[str, str]:
@@ -221,7 +243,7 @@ def with_portions(part: RunPart, kept: Collection[int], line: str) -> RunPart:
     )
 
 
-def _chains(pieces: list[TripPiece]) -> Iterator[tuple[TripPiece, ...]]:
+def _chains(pieces: Iterable[TripPiece]) -> Iterator[tuple[TripPiece, ...]]:
     """The pieces of one trip id, as far as they meet."""
     chain: list[TripPiece] = []
     for piece in sorted(pieces, key=lambda each: (each.train.asked(0), each.train.asked(-1))):
