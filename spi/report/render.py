@@ -1,7 +1,7 @@
 """Renders one self-contained page.
 
 To add a view: give it a row in `_views`, a script in `_SCRIPTS` that sets `views.ID`, and its data
-in `page_data`.
+in `page_data`. A day with no timetable is drawn from a sketch instead; see `clash/`.
 """
 
 import json

@@ -96,4 +96,5 @@ def test_a_clash_over_midnight_is_marked_on_both_dates_and_on_no_other(visit, tm
         view = go(page, f"{address}&again")
         assert view.locator(".clash").count() == 1
         assert view.locator(".train.clashing").count() == 2
+    assert go(page, "calendar").locator(".has-clash b").all_inner_texts() == ["10"]
     assert "The clash is on Fri 10 Mar" in go(page, "overview?date=2028-03-07").inner_text()

@@ -53,7 +53,8 @@ def test_minutes_stand_in_the_acute_angles_and_empty_runs_are_hollow(visit, repo
     assert page.locator("#graph .train:has(.core)").count() == 2
     labels = page.locator("#graph .train-label").all_text_contents()
     assert sorted(labels) == ["back empty", "goods", "x 101"]
-    assert go(page, "graph?from=A&to=C&span=14400").locator(".minute").count() == 0
+    assert go(page, "graph?from=A&to=C&span=14400&tall=1").locator(".minute").count() == 0
+    assert page.evaluate("spiReport.drawings()[0].rowY[1]") > 2 * row
 
 
 def test_a_train_is_picked_within_five_pixels_in_both_charts(visit, report):
