@@ -1,37 +1,31 @@
-"""Seconds from a change to a checked plan of an imported feed: in Python, and under `--watch`.
+"""Seconds from a change to a checked plan of an imported feed: in Python, and from a saved file.
 
-python -m benchmarks.replanning FEED DATE [options of spi compile]
+python -m benchmarks.replanning FEED DATE
+
+The file is read and planned as under `--watch` and `spi edit`. The report's time is not counted.
 """
 
 import json
-import signal
-import subprocess
 import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import spi
-from benchmarks.measure import SPI, print_head, print_row
+from benchmarks.measure import SPI, measure, print_head, print_row
+from spi.planning.options import Options
+from spi.planning.replanning import Replanner
 from spi.scenario.identity import train_ids
 from spi.scenario.model import Scenario
-from spi.timetable.model import event_times
+from spi.scenario.times import format_clock
+from spi.solver.settings import Settings
+from spi.timetable.model import Result, event_times
 
-
-def new_train(scenario: Scenario, section: int) -> dict[str, Any]:
-    """At about 08:00, over the longest route through this section."""
-    users = [run for run in scenario.runs.values() if any(s.section == section for s in run.stops)]
-    first, *onward = max(users, key=lambda run: len(run.stops)).stops
-    stops: list[dict[str, Any]] = [{"at": first.at, "departure": [0, 15]}]
-    for stop in onward:
-        assert stop.trip and stop.section is not None
-        stops.append({"at": stop.at, "trip": [f"{each}s" for each in stop.trip], "dwell": [0, 3]})
-        if via := scenario.sections[stop.section].id:
-            stops[-1]["via"] = via
-    del stops[-1]["dwell"]
-    return {"runs": [{"id": "extra", "first_recurrence": "08:00", "stops": stops}]}
+COLUMNS = "seconds", "CPU seconds", "status", "objective", "trains moved", "cancelled"
 
 
 def closure(scenario: Scenario, section: int) -> dict[str, Any]:
@@ -53,79 +47,84 @@ def shifts(scenario: Scenario) -> list[dict[str, Any]]:
     return [{"trains": ids[len(ids) * fifth // 5], "shift": 5} for fifth in range(1, 5)]
 
 
-def in_python(scenario: Scenario) -> None:
-    """The first edit of a scenario reads its files again, and later ones do not."""
+def other_edits(scenario: Scenario) -> Iterator[dict[str, Any]]:
+    """Of three further trains."""
+    ids, runs = train_ids(scenario), list(scenario.runs.values())
+    copied, cancelled = runs[len(runs) // 3], runs[len(runs) // 2]
+    first = copied.running[0]
+    yield {"trains": ids[copied.id][first], "copy": format_clock(copied.nominal(first) + 720)}
+    yield {"trains": ids[cancelled.id][cancelled.running[0]], "cancel": True}
+    passing = [(run, stop.at) for run in runs for stop in run.stops if stop.passes]
+    for run, at in passing[len(passing) // 2 :][:1]:
+        yield {"trains": ids[run.id][run.running[0]], "add_call": {"at": at}}
+
+
+def middling_section(scenario: Scenario) -> int:
+    stops = (stop for run in scenario.runs.values() for stop in run.stops for _ in run.running)
+    ranked = Counter(stop.section for stop in stops if stop.section is not None).most_common()
+    return ranked[len(ranked) // 2][0]
+
+
+def in_python(file: Path) -> Scenario:
+    """Each edit is made to the imported day alone."""
+    scenario = spi.load(file)
     today = spi.compile(scenario)
-    print_head("in Python", "start", "seconds", "CPU seconds", "status", "objective")
+
+    def planned(edit: dict[str, Any], start: Result | None) -> Result:
+        return spi.compile(spi.edit(scenario, edit), start=start)
+
+    print_head("in Python", *COLUMNS)
     for edit in shifts(scenario):
-        for start in (None, today):
-            started, used = time.monotonic(), time.process_time()
-            result = spi.compile(spi.edit(scenario, edit), start=start)
-            times = round(time.monotonic() - started, 2), round(time.process_time() - used, 2)
-            title, starts = f"shift {edit['trains']}", "yes" if start else "no"
-            print_row([title, starts, *times, result.status, result.objective])
+        for start, words in ((None, ""), (today, ", with `start`")):
+            _row(_title(edit) + words, partial(planned, edit, start), today)
     print()
+    return scenario
+
+
+def from_the_file(file: Path, scenario: Scenario) -> None:
+    """Each edit is appended to those before it."""
+    replanner = Replanner()
+    options = Options(scenario.period // 60, solver=Settings(enough=1.5))
+
+    def save(title: str, text: str) -> None:
+        file.write_text(text, "utf-8")
+        _row(
+            title, lambda: replanner.plan(replanner.read(file), options).result, replanner.last_good
+        )
+
+    texts = [f"{file.read_text('utf-8')}edits:\n"]
+    print_head("save", *COLUMNS)
+    save("the first plan", texts[0])
+    for edit in (*shifts(scenario), *other_edits(scenario)):
+        texts.append(f"{texts[-1]}  - {json.dumps(edit)}\n")
+        save(_title(edit), texts[-1])
+    save("undo", texts[-2])
+    works = closure(scenario, middling_section(scenario))
+    lines = (f"{key}: {json.dumps(value)}\n" for key, value in works.items())
+    save("a middling section closed", texts[-2] + "".join(lines))
+
+
+def _title(edit: dict[str, Any]) -> str:
+    return f"{list(edit)[-1]} {edit['trains']}"
+
+
+def _row(title: str, plan: Callable[[], Result], before: Result | None) -> None:
+    started, used = time.monotonic(), time.process_time()
+    result = plan()
+    seconds = round(time.monotonic() - started, 2), round(time.process_time() - used, 2)
+    was = {train.id: event_times(train) for train in before.trains} if before else {}
+    moved = sum(was[train.id] != event_times(train) for train in result.trains if train.id in was)
+    print_row([title, *seconds, result.status, result.objective, moved, len(result.cancelled)])
 
 
 def main() -> None:
-    feed, date, *options = sys.argv[1:]
+    feed, date = sys.argv[1:]
     with tempfile.TemporaryDirectory() as name:
-        imported, day, out = (Path(name, each) for each in ("feed.yaml", "day.yaml", "out"))
-        importing = [*SPI, "import", "gtfs", feed, "--date", date, "--slack", "2"]
-        subprocess.run([*importing, "-o", str(imported)], check=True, capture_output=True)
-        scenario = spi.load(imported)
-        in_python(scenario)
-        trains = Counter(
-            stop.section for run in scenario.runs.values() for stop in run.stops[1:]
-            for _ in run.running
-        )  # fmt: skip
-        ranked = [section for section, _ in trains.most_common() if section is not None]
-        busiest, middling = ranked[0], ranked[len(ranked) // 2]
-        edits = {f"shift {each['trains']}": {"edits": [each]} for each in shifts(scenario)} | {
-            "a new train on the busiest section": new_train(scenario, busiest),
-            "that train removed": {},
-            "a middling section closed": closure(scenario, middling),
-            "that one open again": {},
-            "the busiest section closed": closure(scenario, busiest),
-        }
-        base = {"spi": 1, "include": [imported.name]}
-        day.write_text(json.dumps(base))
-        started = time.monotonic()
-        command = [*SPI, "compile", str(day), "--watch", "-o", str(out), *options]
-        process = subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-        )
-        print_head("save", "checked", "report", "status", "objective", "trains moved", "cancelled")
-        try:
-            before = _row("the first plan", process, started, out, None)
-            for title, edit in edits.items():
-                day.write_text(json.dumps(base | edit))
-                before = _row(title, process, time.monotonic(), out, before)
-        finally:
-            process.send_signal(signal.SIGINT)
-            process.communicate()
-
-
-def _row(
-    title: str, process: "subprocess.Popen[str]", started: float, out: Path, before: Any
-) -> Any:
-    """Waits for the next plan, and returns its times by train."""
-    assert process.stdout
-    said, checked = [], None
-    for line in process.stdout:
-        said.append(line)
-        if line.startswith("Checked "):
-            checked = round(time.monotonic() - started, 2)
-        if line.startswith("Report "):
-            break
-        if "Waiting for the next save" in line:
-            sys.exit("".join(said))
-    seconds, result = time.monotonic() - started, spi.load_timetable(out / "timetable.json")
-    times = {train.key: event_times(train) for train in result.trains}
-    moved = before and sum(before.get(key, own) != own for key, own in times.items())
-    outcome = result.status, result.objective, moved, len(result.cancelled)
-    print_row([title, checked, round(seconds, 1), *outcome])
-    return times or before
+        file = Path(name, "feed.yaml")
+        imported = measure(*SPI, "import", "gtfs", feed, "--date", date, "--slack", 2, "-o", file)
+        if imported.status:
+            sys.exit(imported.output)
+        from_the_file(file, in_python(file))
 
 
 if __name__ == "__main__":

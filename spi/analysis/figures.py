@@ -7,6 +7,7 @@ from spi.analysis.edits import edit_offsets
 from spi.analysis.units import vehicles_of
 from spi.scenario.identity import train_ids
 from spi.scenario.model import Scenario
+from spi.scenario.model.basics import altered
 from spi.timetable.day import Day
 from spi.timetable.linking.links import mean_wait, real_services
 from spi.timetable.model import Result
@@ -52,7 +53,7 @@ def with_identities(scenario: Scenario, result: Result) -> Result:
     return replace(
         result,
         trains=tuple(
-            train.but(id=ids[train.run][train.recurrence], passes=passes[train.run])
+            altered(train, id=ids[train.run][train.recurrence], passes=passes[train.run])
             for train in result.trains
         ),
         cancelled_ids=tuple(ids[run][recurrence] for run, recurrence in result.cancelled),

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from spi.scenario.model import Range, Run, Seconds
+from spi.scenario.model.basics import altered
 
 _Value = TypeVar("_Value")
 
@@ -41,7 +42,7 @@ def with_slack(run: Run) -> Run:
             own.update(
                 dwell=grown(stop.dwell), preferred_arrival=arrival, preferred_departure=clock
             )
-        stops.append(replace(stop, **own))
+        stops.append(altered(stop, **own))
     routed = tuple(each._replace(trip=grown(each.trip)) for each in run.routed)
     return replace(run, stops=tuple(stops), routed=routed)
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from spi.scenario.model import Seconds
 
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
+_WHOLE = re.compile("([0-9]{1,9})(s?)")
 _MINUTES = re.compile(rf"\+?{_NUMBER}(?:e[-+]?[0-9]{{1,2}})?")
 _WITH_UNITS = re.compile(
     rf"(?:({_NUMBER}) ?(?:h|hrs?|hours?) ?)?"
@@ -31,6 +32,8 @@ class TimeError(ValueError):
 
 def parse_duration(text: str) -> Seconds:
     """Reads minutes (`1.5`) or units (`1m30s`), to the nearest second, halves up."""
+    if match := _WHOLE.fullmatch(text):  # as imports write them; fractions are slow
+        return int(match[1]) * (1 if match[2] else 60)
     plain = _plain(text)
     if _MINUTES.fullmatch(plain):
         return nearest(Fraction(plain) * 60)

@@ -4,6 +4,7 @@ from operator import gt
 from typing import Any
 
 from spi.scenario.model import EventKind, Range, Run, Seconds
+from spi.scenario.model.basics import altered
 
 _FAR = 10**12  # seconds; stands for no bound, and stays a whole number
 
@@ -61,9 +62,7 @@ def windows(run: Run, resolution: Seconds) -> list[Range] | None:
 
 def with_same_windows(run: Run, **changes: Any) -> Run:
     """For changes that leave its times as they are, so that both have what is `known` of those."""
-    changed = object.__new__(Run)  # `replace` would take ten times as long
-    vars(changed).update(vars(run), known=run.known, **changes)
-    return changed
+    return altered(run, known=run.known, **changes)
 
 
 def _windows(run: Run, resolution: Seconds) -> list[Range] | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from spi.scenario.model import ONE_DAY, Calendar, Days, Run, Seconds
 from spi.timetable.deferred import Deferred
@@ -42,12 +42,6 @@ class Train:
     @property
     def key(self) -> TrainKey:
         return self.run, self.recurrence
-
-    def but(self, **changes: Any) -> "Train":
-        """Like `dataclasses.replace`, which takes five times as long."""
-        changed = object.__new__(Train)
-        vars(changed).update(vars(self), **changes)
-        return changed
 
     def track(self, stop: int) -> str | None:
         return self.tracks[stop] if stop < len(self.tracks) else None

@@ -16,6 +16,7 @@ from spi.planning.given.dates import EarlierDates
 from spi.planning.given.matching import EarlierTrain
 from spi.scenario.identity import first_half, train_ids
 from spi.scenario.model import Days, Range, Run, Scenario, Seconds, Section
+from spi.scenario.model.basics import altered
 from spi.scenario.routes import millimetres, part_of
 from spi.scenario.windows import steps
 from spi.timetable.grouping import grouped
@@ -320,7 +321,8 @@ def _under(run: Run, recurrence: int, train: Train, tracks: Sequence[str | None]
             track if track in stop.tracks else stop.tracks[0] if len(stop.tracks) == 1 else None
             for stop, track in zip(run.stops, [*tracks, *[None] * len(run.stops)], strict=False)
         ]
-    return train.but(
+    return altered(
+        train,
         run=run.id,
         recurrence=recurrence,
         tracks=tuple(tracks) if any(tracks) else (),

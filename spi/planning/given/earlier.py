@@ -19,6 +19,7 @@ from spi.planning.given.unchanged import unchanged_runs
 from spi.scenario.dates.words import in_words
 from spi.scenario.keep import held_run
 from spi.scenario.model import Days, Range, Run, Scenario, Seconds
+from spi.scenario.model.basics import altered
 from spi.scenario.times import format_clock, format_duration
 from spi.scenario.windows import windows
 from spi.timetable.grouping import grouped
@@ -238,7 +239,7 @@ def _add(earlier: Earlier, scenario: Scenario, run: Run, match: Match) -> None:
         else:
             calls = calls_at(run, pattern, number * run.periodicity)
         tracks = real.get(number, model).tracks
-        earlier.trains.append(model.but(recurrence=number, stops=calls, tracks=tracks))
+        earlier.trains.append(altered(model, recurrence=number, stops=calls, tracks=tracks))
 
 
 def _as_train_of(run: Run, train: Train) -> Train:

@@ -2,11 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 Seconds = int
 DAY: Seconds = 24 * 3600
 EventKind = Literal["arrival", "departure"]
+Frozen = TypeVar("Frozen")
+
+
+def altered(item: Frozen, **changes: Any) -> Frozen:
+    """Several times as quick as `dataclasses.replace`, but it keeps any cached property."""
+    changed = object.__new__(type(item))
+    vars(changed).update(vars(item), **changes)
+    return changed
 
 
 class Range(NamedTuple):

@@ -23,6 +23,8 @@ from spi.scenario.text import (
     quote,
 )
 
+Leg = tuple[str, int, tuple[int, ...]]  # a DraftStop's `at`, `section` and `via`
+
 
 class NetworkReader:
     """Faulty items are kept as far as they can be read, so that one fault gives one message."""
@@ -32,6 +34,8 @@ class NetworkReader:
         self.stations: dict[str, Station] = {}
         self.sections: list[Section] = []
         self.faulty_stations: set[str] = set()
+        # By two stops and the barred sections: the way that runs without a `via` have taken.
+        self.plain_ways: dict[tuple[str, str, frozenset[int]], list[Leg]] = {}
         self.has_symmetries = bool(top.items("symmetries"))
         self._splits = Splits(self.sections)
         self.station_fields: dict[str, Fields] = {}

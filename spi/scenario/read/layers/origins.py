@@ -5,6 +5,7 @@ from operator import is_
 from typing import Any, TypeVar, cast
 
 from spi.scenario.model import Origin, Run, Stop
+from spi.scenario.model.basics import altered
 from spi.scenario.windows import with_same_windows
 
 T = TypeVar("T")
@@ -22,9 +23,7 @@ def _moved(value: Any, file: str) -> Any:
         files = {key: own or file for key, own in value.key_files.items()}
         return Origin(value.line, value.key_lines, value.file or file, files, value.column)
     if isinstance(value, Stop):  # there are very many, and they hold no other item
-        stop = object.__new__(Stop)
-        vars(stop).update(vars(value), origin=_moved(value.origin, file))
-        return stop
+        return altered(value, origin=_moved(value.origin, file))
     if isinstance(value, Run):
         stops, origin = _moved((value.stops, value.origin), file)
         return with_same_windows(value, stops=stops, origin=origin)

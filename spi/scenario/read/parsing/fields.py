@@ -11,7 +11,7 @@ from spi.scenario.dates.typed import DateError, parse_date
 from spi.scenario.limits import MOST_WEIGHT
 from spi.scenario.model import DAY, Origin, Range, Seconds
 from spi.scenario.read.parsing import mends
-from spi.scenario.read.parsing.structure import flaws, shape_of
+from spi.scenario.read.parsing.structure import Flaw, flaws, shape_of
 from spi.scenario.text import (
     ListNode,
     MapNode,
@@ -236,8 +236,17 @@ class Fields:
                 self.values[name] = value
 
     def _check_structure(self) -> None:
-        shape = tuple((name, shape_of(value)) for name, value in self.values.items())
-        found = flaws(self.kind, shape)
+        shape = tuple([(name, shape_of(value)) for name, value in self.values.items()])
+        if found := flaws(self.kind, shape):
+            self._report_flaws(found)
+        for name, value in list(self.values.items()):
+            if isinstance(value, Scalar) and value.is_blank:
+                del self.values[name]
+                self.faulty.add(name)
+                mend = f"Give {schema.expected(self.kind, name)}."
+                self.fault(name, f"`{name}` has no value", mend)
+
+    def _report_flaws(self, found: tuple[Flaw, ...]) -> None:
         for name in (name for problem, name in found if problem == "unknown"):
             key, value = self.keys.pop(name), self.values.pop(name)
             self._offered += mends.report_unknown_key(self.reading, self.kind, key, value)
@@ -246,12 +255,6 @@ class Fields:
                 self._misshapen(name)
             elif problem == "missing":
                 self.missing(name)
-        for name, value in list(self.values.items()):
-            if isinstance(value, Scalar) and value.is_blank:
-                del self.values[name]
-                self.faulty.add(name)
-                mend = f"Give {schema.expected(self.kind, name)}."
-                self.fault(name, f"`{name}` has no value", mend)
 
     def require(self, *names: str, mend: str | None = None) -> None:
         """For keys that the schema leaves open, since another file may state them."""

@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 
 from spi.scenario.model import Range, RoutedTrip, Run, Station, Stop
+from spi.scenario.model.basics import altered
 from spi.scenario.read.infrastructure.network import NetworkReader
 from spi.scenario.read.infrastructure.stations import find_track, out_of_reach
 from spi.scenario.read.trains.drafts import PREFERRED, DraftStop, range_of, trips
@@ -39,7 +40,7 @@ def finished(draft: DraftRun, network: NetworkReader, supplement: Fraction) -> R
         if (station.tracks or each.get("track")) and each.at not in network.faulty_stations:
             tracks = _allowed_tracks(network.reading, station, run, index, each)
             named = frozenset(node.text for node in each.get("track") or ())
-            stops[index] = replace(stops[index], tracks=tracks, named_tracks=named)
+            stops[index] = altered(stops[index], tracks=tracks, named_tracks=named)
     _check_preferred(draft)
     return with_slack(with_supplement(replace(run, stops=tuple(stops)), supplement, resolution))
 

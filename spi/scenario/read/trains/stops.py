@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from spi.scenario.limits import MOST_STOPS
 from spi.scenario.model import Run
 from spi.scenario.read.feed import read_calls
-from spi.scenario.read.infrastructure.network import NetworkReader
+from spi.scenario.read.infrastructure.network import Leg, NetworkReader
 from spi.scenario.read.parsing import Fields, read_id
 from spi.scenario.read.trains import drafts
 from spi.scenario.read.trains.clock import RunClock
@@ -21,7 +21,6 @@ _NOT_ON_LAST = ("departure", "preferred_departure")
 _FLAGS = ("pass", "public", "boarding", "alighting", "request")
 
 _FindWay = Callable[[Fields, str | None, frozenset[int]], tuple[Step, ...]]
-_Leg = tuple[str, int, tuple[int, ...]]  # a DraftStop's `at`, `section` and `via`
 
 
 class DraftRun(NamedTuple):
@@ -140,7 +139,7 @@ class StopReader:
         for place, (_, section, via) in enumerate(self._legs(fields, find), start + 1):
             stops[place] = stops[place]._replace(section=section, via=via)
 
-    def _legs(self, fields: Fields, find: _FindWay) -> list[_Leg]:
+    def _legs(self, fields: Fields, find: _FindWay) -> list[Leg]:
         """The way over each of the sections that `via` lists, which must run side by side."""
         names = [read_id(self.reading, node) for node in fields.scalars("via")] or [None]
         ways = [find(fields, name, self.barred) for name in dict.fromkeys(names)]
@@ -156,14 +155,25 @@ class StopReader:
             legs.append((steps[0].at, sections[0], tuple(sections) if sections[1:] else ()))
         return legs
 
+    def _way(self, fields: Fields, previous: str, station: str) -> list[Leg]:
+        """Most stops are reached as in many another run. A fault is reported for each."""
+        known, key = self.network.plain_ways, (previous, station, self.barred)
+        if "via" not in fields.keys and key in known:
+            return known[key]
+        faults = self.reading.faults
+        way = self._legs(fields, partial(self.network.way, previous, station))
+        if way and "via" not in fields.keys and self.reading.faults == faults:
+            known[key] = way
+        return way
+
     def _stop(
         self, fields: Fields, previous: str | None, first: bool, last: bool
     ) -> list[DraftStop]:
         """The stop, after the stations that its trip passes."""
         station = self.network.station(fields.scalar("at"))
-        way: list[_Leg] = []
+        way: list[Leg] = []
         if previous and station and (previous == station or not self.is_by_road):
-            way = self._legs(fields, partial(self.network.way, previous, station))
+            way = self._way(fields, previous, station)
         stated = self._stated(fields, first, last)
         _, section, via = way[-1] if way else (None, None, ())
         stop = DraftStop(station or "", fields.node, section, stated, via=via)
