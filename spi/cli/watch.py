@@ -19,10 +19,10 @@ from spi.errors import InputError
 from spi.files.interrupts import uninterrupted
 from spi.files.output import REPORT, ensure_folder
 from spi.planning.options import Options
-from spi.planning.plan import Plan, plan
+from spi.planning.plan import Plan
+from spi.planning.replanning import Replanner
 from spi.report.publish import publish
 from spi.scenario.model import Scenario
-from spi.scenario.read.memory import Memory
 from spi.timetable.model import Result
 from spi.timetable.patterns import preferred_times
 from spi.workbench.saves import POLL, Saves
@@ -86,8 +86,7 @@ class _Watch:
         self._verbose = verbose
         self._saves = Saves(str(file))
         self._files: list[str] = [str(file)]
-        self._memory = Memory()
-        self._last_good: Result | None = None
+        self._replanner = Replanner()
         self._is_ending = False
 
     def run(self) -> None:
@@ -106,7 +105,7 @@ class _Watch:
         live.is_planning = is_saved
         self._saves.begin_reading()
         try:
-            scenario = common.read_scenario(self._file, self._memory)
+            scenario = common.read_scenario(self._file, self._replanner.memory)
         except InputError as error:
             named = (each.file for each in error.problems if each.file)
             self._saves.follow({*self._files, *named})
@@ -127,10 +126,8 @@ class _Watch:
 
     def _plan_and_write(self, scenario: Scenario, started: float) -> None:
         options = self._options_for(scenario)
-        if self._last_good:
-            options = replace(
-                options, start=self._last_good, on_checked=partial(_announce, started)
-            )
+        if last_good := self._replanner.last_good:
+            options = replace(options, start=last_good, on_checked=partial(_announce, started))
         if not options.start or options.solver.time_limit or options.solver.work_limit:
             self._write(scenario, self._plan(scenario, options))
             return
@@ -147,7 +144,7 @@ class _Watch:
 
     def _plan(self, scenario: Scenario, options: Options) -> Plan:
         with progress() as tell, self._until_saved():
-            planned = plan(scenario, options, tell)
+            planned = self._replanner.plan(scenario, options, tell)
         self._is_ending = self._is_ending or planned.is_interrupted
         return planned
 
@@ -168,8 +165,6 @@ class _Watch:
             self._live.show(published.report)
             summarise(planned, scenario.file, published, report, verbose=self._verbose)
         self._is_ending = self._is_ending or interrupt.is_set()
-        if result.status in ("optimal", "feasible"):
-            self._last_good = result
 
     def _fail(self, error: InputError, is_saved: bool) -> None:
         is_news = is_saved or str(error) != self._live.error

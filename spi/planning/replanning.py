@@ -1,5 +1,6 @@
 """Plans a file again and again, each time with work in proportion to what has changed."""
 
+import gc
 import os
 from dataclasses import replace
 
@@ -52,6 +53,8 @@ class Replanner:
         return planned
 
     def _keep(self, asked: object, planned: Plan) -> None:
+        if not self._plans:
+            gc.collect()  # or else the full scan that is now due would hold up an early edit
         others = [each for each in self._plans if each[0] != asked]
         room = max(_MOST_TRAINS // max(len(planned.result.trains), 1), 2)
         self._plans = [*others, (asked, planned._replace(is_interrupted=False, day=None))][-room:]

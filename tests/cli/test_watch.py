@@ -10,6 +10,7 @@ from http.client import HTTPConnection
 import pytest
 
 from spi.cli import watch as loop
+from spi.planning import replanning
 from spi.planning.options import Options
 from spi.planning.plan import plan
 from spi.workbench.server import Live, Page
@@ -175,7 +176,7 @@ def test_a_hurried_plan_is_followed_by_one_that_changes_less(
         planned = plan(scenario, replace(options, keep=options.start), tell)
         return planned._replace(result=replace(planned.result, status="feasible"))
 
-    monkeypatch.setattr(loop, "plan", hurried_plan)
+    monkeypatch.setattr(replanning, "plan", hurried_plan)
     (tmp_path / "track.yaml").write_text(TRACK)
     file, out = tmp_path / "s.yaml", tmp_path / "out"
     watching = loop._Watch(file, out, lambda _: Options(60), Live(Page(0, b"")))
