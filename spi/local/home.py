@@ -17,6 +17,7 @@ from spi.timetable.model import Patterns, Train, TrainKey, event_times
 from spi.timetable.patterns import patterns_of, preferred_times
 
 _MOST_SOLVED_WHOLE = 100  # trains; so few are soonest solved all at once
+_MOST_SOLVED_AGAIN = 40  # the same, where an earlier plan leaves little to do
 
 
 @dataclass(frozen=True)
@@ -62,9 +63,11 @@ def is_published(scenario: Scenario) -> bool:
     return sum(count if times else -count for count, times in counts) > 0
 
 
-def is_worth_mending(scenario: Scenario) -> bool:
+def is_worth_mending(scenario: Scenario, *, has_start: bool = False) -> bool:
     trains = sum(len(run.running) for run in scenario.runs.values())
-    return trains > _MOST_SOLVED_WHOLE and is_published(scenario)
+    return trains > (_MOST_SOLVED_AGAIN if has_start else _MOST_SOLVED_WHOLE) and is_published(
+        scenario
+    )
 
 
 def newcomers(scenario: Scenario) -> set[str]:

@@ -81,7 +81,7 @@ class Job:
         start, its_scenario = options.start, self.memory.scenario_of(options.start)
         self.earlier = match_earlier(scenario, start, options.keep, options.tolerance, its_scenario)
         allows_parts = options.solver.method == "auto" and options.mixed_headways == "exact"
-        self.is_local = allows_parts and is_worth_mending(scenario)
+        self.is_local = allows_parts and is_worth_mending(scenario, has_start=bool(start))
         # Where the whole model is solved, one timetable has little in common with the next.
         days = self.memory.days if self.is_local else None
         self.gate = Gate(scenario, self.earlier, least_change=options.least_change, memory=days)
