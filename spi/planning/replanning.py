@@ -22,9 +22,8 @@ class Replanner:
     def __init__(self) -> None:
         self.memory = Memory()
         self._plan_memory = PlanMemory()
-        self._plans: list[
-            tuple[object, Plan]
-        ] = []  # the good ones, by what was asked; oldest first
+        self._plans: list[tuple[object, Plan]] = []  # good ones, by what was asked; latest last
+        self._last_asked: object = None
 
     @property
     def last_good(self) -> Result | None:
@@ -36,9 +35,11 @@ class Replanner:
     def plan(
         self, scenario: Scenario, options: Options, on_progress: OnProgress | None = None
     ) -> Plan:
-        """Files that return to an earlier text get their plan back. The last may be improved."""
+        """Files that return to an earlier text get their plan back. Asking twice may improve it."""
         asked = _asked(scenario, options)
-        planned = next((own for key, own in self._plans[:-1] if key == asked), None)
+        known = () if asked == self._last_asked else self._plans
+        planned = next((own for key, own in known if key == asked), None)
+        self._last_asked = asked
         if planned is None:
             options = replace(
                 options, start=self.last_good or options.start, memory=self._plan_memory
@@ -64,4 +65,4 @@ def _asked(scenario: Scenario, options: Options) -> object:
     """All that a plan answers to, but for where it starts and how soon it is wanted."""
     solver = replace(options.solver, enough=None)
     terms = replace(options, start=None, overhead=0.0, on_checked=None, solver=solver)
-    return scenario.texts or scenario, terms
+    return scenario.texts, scenario, terms

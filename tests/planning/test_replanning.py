@@ -6,16 +6,21 @@ import random
 import pytest
 
 import spi
+from spi.explain.proofs.causes import cheap_causes
 from spi.local import mending
+from spi.planning import replanning
+from spi.planning.budget import Budget
 from spi.planning.given.change import change_of
 from spi.planning.given.earlier import match_earlier
+from spi.planning.job import Job
 from spi.planning.options import Options
 from spi.planning.plan import plan
 from spi.planning.replanning import Replanner
 from spi.planning.stages import least_change
+from spi.planning.stages.locally import may_have_cheap_cause
 from spi.scenario.read.document import parse_scenario
 from spi.solver.settings import Settings
-from spi.timetable.model import event_times
+from spi.timetable.model import Result, event_times
 
 OPTIONS = Options(60, solver=Settings(workers=1))
 FILE = "day.yaml"
@@ -111,6 +116,15 @@ def test_undo_and_redo_give_the_very_plans_back():
         assert replan(replanner, edits[:count]) is plans[count] is replanner.last_good
 
 
+def test_undoing_an_edit_that_did_not_fit_gives_the_plan_back(monkeypatch):
+    replanner = Replanner()
+    published = replanner.plan(replanner.read(FILE, texts={FILE: text_with([])}), OPTIONS)
+    refused = published._replace(result=Result("infeasible"))
+    monkeypatch.setattr(replanning, "plan", lambda *_: refused)
+    assert replan(replanner, [{"trains": 103, "shift": 4}]) is refused.result
+    assert replan(replanner, []) is published.result
+
+
 def test_trains_go_back_once_the_edit_that_they_gave_way_to_is_gone():
     replanner, edits = Replanner(), [{"trains": 103, "shift": 3}, {"trains": 410, "shift": 1}]
     assert replan(replanner, edits).objective > 0
@@ -124,8 +138,8 @@ def test_a_solved_part_does_not_outlive_a_change_of_the_track():
     assert replan(replanner, edits, sections=sections).objective == 0
 
 
-def test_an_overload_is_still_named_without_a_solver():
+def test_an_overload_is_found_among_the_runs_in_conflict():
     copies = {"trains": 103, "copy": ["07:01", "07:02", "07:03"], "within": 0}
-    result = spi.compile(parse_scenario(text_with([copies]), FILE), time_limit=0.5, workers=1)
-    assert result.status == "infeasible"
-    assert "overfull" in result.message
+    for edits, is_overfull in (([copies], True), ([{"trains": 103, "shift": 3}], False)):
+        job = Job(parse_scenario(text_with(edits), FILE), OPTIONS, Budget(OPTIONS.solver), None)
+        assert may_have_cheap_cause(job) == any(cheap_causes(job.scenario)) == is_overfull
