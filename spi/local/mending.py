@@ -74,11 +74,10 @@ class Mending:
         for part in self.parts:
             part.is_refuted = False
 
-    def resume(self, solved: Iterable[SolvedPart]) -> None:
+    def resume(self, solved: Iterable[SolvedPart], earlier: Timetable) -> None:
         """Before anything is solved: takes over the parts of another plan that are unchanged."""
-        for each in solved if self._start else ():
-            assert self._start
-            part = still_solved(each, self._terms, self._start)
+        for each in solved:
+            part = still_solved(each, self._terms, earlier)
             if part and all(part.trains.issuperset(self._bundles.of(t)) for t in part.trains):
                 self._part_of.update(dict.fromkeys(sorted(part.trains), part))
         self._put_together()

@@ -95,16 +95,24 @@ def distance(scenario, before, after):
     return change_of(scenario, match_earlier(scenario, before, None, 0), after.trains)
 
 
-def test_trains_that_gave_way_stay_and_are_not_solved_again(monkeypatch):
-    replanner, edits = Replanner(), [{"trains": 103, "shift": 3}]
-    published, first = replan(replanner, []), replan(replanner, edits)
+WORKS = {
+    "closures": [{"between": ["A", "B"], "from": "06:55", "until": "07:12"}],
+    "exceptions": [{"from": "06:50", "until": "07:15", "move": 4, "cancel": True}],
+}
+
+
+@pytest.mark.parametrize(("edits", "more"), [([{"trains": 103, "shift": 3}], {}), ([], WORKS)])
+def test_trains_that_gave_way_stay_and_are_not_solved_again(edits, more, monkeypatch):
+    replanner = Replanner()
+    published, first = replan(replanner, []), replan(replanner, edits, **more)
+    assert bool(first.cancelled) == bool(more)
     solved, solve = [], mending.solve_part
     monkeypatch.setattr(
         mending, "solve_part", lambda part, *rest: (solved.append(part), solve(part, *rest))
     )
-    second = replan(replanner, [*edits, {"trains": 320, "shift": -3}])
+    second = replan(replanner, [*edits, {"trains": 320, "shift": -3}], **more)
     gave_way = {key for key, own in times(first).items() if own != times(published)[key]}
-    assert len(gave_way) > 1
+    assert len(gave_way) > len(edits)
     assert all(times(second)[key] == times(first)[key] for key in gave_way)
     assert {recurrence for part in solved for _, recurrence in part.trains} == {20}
 

@@ -76,7 +76,7 @@ def _solve(job: Job) -> None:
     mending = Mending(job.scenario, job.held, job.home(), period=period, start=start, memory=days)
     if mending.share <= _MOST_SHARE:
         if not job.budget.settings.work_limit:  # which gives the same result in any process
-            mending.resume(job.memory.parts)
+            mending.resume(job.memory.parts, earlier)
         _pursue(job, mending, gives_bound=not job.scenario.unit_cost)
 
 
