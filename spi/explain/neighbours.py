@@ -2,8 +2,13 @@
 
 from collections.abc import Collection, Iterable
 
+import numpy as np
+
 from spi.compiler.rollout import Compiled
+from spi.pesp.extras import NONE
+from spi.pesp.network import Ints
 from spi.scenario.model import Scenario
+from spi.timetable.model import TrainKey
 
 
 def ties(scenario: Scenario) -> list[tuple[str, ...]]:
@@ -31,14 +36,28 @@ def neighbours(scenario: Scenario, runs: Collection[str]) -> list[str]:
     return [key for key in scenario.runs if key in near and key not in runs]
 
 
+def run_of_each_event(compiled: Compiled) -> Ints:
+    """Its place in `compiled.runs`; NONE for choices and the like."""
+    places = np.full(compiled.network.num_events, NONE)
+    for place, pattern in enumerate(compiled.runs):
+        for own in (pattern, *compiled.freed[pattern.run.id].values()):
+            for each in own.classes:
+                places[each.first_event : each.first_event + len(own.windows)] = place
+    return places
+
+
+def trains_of_events(compiled: Compiled, events: Ints) -> set[TrainKey]:
+    is_wanted = np.zeros(compiled.network.num_events, bool)
+    is_wanted[events] = True
+    return {
+        (own.id, recurrence)
+        for own in compiled.real
+        for each in own.classes
+        if is_wanted[each.first_event : each.first_event + len(own.windows)].any()
+        for recurrence in each.recurrences
+    }
+
+
 def runs_of_events(compiled: Compiled, events: Iterable[int]) -> tuple[str, ...]:
-    wanted = set(map(int, events))
-    return tuple(
-        pattern.run.id
-        for pattern in compiled.runs
-        if any(
-            not wanted.isdisjoint(range(each.first_event, each.first_event + len(own.windows)))
-            for own in (pattern, *compiled.freed[pattern.run.id].values())
-            for each in own.classes
-        )
-    )
+    places = set(run_of_each_event(compiled)[list(events)].tolist()) - {NONE}
+    return tuple(compiled.runs[place].run.id for place in sorted(places))

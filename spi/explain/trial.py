@@ -9,20 +9,26 @@ import numpy as np
 from spi.compiler.compile import compile_scenario
 from spi.compiler.requirements import Costs, Elastic, Requirement
 from spi.compiler.rollout import Compiled
+from spi.explain.neighbours import run_of_each_event
 from spi.local.dispatched import dispatched
 from spi.pesp.blocks import Blocks
+from spi.pesp.dispatching import is_irregular
+from spi.pesp.evaluate import evaluate
 from spi.pesp.network import Ints, Network
 from spi.pesp.presolve import presolve_in_time
+from spi.pesp.tightening import tightened_or_refuted
 from spi.pesp.wishes import wished_times
 from spi.scenario.model import Run, Scenario
 from spi.solver.jit.cache import kernels_are_cached
 from spi.solver.portfolio.coordinator import solve
+from spi.solver.sat.formula import formula_of
 from spi.solver.settings import Method, Outcome, Settings
 
 # Up to so many runs, SCIP alone decides soonest.
 FEW_RUNS = 12
 _WORTH_A_SEARCH = 6.0  # seconds; of fewer, starting SCIP again and the workers would leave nothing
 USUAL_SHARE = 0.15  # of the time left, for one trial among the many that shrink a conflict
+_FOR_CLAUSES = 3.0  # seconds; what a SAT solver has not decided by then, it seldom does
 _ENOUGH = 4.0  # seconds, after which any solution will do
 
 
@@ -117,11 +123,36 @@ class Trials:
         status = self.decide(subject.compile(runs, requirements), share).status
         return None if status == "unknown" else status != "infeasible"
 
+    def find(self, compiled: Compiled, share: float) -> Outcome:
+        """Any times for a large network without costs, or a few runs that have none."""
+        return self.by_clauses(compiled, share / 2, blames=True) or self.solve(compiled, share)
+
+    def by_clauses(
+        self, compiled: Compiled, share: float, *, blames: bool = False
+    ) -> Outcome | None:
+        """None where a SAT solver cannot tell. If it `blames`, few runs are `hopeless`."""
+        if compiled.contradictory_runs or not self.time_left:
+            return None
+        deadline = time.monotonic() + min(share * self.time_left, _FOR_CLAUSES)
+        block = run_of_each_event(compiled)
+        if not (formula := formula_of(compiled.network, block if blames else None)):
+            return None
+        verdict = formula.holds(formula.switches, deadline)
+        if verdict is False and blames:
+            blamed = [formula.switches.index(each) for each in formula.shrunk_core(deadline)]
+            hopeless = np.flatnonzero(np.isin(block, blamed))
+            return Outcome("infeasible", hopeless=hopeless if blamed else None)
+        if verdict is False:
+            return Outcome("infeasible")
+        times = formula.valid_times()
+        return None if times is None else Outcome("optimal", times, 0.0)
+
     def decide(self, compiled: Compiled, share: float, start: Ints | None = None) -> Outcome:
         """For a network without costs. Most are decided before a worker would have started."""
         if compiled.contradictory_runs:
             return Outcome("infeasible")
-        if quick := dispatched(compiled.network, self.settings_for(share)):
+        quick = _by_windows(compiled.network) or self.by_clauses(compiled, share / 2)
+        if quick := quick or dispatched(compiled.network, self.settings_for(share)):
             return quick
         allowed = self.part(share)
         can_search = allowed.time_left > _WORTH_A_SEARCH and kernels_are_cached()
@@ -129,6 +160,17 @@ class Trials:
             return _decide_here(compiled.network, allowed.time_left, self.settings.seed, start)
         outcome = _decide_here(compiled.network, allowed.time_left / 2, self.settings.seed, start)
         return allowed.solve(compiled, 1.0, start=start) if outcome.status == "unknown" else outcome
+
+
+def _by_windows(network: Network) -> Outcome | None:
+    """Among lone trains, narrowing the windows mostly refutes them or leaves valid times."""
+    if network.cyclic or not is_irregular(network):
+        return None
+    tight = tightened_or_refuted(network)
+    if not isinstance(tight, Network):
+        return Outcome("infeasible")
+    valid = (t for t in (tight.earliest, tight.latest) if not evaluate(network, t).violations)
+    return next((Outcome("optimal", times, 0.0) for times in valid), None)
 
 
 def _decide_here(network: Network, seconds: float, seed: int, start: Ints | None) -> Outcome:

@@ -7,26 +7,43 @@ this refutes in a moment what SCIP would branch on for minutes.
 from collections import defaultdict
 from dataclasses import replace
 from heapq import heapify, heappop, heappush
+from typing import Any
 
 import numpy as np
 
 from spi.pesp.dispatching import firm_arcs
 from spi.pesp.extras import NONE
-from spi.pesp.network import Network
+from spi.pesp.network import Ints, Network
 
 _Arc = tuple[int, int, int]  # time[head] >= time[tail] + least
+_Reason = tuple[Any, ...]  # the bound that it has raised, or NONE; then the reasons that it rests on
 _MOST_STEPS = 60  # for each event; by then a circle is creeping, and the windows so far are valid
 
 
 def tightened(network: Network) -> Network | None:
     """The same solutions within narrower windows. None if there is none."""
+    found = tightened_or_refuted(network)
+    return found if isinstance(found, Network) else None
+
+
+def tightened_or_refuted(network: Network) -> Network | Ints:
+    """Where there is no solution: the events that the proof rests on."""
     if network.cyclic or (network.full_extras.group != NONE).any():
         return network
     windows = _Windows(network)
     if not windows.settle():
-        return None
+        return _events_of(windows.failure)
     bounds = np.array(windows.bounds).reshape(-1, 2)
     return replace(network, earliest=bounds[:, 0], latest=-bounds[:, 1])
+
+
+def _events_of(reason: _Reason) -> Ints:
+    seen, waiting = {}, [reason]
+    while waiting:
+        if id(each := waiting.pop()) not in seen:
+            seen[id(each)] = each[0]
+            waiting += each[1:]
+    return np.unique([bound // 2 for bound in seen.values() if bound != NONE]).astype(np.int64)
 
 
 class _Windows:
@@ -34,7 +51,10 @@ class _Windows:
 
     def __init__(self, network: Network) -> None:
         self.bounds: list[int] = np.stack([network.earliest, -network.latest], 1).ravel().tolist()
-        self._raising: list[list[tuple[int, int]]] = [[] for _ in self.bounds]
+        self.failure: _Reason = (NONE,)
+        self._why: list[_Reason] = [(bound,) for bound in range(len(self.bounds))]
+        self._why_not: dict[int, list[_Reason]] = defaultdict(list)  # of disjuncts, by disjunction
+        self._raising: list[list[tuple[int, int, _Reason]]] = [[] for _ in self.bounds]
         self._pending: list[tuple[int, int]] = []  # a heap of bounds, each after its value
         self._steps_left = _MOST_STEPS * network.num_events
         for arc in zip(*(column.tolist() for column in firm_arcs(network)), strict=True):
@@ -56,37 +76,44 @@ class _Windows:
             doubtful = {number for event in changed for number in self._watching.get(event, ())}
         return True
 
-    def _hold(self, arc: _Arc) -> None:
+    def _hold(self, arc: _Arc, reason: _Reason = (NONE,)) -> None:
         tail, head, least = arc
         for source, target in ((2 * tail, 2 * head), (2 * head + 1, 2 * tail + 1)):
-            self._raising[source].append((target, least))
+            self._raising[source].append((target, least, reason))
             if self.bounds[source] + least > self.bounds[target]:
                 self._pending.append((self.bounds[source], source))
 
     def _narrow(self, number: int) -> bool:
-        bounds = self.bounds
-        left = self._open[number] = [
-            arcs
-            for arcs in self._open[number]
-            if all(
-                bounds[2 * tail] + least + bounds[2 * head + 1] <= 0 for tail, head, least in arcs
-            )
-        ]
-        for arc in self._open.pop(number)[0] if len(left) == 1 else ():
-            self._hold(arc)
+        bounds, left = self.bounds, []
+        for arcs in self._open[number]:
+            for tail, head, least in arcs:
+                if bounds[2 * tail] + least + bounds[2 * head + 1] > 0:
+                    self._why_not[number] += self._why[2 * tail], self._why[2 * head + 1]
+                    break
+            else:
+                left.append(arcs)
+        self._open[number] = left
+        if len(left) == 1:
+            reason = NONE, *self._why_not[number]
+            for arc in self._open.pop(number)[0]:
+                self._hold(arc, reason)
+        elif not left:
+            self.failure = NONE, *self._why_not[number]
         return bool(left)
 
     def _spread(self) -> set[int] | None:
         """Returns the events whose windows have changed. In time's order, few change twice."""
-        bounds, pending, changed = self.bounds, self._pending, set()
+        bounds, why, pending, changed = self.bounds, self._why, self._pending, set()
         heapify(pending)
         while pending and self._steps_left > 0:
             value, source = heappop(pending)
             self._steps_left -= 1
-            for target, least in self._raising[source] if value == bounds[source] else ():
+            for target, least, reason in self._raising[source] if value == bounds[source] else ():
                 if value + least > bounds[target]:
                     bounds[target] = value + least
+                    why[target] = target, why[source], reason
                     if bounds[target] + bounds[target ^ 1] > 0:
+                        self.failure = NONE, why[target], why[target ^ 1]
                         return None
                     changed.add(target // 2)
                     heappush(pending, (value + least, target))

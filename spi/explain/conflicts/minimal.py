@@ -16,6 +16,7 @@ Member = TypeVar("Member")
 
 _FOR_A_PROOF = 0.4  # of the time left, for the first: all shrinking rests on it
 _HANDFUL = 5  # of runs, whose requirements are always lifted one by one
+_MOST_READ = 12  # single requirements; in place of more, an entry for each run reads better
 _MOST_RUNS = 80  # that are named if the time ends
 _MOST_SINGLY = (
     250  # requirements of more runs than that; no planner would read what is left of more
@@ -135,15 +136,19 @@ class _Shrinking:
         binding = [
             requirement for requirement in compiled.requirements if requirement in self.binding
         ]
-        if len(self.runs) > _HANDFUL and len(binding) > _MOST_SINGLY and self.is_proven:
-            return Core(self.runs, binding, is_coarsely_minimal)
+        is_summed_up = is_coarsely_minimal and self.is_proven and len(binding) > MOST_FINDINGS
+        coarse = Core(self.runs, binding, is_coarsely_minimal)
+        is_long = is_summed_up or (len(binding) > _MOST_SINGLY and self.is_proven)
+        if len(self.runs) > _HANDFUL and is_long:
+            return coarse
         requirements, minimal = shrink(
             sorted(binding, key=lambda requirement: _firmness(compiled.scenario, requirement)),
             lambda kept: self.holds(self.runs, set(kept)),
             self.trials,
-            most_necessary=MOST_FINDINGS if is_coarsely_minimal else inf,
+            most_necessary=_MOST_READ if is_summed_up else inf,
         )
-        minimal = minimal or (is_coarsely_minimal and len(requirements) > MOST_FINDINGS)
+        if is_summed_up and not minimal:
+            return coarse
         return (
             Core(self.runs, requirements, minimal) if self.is_proven else Core(self.runs, [], False)
         )

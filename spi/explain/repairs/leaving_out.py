@@ -37,18 +37,19 @@ def remainder(subject: Subject, conflict: Collection[str], trials: Trials) -> Re
     gone |= _relieving(scenario, able)
     if gone.isdisjoint(conflict):
         gone.update(_cheapest_first(scenario, able.intersection(conflict), gone)[:1])
-    count = 1
+    count, is_lavish = 1, False
     while trials.time_left and gone:
         gone = set(variants_of(scenario, gone))
         compiled = Subject(without_runs(scenario, gone), subject.held).compile()
-        outcome = trials.solve(compiled, _FOR_A_TRY)
+        outcome = trials.find(compiled, _FOR_A_TRY)
         if outcome.times is not None:
-            return Remainder(gone, compiled, outcome.times, is_lavish=count > 1)
+            return Remainder(gone, compiled, outcome.times, is_lavish)
         suspects = able.intersection(_in_trouble(compiled, outcome)) or able - gone
         if not suspects:
             break
         gone.update(_cheapest_first(scenario, suspects, gone)[:count])
-        count *= 2
+        is_lavish |= outcome.status != "infeasible"
+        count *= 2 if is_lavish else 1
     return None
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Literal
 
 from spi.compiler.requirements import Elastic
 from spi.compiler.rollout import Compiled
@@ -14,6 +15,7 @@ from spi.explain.exceptions.releasing import with_trains_released
 from spi.explain.owing import Owing
 from spi.explain.proofs.overload import crowding_runs
 from spi.explain.repairs import drafts
+from spi.explain.repairs.few_ranges import with_few_ranges_widened
 from spi.explain.repairs.leaving_out import remainder
 from spi.explain.repairs.verify import Repair, rewritten, verified
 from spi.explain.trial import FEW_RUNS, Subject, Trials
@@ -187,6 +189,10 @@ class _RepairSearch:
                 break
             if self.crowd and crowding_runs(self.scenario, self.owing, reach):
                 continue
+            if not self.is_small and (quick := self._few_ranges(draft, reach, trials)) is not None:
+                if quick:
+                    return quick
+                continue
             elastic = Elastic(self.suspects, reach)
             compiled = Subject(draft, self.held).compile(self.suspects, elastic=elastic)
             outcome = _improved(compiled, trials.solve(compiled, _FOR_A_DRAFT), trials.part(0.5))
@@ -206,6 +212,21 @@ class _RepairSearch:
                 break
         return found
 
+    def _few_ranges(
+        self, draft: Scenario, reach: Seconds, trials: Trials
+    ) -> Repair | Literal[False] | None:
+        """With all runs in one formula. False where no widening so far helps; None if unknown."""
+        if is_worth_mending(draft):
+            return None
+        for runs in (self.suspects, draft.runs):
+            compiled = Subject(draft, self.held).compile(elastic=Elastic(runs, reach))
+            outcome = with_few_ranges_widened(compiled, trials.part(_FOR_A_DRAFT))
+            if outcome.times is not None:
+                return self._verified(draft, compiled, outcome.times)
+            if outcome.status != "infeasible":
+                return None
+        return False
+
     def _as_it_is(self, draft: Scenario, trials: Trials) -> Repair | None:
         """What the draft concedes may do, and that is far easier to find than a least widening."""
         if draft in self.tried or not trials.time_left:
@@ -215,7 +236,7 @@ class _RepairSearch:
         if not self.is_small and trials.is_feasible(subject, self.suspects) is False:
             return None
         compiled = subject.compile()
-        times = trials.solve(compiled, _FOR_A_DRAFT).times
+        times = trials.find(compiled, _FOR_A_DRAFT).times
         return None if times is None else self._verified(draft, compiled, times)
 
     def _with_all_runs(
@@ -229,7 +250,7 @@ class _RepairSearch:
             if is_worth_mending(widened):
                 return self._mended(needs, widened, trials)
             whole = Subject(widened, self.held).compile()
-            outcome = trials.solve(whole, 0.5)
+            outcome = trials.find(whole, 0.5)
             if outcome.times is not None:
                 found = _needs(draft, whole, outcome.times)
                 needs = found._replace(ranges=needs.ranges, pairs={*found.pairs} or needs.pairs)

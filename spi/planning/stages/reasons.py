@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from math import inf
 from typing import NamedTuple
 
 from spi.explain.conflicts.left_out import explain_cancelled, explain_left_out
 from spi.explain.conflicts.suspects import infeasible_suspects
 from spi.explain.diagnose import diagnose, leftovers
+from spi.explain.neighbours import runs_of_events
 from spi.explain.proofs.cause import ProvenCause
 from spi.explain.proofs.causes import presolve_cause
 from spi.explain.repairs.verify import Repair
@@ -27,6 +29,7 @@ from spi.timetable.model import Result
 _MOST_VIOLATIONS = 20_000  # an attempt with more is too raw for their number to say anything
 _FOR_PARTS = 60.0  # seconds, where no limit is stated
 _FOR_A_CURE, _CURE_SECONDS = 0.3, 8.0  # a share of the time limit; or else seconds of its own
+_FOR_A_GLANCE, _GLANCE_SECONDS = 0.2, 2.0  # a share of the time limit, and seconds at most
 _RESTRICTED = (
     "--mixed-headways always keeps trains apart even at hours when one of them does not run, "
     "and that stricter model has no solution. The scenario may still have a timetable: "
@@ -104,6 +107,15 @@ def why_none(job: Job, context: Context = NO_CONTEXT) -> Refusal:
         remarks.append("--mixed-headways always may have ruled it out.")
     result = job.gate.failure([*remarks, *job.remarks])
     return Refusal(replace(result, explanation=with_scene(job, leftovers(violations))))
+
+
+def refute_at_once(job: Job) -> None:
+    """Before any solve, since a search can only fail to find a timetable."""
+    trials = job.budget.for_trials(min(job.budget.seconds(_FOR_A_GLANCE) or inf, _GLANCE_SECONDS))
+    outcome = trials.by_clauses(job.compiled, 1.0, blames=True)
+    if outcome and outcome.status == "infeasible":
+        suspects = runs_of_events(job.compiled, () if outcome.hopeless is None else outcome.hopeless)
+        job.failure = job.failure._replace(is_refuted=True, suspects=suspects)
 
 
 def refute_in_part(job: Job, seconds: float) -> None:

@@ -8,7 +8,7 @@ from spi.explain.neighbours import runs_of_events
 from spi.explain.trial import FEW_RUNS
 from spi.planning import durations
 from spi.planning.job import Failure, Job
-from spi.planning.stages.reasons import refute_in_part
+from spi.planning.stages.reasons import refute_at_once, refute_in_part
 from spi.scenario.keep import held_runs
 from spi.solver.portfolio.coordinator import solve
 from spi.solver.settings import Outcome, Settings
@@ -45,6 +45,10 @@ def find_timetable(job: Job) -> None:
         job.note("no timetable was found on the kept tracks; choosing tracks anew")
         job.held = job.held_on_any_track
         job.compiled = job.compile()
+    if _is_middling(job):
+        refute_at_once(job)
+        if job.failure.is_refuted:
+            return
     if _may_pause(job):
         search(job, patience=_DOUBT)
         if not (job.gate.best or job.is_interrupted or job.failure.is_refuted):
@@ -56,11 +60,14 @@ def find_timetable(job: Job) -> None:
 
 def _may_pause(job: Job) -> bool:
     """A small network without an early timetable mostly has none, and loses little by a restart."""
-    if job.budget.settings.work_limit:
+    return _is_middling(job) and (job.budget.seconds() or inf) > 2 * (_DOUBT + _REFUTING)
+
+
+def _is_middling(job: Job) -> bool:
+    """Whether it still lacks a timetable, and is too large for SCIP alone to refute it soon."""
+    if job.budget.settings.work_limit or job.gate.best:
         return False
-    has_time = (job.budget.seconds() or inf) > 2 * (_DOUBT + _REFUTING)
-    is_middling = job.is_small and len(job.scenario.runs) > FEW_RUNS
-    return has_time and is_middling and not job.gate.best and not job.forces_headways
+    return job.is_small and len(job.scenario.runs) > FEW_RUNS and not job.forces_headways
 
 
 def _objective_first(job: Job, patience: float | None) -> None:

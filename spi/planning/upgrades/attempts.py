@@ -74,6 +74,8 @@ class Attempts:
         scenario, compiled = subject.scenario, subject.compile()
         if len(scenario.runs) <= FEW_RUNS:
             outcome = trials.decide(compiled, 1.0)
+        elif quick := trials.by_clauses(compiled, _FOR_SOLVING / 2, blames=True):
+            outcome = quick
         else:
             start = compiled.times_of(*self.start) if self.start else None
             # From a start, SCIP would mend so tight a network many times slower than the search.
