@@ -1,7 +1,7 @@
 """Puts an explanation together, within an allowance of time."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -49,6 +49,7 @@ def diagnose(
     suspects: Sequence[str] = (),
     trains: Collection[TrainKey] = (),
     hint: Timetable | None = None,
+    before_repair: Callable[[ProvenCause], None] = lambda _: None,
 ) -> Diagnosis:
     """The scenario is proven infeasible with these runs held. That showed at the cause's runs, or
     at the suspects, perhaps at just these trains. A repair starts from the hint's times.
@@ -62,6 +63,7 @@ def diagnose(
         if not is_crowd and (found.is_overload or not found.minimal):
             own = trials.part(_SHRINKING_A_DAY if has_its_times(scenario) else _SHRINKING_A_PATTERN)
             found = _shrunk(Subject(scenario) if found.is_general else subject, found, trains, own)
+        before_repair(found)
         repair = find_repair(subject, found.runs, trials, hint)
     reason, explanation = with_dates(scenario, found), Explanation(found.findings, found.minimal)
     explanation = replace(explanation, scene=Scene(found.runs, found.days))

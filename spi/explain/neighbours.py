@@ -8,7 +8,6 @@ from spi.compiler.rollout import Compiled
 from spi.pesp.extras import NONE
 from spi.pesp.network import Ints
 from spi.scenario.model import Scenario
-from spi.timetable.model import TrainKey
 
 
 def ties(scenario: Scenario) -> list[tuple[str, ...]]:
@@ -44,18 +43,6 @@ def run_of_each_event(compiled: Compiled) -> Ints:
             for each in own.classes:
                 places[each.first_event : each.first_event + len(own.windows)] = place
     return places
-
-
-def trains_of_events(compiled: Compiled, events: Ints) -> set[TrainKey]:
-    is_wanted = np.zeros(compiled.network.num_events, bool)
-    is_wanted[events] = True
-    return {
-        (own.id, recurrence)
-        for own in compiled.real
-        for each in own.classes
-        if is_wanted[each.first_event : each.first_event + len(own.windows)].any()
-        for recurrence in each.recurrences
-    }
 
 
 def runs_of_events(compiled: Compiled, events: Iterable[int]) -> tuple[str, ...]:

@@ -11,12 +11,12 @@ from spi.compiler.requirements import Costs, Elastic, Requirement
 from spi.compiler.rollout import Compiled
 from spi.explain.neighbours import run_of_each_event
 from spi.local.dispatched import dispatched
+from spi.local.home import is_published
 from spi.pesp.blocks import Blocks
-from spi.pesp.dispatching import is_irregular
 from spi.pesp.evaluate import evaluate
 from spi.pesp.network import Ints, Network
 from spi.pesp.presolve import presolve_in_time
-from spi.pesp.tightening import tightened_or_refuted
+from spi.pesp.tightening import dived
 from spi.pesp.wishes import wished_times
 from spi.scenario.model import Run, Scenario
 from spi.solver.jit.cache import kernels_are_cached
@@ -151,7 +151,9 @@ class Trials:
         """For a network without costs. Most are decided before a worker would have started."""
         if compiled.contradictory_runs:
             return Outcome("infeasible")
-        quick = _by_windows(compiled.network) or self.by_clauses(compiled, share / 2)
+        has_times = is_published(compiled.scenario)
+        quick = _by_windows(compiled.network) if has_times else None
+        quick = quick or self.by_clauses(compiled, share / 2)
         if quick := quick or dispatched(compiled.network, self.settings_for(share)):
             return quick
         allowed = self.part(share)
@@ -163,14 +165,12 @@ class Trials:
 
 
 def _by_windows(network: Network) -> Outcome | None:
-    """Among lone trains, narrowing the windows mostly refutes them or leaves valid times."""
-    if network.cyclic or not is_irregular(network):
-        return None
-    tight = tightened_or_refuted(network)
-    if not isinstance(tight, Network):
+    """In a day that has its times, the windows are so narrow that they decide most orders."""
+    times = dived(network)
+    if times is False:
         return Outcome("infeasible")
-    valid = (t for t in (tight.earliest, tight.latest) if not evaluate(network, t).violations)
-    return next((Outcome("optimal", times, 0.0) for times in valid), None)
+    is_valid = times is not None and not evaluate(network, times).violations
+    return Outcome("optimal", times, 0.0) if is_valid else None
 
 
 def _decide_here(network: Network, seconds: float, seed: int, start: Ints | None) -> Outcome:

@@ -8,21 +8,25 @@ from spi.pesp.decisions import with_decisions_fixed
 from spi.pesp.dispatching import base_times, is_dispatchable, is_irregular
 from spi.pesp.evaluate import evaluate
 from spi.pesp.network import Ints, Network
-from spi.pesp.tightening import tightened
+from spi.pesp.tightening import tightened, tightened_or_refuted
 from spi.solver.jit.cache import kernels_are_cached
 from spi.solver.settings import Outcome, Settings
 
 _LEAST_EVENTS = 1200  # with fewer, SCIP soon finds the best timetable
+_LEAST_IN_HASTE = 150  # where any timetable will do
 _STEPS = 8  # of the search, some 20 ms each
 _COMPILING = 30.0  # seconds of a stated limit, from which on numba may take its time
 
 
-def dispatched(network: Network, settings: Settings) -> Outcome | None:
+def dispatched(network: Network, settings: Settings, *, is_hasty: bool = False) -> Outcome | None:
     """None where this tells nothing. Trains are early only where they must be."""
-    if network.num_events < _LEAST_EVENTS or not is_irregular(network):
+    if network.num_events < (_LEAST_IN_HASTE if is_hasty else _LEAST_EVENTS) or not is_irregular(
+        network
+    ):
         return None
-    if (tight := tightened(network)) is None:
-        return Outcome("infeasible")
+    tight = tightened_or_refuted(network)
+    if not isinstance(tight, Network):
+        return Outcome("infeasible", hopeless=tight)
     if not is_dispatchable(tight) or not _may_search(settings):
         return None
     times = _searched(tight, settings.seed)

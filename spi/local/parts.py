@@ -18,7 +18,8 @@ from spi.local.home import Timetable
 from spi.pesp.decisions import with_events_fixed
 from spi.pesp.evaluate import evaluate
 from spi.pesp.extras import is_present
-from spi.pesp.network import Ints
+from spi.pesp.network import Ints, Network
+from spi.pesp.tightening import tightened_or_refuted
 from spi.scenario.model import ExceptionEntry
 from spi.solver.mip.limits import Limit
 from spi.solver.portfolio.coordinator import solve
@@ -47,6 +48,9 @@ class Part:
     cost: float = inf
     is_proven: bool = False
     is_refuted: bool = False
+    culprits: frozenset[TrainKey] = (
+        frozenset()
+    )  # the trains on which its refutation rests, if known
 
     @property
     def runs_all(self) -> bool:
@@ -93,7 +97,11 @@ def solve_part(
         for day in (terms.homes, start)
     )
     outcome = None
-    quick = None if part.solution else dispatched(compiled.network, settings)
+    quick = (
+        None
+        if part.solution
+        else dispatched(compiled.network, settings, is_hasty=effort == "glance")
+    )
     if quick and (quick.times is None or effort != "prove"):
         outcome = quick
     elif effort != "prove":
@@ -104,11 +112,28 @@ def solve_part(
         found = outcome or quick
         outcome = _solve(compiled, found.times if found else times, settings, effort)
     part.is_refuted = outcome.status == "infeasible"
+    part.culprits = _culprits(compiled, quick) if part.is_refuted else frozenset()
     if outcome.times is not None:
         at_rest = with_patterns_near(compiled, outcome.times, terms.homes.patterns)
         _take(part, compiled, outcome, at_rest)
     if outcome.interrupted:
         raise KeyboardInterrupt
+
+
+def _culprits(compiled: Compiled, quick: Outcome | None) -> frozenset[TrainKey]:
+    """Empty where it takes more than narrow windows to refute them."""
+    proof = quick.hopeless if quick else tightened_or_refuted(compiled.network)
+    if proof is None or isinstance(proof, Network):
+        return frozenset()
+    is_used = np.zeros(compiled.network.num_events, bool)
+    is_used[proof] = True
+    return frozenset(
+        (own.id, recurrence)
+        for own in compiled.real
+        for each in own.classes
+        if is_used[each.first_event : each.first_event + len(own.windows)].any()
+        for recurrence in each.recurrences
+    )
 
 
 def _giving_way(

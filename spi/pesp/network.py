@@ -133,6 +133,16 @@ class Network:
     def disjuncts_of(self, disjunction: int) -> range:
         return range(*self.disjunct_start[disjunction : disjunction + 2])
 
+    def shifts_of(self, disjunction: int, members: Sequence[Activity]) -> list[tuple[int, int]]:
+        """Of the two bounds of its activities, for each disjunct; if periodic, those in reach."""
+        if not (period := int(self.disjunction_period[disjunction])):
+            own = self.disjuncts_of(disjunction)
+            return [(int(self.disjunct_lower[i]), int(self.disjunct_upper[i])) for i in own]
+        reaches = [(each, *self.reach_of(each.tail, each.head)) for each in members]
+        first = max(-((each.upper - least) // period) for each, least, _ in reaches)
+        last = min((most - each.lower) // period for each, _, most in reaches)
+        return [(k * period, k * period) for k in range(first, last + 1)]
+
     @cached_property
     def disjunct_owner(self) -> Ints:
         """Each disjunct's disjunction."""

@@ -5,18 +5,22 @@ this refutes in a moment what SCIP would branch on for minutes.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from heapq import heapify, heappop, heappush
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from spi.pesp.dispatching import firm_arcs
 from spi.pesp.extras import NONE
-from spi.pesp.network import Ints, Network
+from spi.pesp.network import Activity, Ints, Network
 
 _Arc = tuple[int, int, int]  # time[head] >= time[tail] + least
-_Reason = tuple[Any, ...]  # the bound that it has raised, or NONE; then the reasons that it rests on
+_Reason = tuple[
+    Any, ...
+]  # the bound that it has raised, or NONE; then the reasons that it rests on
+_MOST_PERIODS = 4  # in reach of a periodic disjunction; of more, windows seldom leave just one
 _MOST_STEPS = 60  # for each event; by then a circle is creeping, and the windows so far are valid
 
 
@@ -35,6 +39,19 @@ def tightened_or_refuted(network: Network) -> Network | Ints:
         return _events_of(windows.failure)
     bounds = np.array(windows.bounds).reshape(-1, 2)
     return replace(network, earliest=bounds[:, 0], latest=-bounds[:, 1])
+
+
+def dived(network: Network) -> Ints | Literal[False] | None:
+    """Times that keep all but guards and extras, with no going back on a decision.
+
+    False if there are none, and None if this cannot tell.
+    """
+    if network.cyclic or (network.full_extras.group != NONE).any():
+        return None
+    windows = _Windows(network)
+    if not windows.settle():
+        return False
+    return np.array(windows.bounds[::2]) if windows.decide() else None
 
 
 def _events_of(reason: _Reason) -> Ints:
@@ -66,8 +83,27 @@ class _Windows:
                 self._watching[tail].add(number)
                 self._watching[head].add(number)
 
-    def settle(self) -> bool:
-        doubtful = set(self._open)
+    def decide(self) -> bool:
+        """Each disjunction that the earliest times break takes the disjunct that delays least."""
+        bounds = self.bounds
+
+        def delay(arcs: list[_Arc]) -> int:
+            return max(bounds[2 * tail] + least - bounds[2 * head] for tail, head, least in arcs)
+
+        def is_broken(number: int) -> bool:
+            return number in self._open and all(delay(arcs) > 0 for arcs in self._open[number])
+
+        while broken := list(filter(is_broken, self._open)):
+            broken.sort(key=lambda number: bounds[2 * self._open[number][0][0][0]])
+            for number in filter(is_broken, broken):
+                for arc in min(self._open.pop(number), key=delay):
+                    self._hold(arc)
+                if not self.settle(set()):
+                    return False
+        return True
+
+    def settle(self, doubtful: set[int] | None = None) -> bool:
+        doubtful = set(self._open) if doubtful is None else doubtful
         while (doubtful or self._pending) and self._steps_left > 0:
             if not all(map(self._narrow, sorted(doubtful & self._open.keys()))):
                 return False
@@ -121,24 +157,19 @@ class _Windows:
 
 
 def _open_disjunctions(network: Network) -> list[list[list[_Arc]]]:
-    """The arcs of each disjunct, where there are several and no guard can lift them."""
-    is_open = (np.diff(network.disjunct_start) > 1) & (network.full_extras.guard == NONE)
-    activities = network.activities()
-    lowers, uppers = network.disjunct_lower.tolist(), network.disjunct_upper.tolist()
+    """The arcs of each disjunct, where there are a few and no guard can lift them."""
+    is_open = (np.diff(network.disjunct_start) > 1) | (network.disjunction_period > 0)
+    is_open &= network.full_extras.guard == NONE
+    found = []
+    for number in np.flatnonzero(is_open).tolist():
+        members = network.activities(slice(*network.disjunction_start[number : number + 2]))
+        shifts = network.shifts_of(number, members)
+        if len(shifts) <= _MOST_PERIODS or not network.disjunction_period[number]:
+            found.append([list(_arcs(members, *shift)) for shift in shifts])
+    return found
 
-    def arcs(disjunction: int, disjunct: int) -> list[_Arc]:
-        return [
-            arc
-            for tail, head, lower, upper, _ in (
-                activities[i] for i in network.members_of(disjunction)
-            )
-            for arc in (
-                (tail, head, lower + lowers[disjunct]),
-                (head, tail, -upper - uppers[disjunct]),
-            )
-        ]
 
-    return [
-        [arcs(n, each) for each in network.disjuncts_of(n)]
-        for n in np.flatnonzero(is_open).tolist()
-    ]
+def _arcs(members: list[Activity], below: int, above: int) -> Iterator[_Arc]:
+    for tail, head, lower, upper, _ in members:
+        yield tail, head, lower + below
+        yield head, tail, -upper - above

@@ -59,6 +59,7 @@ class Failure(NamedTuple):
     attempt: Candidate | None = None  # the least broken trains
     suspects: tuple[str, ...] = ()  # runs that were proven to have no timetable by themselves
     trains: frozenset[TrainKey] = frozenset()  # of those runs, if so few are enough
+    culprits: frozenset[TrainKey] = frozenset()  # of those trains, the ones that the proof names
 
 
 class Job:

@@ -5,6 +5,7 @@ import os
 from dataclasses import replace
 
 from spi.planning.job import OnProgress
+from spi.explain.amendments.files import reading_with
 from spi.planning.memory import PlanMemory
 from spi.planning.options import Options
 from spi.planning.plan import Plan, plan
@@ -44,7 +45,8 @@ class Replanner:
             options = replace(
                 options, start=self.last_good or options.start, memory=self._plan_memory
             )
-            planned = plan(scenario, options, on_progress)
+            with reading_with(self.memory):
+                planned = plan(scenario, options, on_progress)
         else:
             self._plan_memory.note(planned.result, planned.scenario)
             if options.on_checked:

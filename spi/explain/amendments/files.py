@@ -3,7 +3,9 @@
 import difflib
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -12,6 +14,7 @@ from spi.files.text import tidy_text
 from spi.scenario.edits.apply import with_same_bridges
 from spi.scenario.model import Scenario
 from spi.scenario.read.document import parse_scenario
+from spi.scenario.read.memory import Memory
 from spi.scenario.text import notation, scalars_of
 from spi.scenario.text.compose import as_yaml
 from spi.scenario.text.editor import Document
@@ -19,6 +22,7 @@ from spi.scenario.upgrades.building import with_same_upgrades
 from spi.scenario.write import demand_file, dump_demand, dump_scenario
 from spi.timetable.explanation import REPAIRED, RepairedFile
 
+_MEMORY: ContextVar[Memory | None] = ContextVar("memory", default=None)
 _REPAIRED_DEMAND = "repaired.demand.csv"
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _NAMES_A_FILE = re.compile(r"(?i)include|demand")
@@ -31,9 +35,21 @@ def working_texts(scenario: Scenario) -> dict[str, str]:
     return {file: as_yaml(tidy_text(scenario.texts[file])) for file in scenario.yaml_files}
 
 
+@contextmanager
+def reading_with(memory: Memory | None = None) -> Iterator[None]:
+    """Meanwhile, a text is read again only where it has changed. An outer memory stays."""
+    token = _MEMORY.set(memory or _MEMORY.get() or Memory())
+    try:
+        yield
+    finally:
+        _MEMORY.reset(token)
+
+
 def read_again(scenario: Scenario, texts: Mapping[str, str]) -> Scenario:
     own = scenario.files[-1]
-    reread = parse_scenario(texts[own], own, texts={**scenario.texts, **texts})
+    reread = parse_scenario(
+        texts[own], own, texts={**scenario.texts, **texts}, memory=_MEMORY.get()
+    )
     return _on_the_same_terms(reread, scenario)
 
 

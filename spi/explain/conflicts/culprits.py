@@ -37,6 +37,14 @@ def with_culprits_only(
     return Subject(*excerpts.of(chain.from_iterable(shrink(members, is_feasible, trials)[0])))
 
 
+def refuted_alone(subject: Subject, trains: Collection[TrainKey], trials: Trials) -> set[TrainKey]:
+    """With those that they cannot be planned without. Empty unless they have no timetable."""
+    scenario, held = subject.scenario, subject.held
+    whole = set(chain.from_iterable(map(Bundles(scenario, held).of, trains)))
+    own = Subject(*Excerpts(scenario, held).of(whole))
+    return whole if trials.is_feasible(own, own.scenario.runs) is False else set()
+
+
 def _refuted(subject: Subject, trials: Trials) -> Collection[TrainKey]:
     scenario, held = subject.scenario, subject.held
     home = home_day(scenario, held, Timetable({}, {}))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from spi.explain.trial import Subject, Trials
 from spi.local.bundles import Bundles
-from spi.local.home import Timetable, aims_of, home_day, newcomers
+from spi.local.home import Timetable, aims_of, home_day, is_worth_mending, newcomers
 from spi.local.mending import Mending
 from spi.scenario.model import Run, Scenario
 
@@ -20,8 +20,9 @@ def base_day(subject: Subject, trials: Trials, hint: Timetable | None) -> Timeta
     scenario, added = subject.scenario, newcomers(subject.scenario)
     bundles = Bundles(scenario, subject.held)
     # Single trains can be placed later, so only whole runs need a good place now.
-    has_whole_runs = not all(map(bundles.is_divisible, scenario.runs))
-    away = set() if has_whole_runs else set(scenario.runs)
+    # In a large day, the hint has one for all but the newcomers.
+    placing = added if hint and is_worth_mending(scenario) else scenario.runs
+    away = set(scenario.runs) if all(map(bundles.is_divisible, placing)) else set()
     mending = mending_off_the_track(subject, away, hint)
     while not mending.mend(trials.settings_for(0.5), "glance"):
         if not trials.time_left or not mending.open_parts:

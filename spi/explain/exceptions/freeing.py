@@ -4,7 +4,7 @@ They get ever more freedom, and only while their own part of the day has no time
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from operator import gt
@@ -20,7 +20,9 @@ from spi.local.parts import SHORT_MOVE, Part
 from spi.scenario.keep import held_runs
 from spi.scenario.model import ExceptionEntry, Run, Scenario
 from spi.scenario.times import rounded_up
-from spi.timetable.check.verdict import check
+from spi.timetable.check.verdict import all_violations, check
+from spi.timetable.day import Day
+from spi.timetable.memory import DayMemory
 from spi.timetable.model import Patterns, Train, TrainKey
 
 
@@ -102,7 +104,9 @@ class _Freeing:
         untried = [part for part in self._mending.open_parts if not part.is_refuted]
         hard = min(untried, key=lambda part: len(part.trains), default=None)
         for part in filter(None, (*self._mending.refuted, hard)):
-            if (step := self._next_step(part)) is None:
+            if self._free_culprits(part):
+                continue
+            if (step := self._next_step(part.trains)) is None:
                 return False
             is_upheaval = step > _LAST_SHARED and len(part.trains) > _MOST_MOVED_FAR
             is_upheaval |= part is hard and self._steps[step].others.move > 0
@@ -111,6 +115,16 @@ class _Freeing:
                 for each in untried if part is hard else [part]:
                     self._raise(each.trains, step)
         self._restate()
+        return True
+
+    def _free_culprits(self, part: Part) -> bool:
+        """Beyond a short move, only the trains that a large part's refutation names get more."""
+        step = self._next_step(part.culprits)
+        if step is None or step <= _LAST_SHARED or len(part.trains) <= _MOST_MOVED_FAR:
+            return False
+        few = Part(set(part.culprits))
+        if len(few.trains) <= _MOST_MOVED_FAR or not self._cancel_the_freest(few):
+            self._raise(few.trains, step)
         return True
 
     def _raise(self, trains: Iterable[TrainKey], step: int) -> None:
@@ -127,7 +141,7 @@ class _Freeing:
             return True
         return False
 
-    def _next_step(self, part: Part) -> int | None:
+    def _next_step(self, trains: Collection[TrainKey]) -> int | None:
         """The first that gives any of its trains more."""
 
         def gives_more(train: TrainKey, step: int) -> bool:
@@ -135,7 +149,7 @@ class _Freeing:
             return step > self._step_of[train] and any(map(gt, after, before))
 
         steps = range(len(self._steps))
-        return next((s for s in steps if any(gives_more(t, s) for t in part.trains)), None)
+        return next((s for s in steps if any(gives_more(t, s) for t in trains)), None)
 
     def _freedom(self, train: TrainKey, step: int) -> Freedom:
         """In seconds, and at least what the scenario gives it."""
@@ -195,11 +209,16 @@ class _Freeing:
         day, granted = self._restored(), self._granted()
         trains = tuple(day.trains.values())
         used = {train: Freedom(0, cancel=True) for train in granted if train not in day.trains}
-        for violation in check(self._with_each(used), trains, day.patterns).violations:
-            used |= {
-                train: Freedom(granted[train].move, self._stated_freedom(train).cancel)
-                for train in violation.trains
-                if train in granted
-            }
+        memory = DayMemory()
+        # A train that is freed may then break a link, which only its partner's freedom mends.
+        while more := {
+            train: Freedom(granted[train].move, self._stated_freedom(train).cancel)
+            for violation in all_violations(
+                Day(self._with_each(used), trains, day.patterns, memory)
+            )
+            for train in violation.trains
+            if train in granted and train not in used
+        }:
+            used |= more
         exceptions = (*self._stated.exceptions, *entries_for(self._stated, used))
         return Freed(replace(self._stated, exceptions=exceptions), trains, day.patterns)

@@ -8,7 +8,7 @@ from typing import Literal
 from spi.compiler.requirements import Elastic
 from spi.compiler.rollout import Compiled
 from spi.explain.amendments.amend import Needs
-from spi.explain.amendments.files import with_own_text
+from spi.explain.amendments.files import reading_with, with_own_text
 from spi.explain.amendments.variants import held_in, timetable_in, wholly_divided
 from spi.explain.exceptions.freeing import freed
 from spi.explain.exceptions.releasing import with_trains_released
@@ -32,6 +32,7 @@ from spi.timetable.patterns import patterns_of
 _NEAR, _FAR = (180, 900), (3600, 4 * 3600)
 _MOVE, _LONG_MOVE = 15 * 60, 30 * 60  # that a suggested exception allows
 _FEW_CHANGES = 3  # beyond so many, exceptions may be the shorter repair
+_FEW_TRAINS = 4  # of a run, such as the extras of one peak
 
 # Shares of the time that is left. What a step leaves goes to the blunter ones after it.
 _FOR_FREEING = 0.85
@@ -51,6 +52,7 @@ def has_its_times(scenario: Scenario) -> bool:
     return len(scenario.whole_runs.runs) > FEW_RUNS and is_published(scenario)
 
 
+@reading_with()
 def find_repair(
     subject: Subject, suspects: Collection[str], trials: Trials, hint: Timetable | None = None
 ) -> Repair | None:
@@ -101,13 +103,18 @@ class _RepairSearch:
         if is_local and (repair := self._releasing()):
             return repair
         repair = next(filter(None, self._repairs()), None)
-        if repair and len(repair.changes) > _FEW_CHANGES and not is_local:
+        if repair and len(repair.changes) > _FEW_CHANGES and not is_local and self._is_brief():
             patterns = patterns_of(repair.scenario, repair.trains, repair.patterns)
             hint = _hint_in(self.scenario, repair.scenario, Timetable({}, patterns))
             other = self._freeing(self.scenario, hint, may_cancel=False)
             if other and len(other.changes) < len(repair.changes):
                 return other
         return repair
+
+    def _is_brief(self) -> bool:
+        """Whether the trouble may last only some hours. Or else exceptions would free the day."""
+        trains = (len(self.scenario.runs[key].running) for key in self.conflict)
+        return self.is_small or self._meets_closure() or min(trains, default=0) <= _FEW_TRAINS
 
     def _freeing(
         self, draft: Scenario, hint: Timetable | None, *, may_cancel: bool

@@ -148,7 +148,8 @@ def _note_failure(job: Job, mending: Mending) -> None:
     job.start = Candidate(*mending.timetable())
     trains = next((frozenset(part.trains) for part in mending.refuted), frozenset())
     suspects = tuple(dict.fromkeys(key for key, _ in sorted(trains)))
-    job.failure = Failure(bool(trains), job.start, suspects, trains)
+    culprits = next((part.culprits for part in mending.refuted), frozenset())
+    job.failure = Failure(bool(trains), job.start, suspects, trains, culprits)
 
 
 def _note_proof(job: Job, mending: Mending, priced: Priced) -> None:

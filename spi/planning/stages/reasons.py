@@ -8,6 +8,7 @@ from functools import partial
 from math import inf
 from typing import NamedTuple
 
+from spi.explain.conflicts.culprits import refuted_alone
 from spi.explain.conflicts.left_out import explain_cancelled, explain_left_out
 from spi.explain.conflicts.suspects import infeasible_suspects
 from spi.explain.diagnose import diagnose, leftovers
@@ -18,12 +19,13 @@ from spi.explain.repairs.verify import Repair
 from spi.explain.trial import FEW_RUNS, Subject, Trials
 from spi.files.interrupts import uninterrupted
 from spi.local.home import Timetable
-from spi.planning.job import Job
+from spi.planning.job import Failure, Job
 from spi.planning.upgrades.cures import Cure, find_cure
+from spi.planning.upgrades.probes import of_trains
 from spi.timetable.check.verdict import first_violations
 from spi.timetable.check.violation import Violation
 from spi.timetable.day import Day
-from spi.timetable.explanation import Explanation, Scene
+from spi.timetable.explanation import Explanation, Finding, Scene
 from spi.timetable.model import Result
 
 _MOST_VIOLATIONS = 20_000  # an attempt with more is too raw for their number to say anything
@@ -80,7 +82,7 @@ def with_reasons(job: Job, result: Result) -> Result:
 
 def why_none(job: Job, context: Context = NO_CONTEXT) -> Refusal:
     """After a solve that gave no timetable."""
-    (is_refuted, _, proven, _), scenario = job.failure, job.scenario
+    is_refuted, proven, scenario = job.failure.is_refuted, job.failure.suspects, job.scenario
     if job.gate.faults:
         return Refusal(job.gate.failure([]))
     if is_refuted and job.forces_headways:
@@ -114,7 +116,9 @@ def refute_at_once(job: Job) -> None:
     trials = job.budget.for_trials(min(job.budget.seconds(_FOR_A_GLANCE) or inf, _GLANCE_SECONDS))
     outcome = trials.by_clauses(job.compiled, 1.0, blames=True)
     if outcome and outcome.status == "infeasible":
-        suspects = runs_of_events(job.compiled, () if outcome.hopeless is None else outcome.hopeless)
+        suspects = runs_of_events(
+            job.compiled, () if outcome.hopeless is None else outcome.hopeless
+        )
         job.failure = job.failure._replace(is_refuted=True, suspects=suspects)
 
 
@@ -142,11 +146,27 @@ def explained(
     """Unless `is_general`, the proof holds for the kept times alone, not for the scenario."""
     verdict = "No timetable exists" if is_general else "No timetable keeps those runs"
     job.note(f"{verdict.lower()}; finding out why")
-    cure = context.cure or _cure(job, cause.runs if cause else suspects, trials)
+    if job.failure.culprits:
+        job.failure = _narrowed(job, trials)
+        suspects = job.failure.suspects
+    cure = context.cure or Cure()
+
+    def seek_cure(conflict: ProvenCause) -> None:
+        nonlocal cure
+        runs = cause.runs if cause else suspects
+        cure = context.cure or _cure(job, runs, conflict.findings, trials)
+
     trains, attempt = job.failure.trains, job.failure.attempt
     hint = Timetable.of(job.scenario, *attempt) if attempt and trains else None
     reason, explanation, repair = diagnose(
-        job.scenario, cause, trials, held=job.held, suspects=suspects, trains=trains, hint=hint
+        job.scenario,
+        cause,
+        trials,
+        held=job.held,
+        suspects=suspects,
+        trains=trains,
+        hint=hint,
+        before_repair=seek_cure,
     )
     remarks = [f"{verdict}{context.terms}: {reason}.", *filter(None, [cure.remark])]
     if not is_general:
@@ -154,6 +174,13 @@ def explained(
     result = job.gate.failure(remarks, is_refuted=is_general)
     explanation = with_scene(job, replace(explanation, cures=cure.findings), repair)
     return Refusal(replace(result, explanation=explanation), repair)
+
+
+def _narrowed(job: Job, trials: Trials) -> Failure:
+    """To the trains that its proof names, if those alone have no timetable either."""
+    subject = Subject(job.scenario, job.held)
+    trains = refuted_alone(subject, job.failure.culprits, trials)
+    return of_trains(trains, job.failure.attempt) if trains else job.failure
 
 
 def with_scene(job: Job, explanation: Explanation, repair: Repair | None = None) -> Explanation:
@@ -167,15 +194,15 @@ def with_scene(job: Job, explanation: Explanation, repair: Repair | None = None)
     return replace(explanation, scene=scene)
 
 
-def _cure(job: Job, suspects: Sequence[str], trials: Trials) -> Cure:
-    """It comes first, as a repair takes whatever time is left."""
+def _cure(job: Job, suspects: Sequence[str], conflict: Sequence[Finding], trials: Trials) -> Cure:
+    """It comes before the repair, which takes whatever time is left."""
     if job.is_interrupted:
         return Cure()
     subject, left = Subject(job.scenario, job.held_on_any_track), trials.time_left
     own = trials.part(_FOR_A_CURE) if job.budget.limit else job.budget.for_trials(_CURE_SECONDS)
     cure = Cure()
     try:
-        cure = find_cure(subject, job.failure._replace(suspects=tuple(suspects)), own)
+        cure = find_cure(subject, job.failure._replace(suspects=tuple(suspects)), own, conflict)
         if not job.budget.limit:
             trials.deadline += left - trials.time_left
     except KeyboardInterrupt:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from spi.explain.trial import Subject, Trials
+from spi.explain.trial import FEW_RUNS, Subject, Trials
 from spi.explain.wording import finding
 from spi.planning.job import Failure
 from spi.planning.upgrades.fitting import Fitting
@@ -16,6 +16,8 @@ from spi.scenario.upgrades.suggesting import rotations, with_suggestions
 from spi.scenario.upgrades.words import changes_of
 from spi.timetable.explanation import Finding
 
+_KEYS_OF_CAPACITY = "tracks", "platforms", "passing", "conflicts", "headway", "clearance", "block"
+
 
 class Cure(NamedTuple):
     """The checker has passed a timetable with all of these."""
@@ -24,7 +26,9 @@ class Cure(NamedTuple):
     remark: str = ""
 
 
-def find_cure(subject: Subject, failure: Failure, trials: Trials) -> Cure:
+def find_cure(
+    subject: Subject, failure: Failure, trials: Trials, conflict: Collection[Finding] = ()
+) -> Cure:
     """Where nothing helps the failure's own runs, that is soon shown."""
     unbuilt = built_subject(subject, ())
     scenario = with_suggestions(unbuilt.scenario)
@@ -34,13 +38,37 @@ def find_cure(subject: Subject, failure: Failure, trials: Trials) -> Cure:
     if fitting.useful <= {*subject.scenario.built}:
         return Cure()
     probe = Probe(fitting.subject, failure)
-    is_hopeless = failure.suspects and probe.is_refuted(fitting.useful, trials)
+    fitting.try_first(probe)
+    if len(scenario.runs) > FEW_RUNS and _one_fits(fitting, conflict, trials.part(0.5)):
+        return _worded(fitting, turning, subject.scenario.upgrades)
     in_pairs = frozenset(key for key, each in turning.items() if _turns(each) == 2)
-    first = [in_pairs, fitting.useful] if in_pairs else [fitting.useful]
+    # With every rotation the model is many times as large, so that comes last.
+    first = filter(None, (in_pairs, fitting.useful - {*turning}, fitting.useful))
     found = (fitting.has_timetable(each, trials.part(0.6), shrinks=False) for each in first)
-    if not is_hopeless and any(found):
+    if any(found):
         fitting.minimise(trials)
     return _worded(fitting, turning, subject.scenario.upgrades) if fitting.best else Cure()
+
+
+def _one_fits(fitting: Fitting, conflict: Collection[Finding], trials: Trials) -> bool:
+    """The upgrades at the places that the conflict names, each by itself and the cheapest first."""
+    scenario, lines = fitting.scenario, {(each.file, each.line) for each in conflict}
+    near = [
+        each
+        for key, each in scenario.upgrades.items()
+        if key in fitting.useful and not lines.isdisjoint(_lines_eased(scenario, each))
+    ]
+    return any(
+        trials.time_left and fitting.has_timetable(frozenset([each.id]), trials, shrinks=False)
+        for each in sorted(near, key=lambda each: each.cost)
+    )
+
+
+def _lines_eased(scenario: Scenario, upgrade: Upgrade) -> set[tuple[str | None, int]]:
+    stations, sections = scenario.unbuilt
+    items = [*(stations[at] for at in upgrade.stations), *(sections[i] for i in upgrade.sections)]
+    places = (item.origin.place(key) for item in items for key in _KEYS_OF_CAPACITY)
+    return {(place.file, place.line) for place in places}
 
 
 def _worded(fitting: Fitting, turning: Mapping[str, Upgrade], known: Collection[str]) -> Cure:

@@ -75,6 +75,10 @@ class Fitting:
         left = [core for core in self.cores if core.isdisjoint(built)]
         return self.cores[min(left, key=len)] if left else self._last_failure
 
+    def try_first(self, probe: Probe) -> None:
+        """Sets that leave these few runs without a timetable are then soon ruled out."""
+        self._probes.keep([probe])
+
     def offer(self, built: Upgrades, timetable: Candidate) -> bool:
         """Returns whether the checker passes it with these upgrades."""
         scenario = with_upgrades(self.scenario, built)

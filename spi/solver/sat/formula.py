@@ -129,20 +129,9 @@ class Formula:
         return [-present[0], -present[1], *self.clauses.outside(tail, head, lower, upper)]
 
     def _disjuncts(self, number: int, members: Sequence[Activity]) -> Iterator[int]:
-        for below, above in self._shifts(number, members):
+        for below, above in self._network.shifts_of(number, members):
             yield self.clauses.all_of(
                 literal
                 for tail, head, lower, upper, _ in members
                 for literal in self.clauses.within(tail, head, lower + below, upper + above)
             )
-
-    def _shifts(self, number: int, members: Sequence[Activity]) -> list[tuple[int, int]]:
-        """Of each disjunct's two bounds."""
-        network = self._network
-        if not (period := int(network.disjunction_period[number])):
-            own = network.disjuncts_of(number)
-            return [(int(network.disjunct_lower[i]), int(network.disjunct_upper[i])) for i in own]
-        reaches = [(each, *network.reach_of(each.tail, each.head)) for each in members]
-        first = max(-((each.upper - least) // period) for each, least, _ in reaches)
-        last = min((most - each.lower) // period for each, _, most in reaches)
-        return [(k * period, k * period) for k in range(first, last + 1)]
