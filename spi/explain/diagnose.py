@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
+from spi.explain.aside import aside, can_work_aside
 from spi.explain.conflicts.culprits import with_culprits_only
 from spi.explain.conflicts.dates import conflict_dates
 from spi.explain.conflicts.minimal import Core, minimal_core
@@ -28,6 +30,9 @@ _MOST_HOTSPOTS = 5  # places that it names
 # Of the time, for shrinking the cause. A day that runs already needs its repair more.
 _SHRINKING_A_DAY = 0.2
 _SHRINKING_A_PATTERN = 0.55
+_SHRINKING_ASIDE = 0.5  # on a second core, while the repair is sought
+_MANY_TRAINS = 30  # in a conflict; to shrink it then takes seconds
+_GRACE = 0.5  # seconds for the last trial to end
 _FOR_CULPRITS = 0.6  # of that, for finding the trains before the requirements
 _BEFORE_DATING = 0.8  # likewise, under a calendar, for all but finding the dates
 
@@ -58,13 +63,21 @@ def diagnose(
     unknown = "the time ended before the cause was found; give a longer --time-limit"
     found = cause or ProvenCause(unknown, tuple(suspects or scenario.runs), (), is_general=False)
     repair = None
-    with suppress(KeyboardInterrupt):
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
         is_crowd = found.is_overload and len(found.runs) > _SHRINKABLE_RUNS
+        shrunk = partial(_shrunk, Subject(scenario) if found.is_general else subject, found, trains)
+        meanwhile = None
         if not is_crowd and (found.is_overload or not found.minimal):
             own = trials.part(_SHRINKING_A_DAY if has_its_times(scenario) else _SHRINKING_A_PATTERN)
-            found = _shrunk(Subject(scenario) if found.is_general else subject, found, trains, own)
+            if len(trains) > _MANY_TRAINS and can_work_aside(trials.settings.workers):
+                own = replace(trials.part(_SHRINKING_ASIDE), has_workers=False)
+                meanwhile = stack.enter_context(aside(partial(shrunk, own)))
+            else:
+                found = shrunk(own)
         before_repair(found)
         repair = find_repair(subject, found.runs, trials, hint)
+        if meanwhile:
+            found = meanwhile(own.time_left + _GRACE) or found
     reason, explanation = with_dates(scenario, found), Explanation(found.findings, found.minimal)
     explanation = replace(explanation, scene=Scene(found.runs, found.days))
     if repair:
@@ -84,9 +97,12 @@ def _shrunk(
     whole: Subject, cause: ProvenCause, trains: Collection[TrainKey], trials: Trials
 ) -> ProvenCause:
     dating, trials = trials, trials.part(_BEFORE_DATING if whole.scenario.calendar.is_stated else 1)
-    subject = with_culprits_only(whole, cause.runs, trains, trials.part(_FOR_CULPRITS))
+    subject, needs_each = with_culprits_only(whole, cause.runs, trains, trials.part(_FOR_CULPRITS))
     core = minimal_core(
-        subject, cause.runs if subject is whole else [*subject.scenario.runs], trials
+        subject,
+        cause.runs if subject is whole else [*subject.scenario.runs],
+        trials,
+        needs_each_run=needs_each,
     )
     days = conflict_dates(subject, core.runs, set(core.requirements) or None, dating)
     cause = cause._replace(days=days or cause.days)

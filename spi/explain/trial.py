@@ -29,6 +29,7 @@ FEW_RUNS = 12
 _WORTH_A_SEARCH = 6.0  # seconds; of fewer, starting SCIP again and the workers would leave nothing
 USUAL_SHARE = 0.15  # of the time left, for one trial among the many that shrink a conflict
 _FOR_CLAUSES = 3.0  # seconds; what a SAT solver has not decided by then, it seldom does
+_FEW_DISJUNCTIONS = 300
 _ENOUGH = 4.0  # seconds, after which any solution will do
 
 
@@ -72,6 +73,7 @@ class Trials:
 
     settings: Settings
     deadline: float  # on the monotonic clock
+    has_workers: bool = True  # or else `decide` starts no other process
 
     @property
     def time_left(self) -> float:
@@ -79,7 +81,7 @@ class Trials:
 
     def part(self, share: float) -> "Trials":
         """An allowance that leaves the rest of the time to what follows."""
-        return Trials(self.settings, time.monotonic() + share * self.time_left)
+        return replace(self, deadline=time.monotonic() + share * self.time_left)
 
     def settings_for(self, share: float) -> Settings:
         return replace(self.settings, time_limit=max(share * self.time_left, 0.01), work_limit=None)
@@ -151,17 +153,24 @@ class Trials:
         """For a network without costs. Most are decided before a worker would have started."""
         if compiled.contradictory_runs:
             return Outcome("infeasible")
-        has_times = is_published(compiled.scenario)
-        quick = _by_windows(compiled.network) if has_times else None
-        quick = quick or self.by_clauses(compiled, share / 2)
-        if quick := quick or dispatched(compiled.network, self.settings_for(share)):
+        if quick := self._without_scip(compiled, share):
             return quick
         allowed = self.part(share)
         can_search = allowed.time_left > _WORTH_A_SEARCH and kernels_are_cached()
-        if len(compiled.runs) <= FEW_RUNS and not can_search:
+        if (len(compiled.runs) <= FEW_RUNS and not can_search) or not self.has_workers:
             return _decide_here(compiled.network, allowed.time_left, self.settings.seed, start)
         outcome = _decide_here(compiled.network, allowed.time_left / 2, self.settings.seed, start)
         return allowed.solve(compiled, 1.0, start=start) if outcome.status == "unknown" else outcome
+
+    def _without_scip(self, compiled: Compiled, share: float) -> Outcome | None:
+        """Of whole runs, presolve leaves SCIP so little that it is as quick as any dispatcher."""
+        network = compiled.network
+        are_lone = all(len(each.recurrences) == 1 for each in compiled.real)
+        quick = _by_windows(network) if are_lone and is_published(compiled.scenario) else None
+        quick = quick or self.by_clauses(compiled, share / 2)
+        if quick or not (are_lone or network.num_disjunctions > _FEW_DISJUNCTIONS):
+            return quick
+        return dispatched(network, self.settings_for(share))
 
 
 def _by_windows(network: Network) -> Outcome | None:

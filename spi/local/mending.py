@@ -31,7 +31,8 @@ _LEAST_SHARE = 0.2  # of the time left, for any part; most are done far sooner
 _TAKES_ALL = 0.5  # a part with this share of the day's trains would soon have the rest
 _LARGE_PART = 100  # a larger part had better start from what its smaller ones have found
 _CREEPING_TRAINS, _CREEPING_ROUNDS = 20, 4  # a part that still grows then takes in its hours
-_CONGESTED = 0.25  # the share of a frequent line's trains that are in parts
+_GROWING = 10  # trains of a part, which has then outgrown its first conflict
+_CONGESTED = 0.2  # the share of a frequent line's trains that are in parts
 _OF_PATTERNS = ("link", "tie", "symmetry")  # kinds of violation
 
 
@@ -174,8 +175,9 @@ class Mending:
             for part in self.open_parts:
                 if self._is_creeping(part):
                     self._join([*part.trains, *self._in_its_hours(part)])
-            for line in self._congested_lines():
-                self._join(line)
+            self.join_congested_lines(
+                part for part in self.open_parts if part.rounds and len(part.trains) >= _GROWING
+            )
             return None
         # The parts disagree on a pattern.
         for is_whole in (False, True):
@@ -222,20 +224,19 @@ class Mending:
         for key in sorted({key for key, _ in part.trains}):
             yield from ((key, k) for k in runs[key].running if runs[key].nominal(k) in hours)
 
-    def _congested_lines(self) -> list[list[TrainKey]]:
-        """The trains of each line whose many conflicts would end in one part, after many rounds."""
+    def join_congested_lines(self, parts: Iterable[Part] | None = None) -> None:
+        """The many conflicts of a frequent line would end in one part, but after many rounds."""
         runs = self.scenario.runs
-        growing = (part for part in self.open_parts if len(part.trains) >= _CREEPING_TRAINS)
-        names = {runs[key].line for part in growing if part.rounds for key, _ in part.trains}
+        parts = self.open_parts if parts is None else parts
+        names = {runs[key].line for part in parts for key, _ in part.trains}
         lines = grouped(self._home.trains, lambda train: runs[train[0]].line) if names else {}
-        return [
-            trains
-            for name, trains in lines.items()
-            if name in names
-            and len(trains) >= _LARGE_PART
-            and all(map(self._bundles.is_divisible, {key for key, _ in trains}))
-            and sum(train in self._part_of for train in trains) >= _CONGESTED * len(trains)
-        ]
+        for trains in (own for name, own in lines.items() if name in names):
+            if (
+                len(trains) >= _LARGE_PART
+                and sum(train in self._part_of for train in trains) >= _CONGESTED * len(trains)
+                and all(map(self._bundles.is_divisible, {key for key, _ in trains}))
+            ):
+                self._join(trains)
 
     def _sample(self, key: str) -> TrainKey:
         trains = self._bundles.whole(key)

@@ -33,6 +33,7 @@ Effort = Literal["glance", "find", "prove"]
 _MOMENT, _FOR_A_TRAIN, _MOST_SHARE = 2.0, 0.1, 0.8
 _MOMENT_NODES = 2000  # the same under a work limit
 _MOST_DISJUNCTIONS = 3000  # beyond, the search finds a timetable sooner
+_VAST = 15_000  # events
 _ENOUGH = 2.0  # seconds of the search, after which any timetable will do
 SHORT_MOVE = 180  # seconds; a train that may move further can pass others, and costs SCIP more
 
@@ -48,6 +49,7 @@ class Part:
     cost: float = inf
     is_proven: bool = False
     is_refuted: bool = False
+    is_vast: bool = False  # SCIP would take many seconds to even begin
     culprits: frozenset[TrainKey] = (
         frozenset()
     )  # the trains on which its refutation rests, if known
@@ -194,6 +196,7 @@ def _take(part: Part, compiled: Compiled, outcome: Outcome, times: Ints) -> None
     trains = compiled.roll_out(times)
     patterns = compiled.patterns(times)
     part.solution = Timetable.of(compiled.scenario, trains, patterns)
+    part.is_vast = compiled.network.num_events > _VAST
     part.cost = compiled.minutes(outcome.cost) or 0.0
     if part.runs_all:
         part.bound = max(part.bound, compiled.minutes(outcome.bound, outcome.cost) or 0.0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from spi.compiler.requirements import Stated
 from spi.compiler.words import clock_range, duration_range
-from spi.explain.amendments.rewrite import AddItems, TextEdit, Widen
+from spi.explain.amendments.rewrite import AddItems, SetKeys, TextEdit, Widen
 from spi.explain.owing import Owing
 from spi.explain.wording import finding, in_words
 from spi.scenario.dates import words
@@ -25,6 +25,7 @@ from spi.scenario.model import (
 from spi.scenario.text.notation import ClockValue, DurationValue, Entry
 from spi.scenario.times import format_clock, format_duration
 from spi.timetable.explanation import Finding
+from spi.timetable.grouping import grouped
 from spi.timetable.model import Patterns
 
 
@@ -57,6 +58,7 @@ class Amendment:
             )
             for entry in entries:
                 self.say(entry.origin.place(), _freeing(scenario, entry))
+        self._lower_headways()
         self.before, self.after = Owing(scenario), Owing(replace(scenario, runs=self.runs))
 
     def say(self, place: Place, message: str) -> None:
@@ -68,6 +70,18 @@ class Amendment:
         growth = format_duration(old.least - new.least + new.most - old.most)
         result = f"lie {clock_range(new)}" if is_clock else f"take {duration_range(new)}"
         self.say(place, f"widen {name} by {growth}, to {result}")
+
+    def _lower_headways(self) -> None:
+        """One change tells of all sections that go from the same headway to the same."""
+        both = zip(self.scenario.sections, self.needs.draft.sections, strict=True)
+        lowered = [(old, new.headway) for old, new in both if new.headway != old.headway]
+        for section, headway in lowered:
+            self.edits.append(SetKeys(section, {"headway": DurationValue(headway)}))
+        for (was, headway), own in grouped(lowered, lambda e: (e[0].headway, e[1])).items():
+            names = in_words([section.name for section, _ in own])
+            change = f"from {format_duration(was)} to {format_duration(headway)}"
+            message = f"lower the headway on {names} {change}, as the published times keep it"
+            self.say(own[0][0].origin.place("headway"), message)
 
     def _widen(self, stated: Stated, wider: Range) -> None:
         item, key = stated.item, stated.key

@@ -64,6 +64,7 @@ def for_whole_runs(scenario: Scenario, needs: Needs) -> Needs:
         runs={k: replace(run, optional=k in optional) for k, run in whole.runs.items()},
         links=tuple(links.get(link, link) for link in whole.links),
         shared=shared,
+        sections=draft.sections,
         exceptions=(*whole.exceptions, *added),
     )
     items: dict[object, Link | SharedTurnaround] = dict(zip(draft.shared, shared, strict=True))

@@ -16,8 +16,11 @@ _FOR_A_TRIAL = 0.3  # of the time left; trains are few, and so are the trials
 
 def with_culprits_only(
     subject: Subject, runs: Collection[str], trains: Collection[TrainKey], trials: Trials
-) -> Subject:
-    """The runs have no timetable; nor have the trains, if any are known. Nor has the result."""
+) -> tuple[Subject, bool]:
+    """The runs have no timetable; nor have the trains, if any are known. Nor has the result.
+
+    It also says whether each run of the result is proven to be needed.
+    """
     scenario, held = subject.scenario, subject.held
     excerpts, bundles = Excerpts(scenario, held), Bundles(scenario, held)
     if not trains and any(scenario.runs[key].is_loose for key in runs):
@@ -26,7 +29,7 @@ def with_culprits_only(
         )
         trains = _refuted(Subject(*excerpts.of(set(whole))), trials.part(0.5))
     if not trains:
-        return subject
+        return subject, False
 
     def is_feasible(kept: list[tuple[TrainKey, ...]]) -> bool | None:
         own = Subject(*excerpts.of(chain.from_iterable(kept)))
@@ -34,7 +37,9 @@ def with_culprits_only(
 
     by_time = sorted(trains, key=lambda each: (scenario.runs[each[0]].nominal(each[1]), each))
     members = list(dict.fromkeys(tuple(bundles.of(train)) for train in by_time))
-    return Subject(*excerpts.of(chain.from_iterable(shrink(members, is_feasible, trials)[0])))
+    kept, is_minimal = shrink(members, is_feasible, trials)
+    are_of_one_run = all(len({key for key, _ in bundle}) == 1 for bundle in kept)
+    return Subject(*excerpts.of(chain.from_iterable(kept))), is_minimal and are_of_one_run
 
 
 def refuted_alone(subject: Subject, trains: Collection[TrainKey], trials: Trials) -> set[TrainKey]:

@@ -17,6 +17,7 @@ Member = TypeVar("Member")
 _FOR_A_PROOF = 0.4  # of the time left, for the first: all shrinking rests on it
 _HANDFUL = 5  # of runs, whose requirements are always lifted one by one
 _MOST_READ = 12  # single requirements; in place of more, an entry for each run reads better
+_LONG_RUNS = 100  # requirements; of so many, far more than those would be left
 _MOST_RUNS = 80  # that are named if the time ends
 _MOST_SINGLY = (
     250  # requirements of more runs than that; no planner would read what is left of more
@@ -31,7 +32,9 @@ class Core(NamedTuple):
     minimal: bool  # among more requirements than a planner reads singly: by run, and by place
 
 
-def minimal_core(subject: Subject, runs: Sequence[str], trials: Trials) -> Core:
+def minimal_core(
+    subject: Subject, runs: Sequence[str], trials: Trials, *, needs_each_run: bool = False
+) -> Core:
     """The scenario is infeasible, and the trouble showed at these runs.
 
     Whole runs and whole places, such as sections, go before single requirements. Among many runs
@@ -39,7 +42,9 @@ def minimal_core(subject: Subject, runs: Sequence[str], trials: Trials) -> Core:
     """
     shrinking = _Shrinking(subject, list(runs), trials)
     shrinking.take_in_neighbours()
-    steps = [shrinking.drop_runs, shrinking.lift_places]
+    steps = (
+        [shrinking.lift_places] if needs_each_run else [shrinking.drop_runs, shrinking.lift_places]
+    )
     if len(shrinking.runs) > FEW_RUNS:
         steps.reverse()
     needs_each = [step() for step in steps]
@@ -139,7 +144,7 @@ class _Shrinking:
         is_summed_up = is_coarsely_minimal and self.is_proven and len(binding) > MOST_FINDINGS
         coarse = Core(self.runs, binding, is_coarsely_minimal)
         is_long = is_summed_up or (len(binding) > _MOST_SINGLY and self.is_proven)
-        if len(self.runs) > _HANDFUL and is_long:
+        if (len(self.runs) > _HANDFUL and is_long) or (is_summed_up and len(binding) > _LONG_RUNS):
             return coarse
         requirements, minimal = shrink(
             sorted(binding, key=lambda requirement: _firmness(compiled.scenario, requirement)),

@@ -10,6 +10,7 @@ from functools import cache
 from operator import gt
 from typing import NamedTuple
 
+from spi.compiler.rollout import calls_at
 from spi.explain.exceptions.base_day import base_day
 from spi.explain.exceptions.entries import Freedom, entries_for, on_stated_terms
 from spi.explain.trial import Subject, Trials
@@ -87,6 +88,7 @@ class _Freeing:
     def run(self, trials: Trials) -> Freed | None:
         mending = self._mending
         while (is_valid := mending.grow()) is None:
+            mending.join_congested_lines()
             self._share_steps()
             while not mending.solve_open_parts(trials.settings_for(1.0), "glance"):
                 if not trials.time_left or not self._free_further():
@@ -97,7 +99,15 @@ class _Freeing:
         """A train that joins a part is as free as the others there, up to a short move."""
         for part in self._mending.open_parts:
             self._raise(part.trains, min(max(self._step_of[t] for t in part.trains), _LAST_SHARED))
+            if not any(map(self._can_give_way, part.trains)):
+                self._raise(part.trains, self._next_step(part.trains) or 0)
         self._restate()
+
+    def _can_give_way(self, train: TrainKey) -> bool:
+        run = self._scenario.runs[train[0]]
+        if run.is_loose or run.optional or self._freedom(train, self._step_of[train]) != _NONE:
+            return True
+        return any(len(stop.tracks) > 1 or len(stop.via) > 1 for stop in run.stops)
 
     def _free_further(self) -> bool:
         """The parts that are refuted, and the one that was too hard, if any."""
@@ -204,15 +214,28 @@ class _Freeing:
             back = {key: train for key, train in back.items() if key not in blocked}
         return day
 
+    def _moving(self, train: TrainKey, granted: Mapping[TrainKey, Freedom]) -> Freedom:
+        return Freedom(granted[train].move, self._stated_freedom(train).cancel)
+
+    def _strays(self, train: TrainKey, day: Timetable) -> bool:
+        """A run's only train would take its pattern along, and so break the links of that."""
+        run = self._scenario.runs[train[0]]
+        if run.is_loose or len(run.running) > 1 or self._freed(run.id) or train not in day.trains:
+            return False
+        return day.trains[train].stops != calls_at(run, day.patterns[run.id], train[1])
+
     def _with_entries(self) -> Freed:
         """For the trains that have used their freedom, which the checker tells."""
         day, granted = self._restored(), self._granted()
         trains = tuple(day.trains.values())
         used = {train: Freedom(0, cancel=True) for train in granted if train not in day.trains}
+        used |= {
+            train: self._moving(train, granted) for train in granted if self._strays(train, day)
+        }
         memory = DayMemory()
         # A train that is freed may then break a link, which only its partner's freedom mends.
         while more := {
-            train: Freedom(granted[train].move, self._stated_freedom(train).cancel)
+            train: self._moving(train, granted)
             for violation in all_violations(
                 Day(self._with_each(used), trains, day.patterns, memory)
             )

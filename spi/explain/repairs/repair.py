@@ -16,6 +16,7 @@ from spi.explain.owing import Owing
 from spi.explain.proofs.overload import crowding_runs
 from spi.explain.repairs import drafts
 from spi.explain.repairs.few_ranges import with_few_ranges_widened
+from spi.explain.repairs.headways import with_published_headways
 from spi.explain.repairs.leaving_out import remainder
 from spi.explain.repairs.verify import Repair, rewritten, verified
 from spi.explain.trial import FEW_RUNS, Subject, Trials
@@ -36,6 +37,7 @@ _FEW_TRAINS = 4  # of a run, such as the extras of one peak
 
 # Shares of the time that is left. What a step leaves goes to the blunter ones after it.
 _FOR_FREEING = 0.85
+_FOR_MOVING, _MOVING_SECONDS = 0.6, 15.0  # where lower headways would do; and seconds at most
 _FOR_RELEASING = 0.3
 _FOR_RANGES = 0.75
 _FOR_RANGES_IN_A_CROWD = 0.5  # there, leaving runs out is the likelier repair
@@ -98,6 +100,8 @@ class _RepairSearch:
         """A day that has its times gets exceptions. A pattern does where that saves many edits."""
         is_edited = any(run.lineage for run in self.scenario.runs.values())
         is_local = is_edited or has_its_times(self.scenario)
+        if is_worth_mending(self.scenario) and not is_edited and (repair := self._for_a_feed(hint)):
+            return repair
         if is_local and (repair := self._freeing(self.scenario, hint, may_cancel=True)):
             return repair
         if is_local and (repair := self._releasing()):
@@ -111,17 +115,35 @@ class _RepairSearch:
                 return other
         return repair
 
+    def _for_a_feed(self, hint: Timetable | None) -> Repair | None:
+        """Where only headways stand against the published day, that day is a repair at hand.
+
+        Moving trains comes first, as the planner has asked for those headways.
+        """
+        published = with_published_headways(Subject(self.scenario, self.held))
+        if published is None:
+            return None
+        share = min(_FOR_MOVING, _MOVING_SECONDS / max(self.trials.time_left, _MOVING_SECONDS))
+        moving = self._freeing(self.scenario, hint, may_cancel=False, share=share)
+        needs = Needs(published.draft, (), (), published.patterns)
+        return moving or verified(self.scenario, needs, published.trains)
+
     def _is_brief(self) -> bool:
         """Whether the trouble may last only some hours. Or else exceptions would free the day."""
         trains = (len(self.scenario.runs[key].running) for key in self.conflict)
         return self.is_small or self._meets_closure() or min(trains, default=0) <= _FEW_TRAINS
 
     def _freeing(
-        self, draft: Scenario, hint: Timetable | None, *, may_cancel: bool
+        self,
+        draft: Scenario,
+        hint: Timetable | None,
+        *,
+        may_cancel: bool,
+        share: float = _FOR_FREEING,
     ) -> Repair | None:
         if not self.trials.time_left:
             return None
-        subject, trials = Subject(draft, self.held), self.trials.part(_FOR_FREEING)
+        subject, trials = Subject(draft, self.held), self.trials.part(share)
         found = freed(subject, trials, may_cancel=may_cancel, hint=hint)
         if found is None:
             return None
