@@ -55,6 +55,7 @@ class Mending:
         self.day = self._home = home
         self.last_checked: Day | None = None
         self._memory = memory or DayMemory()
+        self.has_whole_line = False  # as one part, since it is congested all day
         self._period = period
         self._near = near
         self._start = start
@@ -175,9 +176,7 @@ class Mending:
             for part in self.open_parts:
                 if self._is_creeping(part):
                     self._join([*part.trains, *self._in_its_hours(part)])
-            self.join_congested_lines(
-                part for part in self.open_parts if part.rounds and len(part.trains) >= _GROWING
-            )
+            self._join_closed_lines()
             return None
         # The parts disagree on a pattern.
         for is_whole in (False, True):
@@ -224,19 +223,32 @@ class Mending:
         for key in sorted({key for key, _ in part.trains}):
             yield from ((key, k) for k in runs[key].running if runs[key].nominal(k) in hours)
 
-    def join_congested_lines(self, parts: Iterable[Part] | None = None) -> None:
+    def join_congested_lines(self) -> None:
         """The many conflicts of a frequent line would end in one part, but after many rounds."""
+        for trains in self._congested_lines(self.open_parts):
+            self._join(trains)
+
+    def _join_closed_lines(self) -> None:
+        """Only those whose trouble grows, and reaches no other line: small parts prove more."""
+        growing = [part for part in self.open_parts if part.rounds and len(part.trains) >= _GROWING]
+        for trains in self._congested_lines(growing):
+            parts = {self._part_of[train] for train in trains if train in self._part_of}
+            if all(part.trains <= trains for part in parts):
+                self.has_whole_line |= self._join(trains)
+
+    def _congested_lines(self, parts: Iterable[Part]) -> list[set[TrainKey]]:
+        """The trains of each, among the lines of these parts."""
         runs = self.scenario.runs
-        parts = self.open_parts if parts is None else parts
         names = {runs[key].line for part in parts for key, _ in part.trains}
         lines = grouped(self._home.trains, lambda train: runs[train[0]].line) if names else {}
-        for trains in (own for name, own in lines.items() if name in names):
-            if (
-                len(trains) >= _LARGE_PART
-                and sum(train in self._part_of for train in trains) >= _CONGESTED * len(trains)
-                and all(map(self._bundles.is_divisible, {key for key, _ in trains}))
-            ):
-                self._join(trains)
+        return [
+            set(trains)
+            for name, trains in lines.items()
+            if name in names
+            and len(trains) >= _LARGE_PART
+            and sum(train in self._part_of for train in trains) >= _CONGESTED * len(trains)
+            and all(map(self._bundles.is_divisible, {key for key, _ in trains}))
+        ]
 
     def _sample(self, key: str) -> TrainKey:
         trains = self._bundles.whole(key)

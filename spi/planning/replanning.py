@@ -4,8 +4,8 @@ import gc
 import os
 from dataclasses import replace
 
-from spi.planning.job import OnProgress
 from spi.explain.amendments.files import reading_with
+from spi.planning.job import OnProgress
 from spi.planning.memory import PlanMemory
 from spi.planning.options import Options
 from spi.planning.plan import Plan, plan

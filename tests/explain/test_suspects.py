@@ -37,6 +37,7 @@ def test_a_solve_that_finds_nothing_at_first_is_not_taken_up_again_once_a_part_i
 
     monkeypatch.setattr(solving, "solve", in_vain)
     monkeypatch.setattr(solving, "_REFUTING", 1000.0)
+    monkeypatch.setattr(solving, "refute_at_once", lambda _: None)
     result = spi.compile(crowded_halt(15), workers=1)
     assert (result.status, patiences) == ("infeasible", [solving._DOUBT])
     assert "r0" in result.message

@@ -108,7 +108,7 @@ def _pursue(job: Job, mending: Mending, *, gives_bound: bool) -> None:
     while is_valid:
         _hand_in(job, mending, gives_bound=gives_bound)
         is_done = mending.is_proven or is_hurried or next(rounds) == _MOST_ROUNDS
-        if is_done or not _may_improve(job, end):
+        if is_done or not _may_improve(job, end) or _is_beyond_proof(job, mending):
             break
         mending.improve(_settings(job, _IMPROVING, end - time.monotonic()))
         is_valid = mending.mend(_settings(job, 1.0, end - time.monotonic()), "prove")
@@ -133,6 +133,14 @@ def _may_improve(job: Job, usual_end: float) -> bool:
     if left is None:
         return bool(job.budget.settings.work_limit) or time.monotonic() + _LEAST_SECONDS < usual_end
     return left > _LEAST_SECONDS + 2 * durations.checking(job.scenario)
+
+
+def _is_beyond_proof(job: Job, mending: Mending) -> bool:
+    """SCIP neither proves nor improves a whole congested line in the usual time."""
+    settings = job.budget.settings
+    if settings.time_limit or settings.work_limit or not mending.has_whole_line:
+        return False
+    return all(part.is_proven or part.is_vast for part in mending.parts)
 
 
 def _hand_in(job: Job, mending: Mending, *, gives_bound: bool) -> None:
