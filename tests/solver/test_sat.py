@@ -25,7 +25,7 @@ def test_a_formula_and_a_dive_refute_only_what_has_no_solution(make):
         formula, solutions = formula_of(network), list(all_solutions(network))
         extras = network.full_extras
         verdicts.add(verdict := formula.holds([], inf))
-        if not (len(extras.occupations) or len(extras.symmetries)):
+        if not len(extras.symmetries):
             assert verdict == bool(solutions) == (formula.valid_times() is not None)
         assert all(formula.holds(pinned(formula, each), inf) for each in solutions[:20])
         assert not (solutions and dived(network) is False)

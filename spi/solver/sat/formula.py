@@ -1,15 +1,17 @@
 """A network as a formula, which can be asked again and again under other assumptions."""
 
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, permutations
+from typing import Literal
 
 import numpy as np
 
 from spi.files.collector import without_garbage_collection
 from spi.pesp.evaluate import evaluate
-from spi.pesp.extras import LEFT_OUT, NONE, Condition
-from spi.pesp.network import Activity, Ints, Network
+from spi.pesp.extras import LEFT_OUT, NONE, Condition, Extras, Occupation, is_present
+from spi.pesp.network import Activity, Ints, Mask, Network
 from spi.solver.sat.clauses import TRUE, Clauses
 
 _MOST_STEPS = 100_000  # in all windows together
@@ -31,7 +33,7 @@ def formula_of(network: Network, block: Ints | None = None) -> "Formula | None":
 
 
 class Formula:
-    """It lacks occupations and symmetries, so its times count only if they keep those too.
+    """It lacks symmetries, so its times count only if they keep those too.
 
     What touches a block of events holds only while that block's switch is assumed.
     """
@@ -57,13 +59,12 @@ class Formula:
     def holds(self, assumed: Sequence[int], deadline: float) -> bool | None:
         """None if the monotonic clock reaches the deadline first."""
         solver, verdict = self._solver, None
-        solver.append_formula(self.clauses.take())
         while verdict is None and time.monotonic() < deadline:
+            solver.append_formula(self.clauses.take())
             solver.conf_budget(_CONFLICTS)
-            verdict = solver.solve_limited(assumed, expect_interrupt=True)
-        if verdict:
-            self.times = self._times_of(solver.get_model())
-        elif verdict is False:
+            if verdict := solver.solve_limited(assumed, expect_interrupt=True):
+                verdict = self._take(solver.get_model())
+        if verdict is False:
             core = set(solver.get_core() or ())
             self.core = [each for each in assumed if each in core]
         return verdict
@@ -82,10 +83,31 @@ class Formula:
             return None
         return self.times
 
-    def _times_of(self, model: list[int]) -> Ints:
+    def _take(self, model: list[int]) -> Literal[True] | None:
+        """Unless it overfills a place, which is then forbidden."""
         is_true = np.zeros(self.clauses.count + 1, np.int64)
         is_true[np.maximum(model, 0)] = 1
-        return np.where(is_true[self._present[:NONE]], self.clauses.times(is_true), LEFT_OUT)
+        times = np.where(is_true[self._present[:NONE]], self.clauses.times(is_true), LEFT_OUT)
+        is_off = is_true[self._switch] == 0
+        crowds = list(_crowds(self._extras, times, is_off))
+        for crowd in crowds:
+            self._keep_apart(crowd)
+        if crowds:
+            return None
+        self.times = times
+        return True
+
+    def _keep_apart(self, crowd: list[Occupation]) -> None:
+        """Stretches of time that overlap two by two have a moment in common."""
+        clauses, ways = self.clauses, set[int]()
+        for _, tail, head, start, end, least, most, guard in crowd:
+            ways |= {*self._excuses([tail, head]), *self._unguarded(guard)}
+            ways.update(clauses.outside(tail, head, least + start - end, most + start - end))
+        for one, other in permutations(crowd, 2):
+            ended = clauses.at_least(one.head, other.tail, one.end - other.start)
+            begun = clauses.at_least(one.tail, other.tail, one.start + 1 - other.start)
+            ways.add(clauses.all_of([ended, begun]))
+        clauses.add(sorted(ways))
 
     def _add_choices(self) -> None:
         for event, options in self._extras.choices.items():
@@ -105,20 +127,23 @@ class Formula:
 
     def _add_activities(self) -> None:
         network, clauses = self._network, self.clauses
-        activities, guards = network.activities(), self._extras.guards.listed
+        activities = network.activities()
         for each in activities[network.plain]:
             for literal in clauses.within(*each[:4]):
-                clauses.add([*self._excuses([each]), literal])
+                clauses.add([*self._excuses(each[:2]), literal])
         for number, guard in enumerate(self._extras.guard.tolist()):
             members = [activities[index] for index in network.members_of(number)]
-            conditions = () if guard == NONE else guards[guard]
-            unguarded = (literal for each in conditions for literal in self._failing(each))
-            clauses.add([*self._excuses(members), *unguarded, *self._disjuncts(number, members)])
+            excuses = self._excuses([event for each in members for event in each[:2]])
+            clauses.add([*excuses, *self._unguarded(guard), *self._disjuncts(number, members)])
 
-    def _excuses(self, members: Sequence[Activity]) -> set[int]:
-        """Under any of these literals, the activities lapse."""
-        events = {event for each in members for event in each[:2]}
+    def _excuses(self, events: Sequence[int]) -> set[int]:
+        """Under any of these literals, what touches the events lapses."""
         return {-each[event] for event in events for each in (self._present, self._switch)}
+
+    def _unguarded(self, guard: int) -> list[int]:
+        """Any of these literals makes it false."""
+        conditions = () if guard == NONE else self._extras.guards.listed[guard]
+        return [literal for each in conditions for literal in self._failing(each)]
 
     def _failing(self, condition: Condition) -> list[int]:
         """Any of these literals makes it false."""
@@ -135,3 +160,19 @@ class Formula:
                 for tail, head, lower, upper, _ in members
                 for literal in self.clauses.within(tail, head, lower + below, upper + above)
             )
+
+
+def _crowds(extras: Extras, times: Ints, is_off: Mask) -> Iterator[list[Occupation]]:
+    """Each has one occupation more than its place holds, and all share a moment."""
+    if not len(extras.occupations):
+        return
+    place, tail, head, start, end, least, most, guard = extras.occupation_columns
+    begins, ends = times[tail] + start, times[head] + end
+    counts = is_present(times[tail]) & is_present(times[head]) & extras.guards.hold(times)[guard]
+    counts &= ~is_off[tail] & ~is_off[head] & (least <= ends - begins) & (ends - begins <= most)
+    ends = np.maximum(ends, begins + 1)
+    there: dict[int, list[int]] = defaultdict(list)
+    for row in sorted(np.flatnonzero(counts).tolist(), key=begins.__getitem__):
+        own = there[place[row]] = [*(i for i in there[place[row]] if ends[i] > begins[row]), row]
+        if len(own) > (capacity := extras.capacity[place[row]]):
+            yield list(map(Occupation._make, extras.occupations[own[-capacity - 1 :]].tolist()))
