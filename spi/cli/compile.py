@@ -2,6 +2,7 @@
 
 import re
 import time
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
@@ -109,13 +110,25 @@ def run(
 
         plan_on_each_save(scenario_file, folder, options_for, open_report, verbose)
         return
-    scenario = common.read_scenario(scenario_file)
+    scenario, remembering = _read(scenario_file)
     if watch:
         raise typer.BadParameter("it needs a file that can be saved", param_hint="--watch")
-    status = _compile_once(scenario, options_for(scenario), folder, started, verbose)
+    with remembering:
+        status = _compile_once(scenario, options_for(scenario), folder, started, verbose)
     if open_report:
         common.open_in_browser((folder / REPORT).resolve().as_uri())
     raise typer.Exit(common.Exit.of(status))
+
+
+def _read(path: Path) -> tuple[Scenario, AbstractContextManager[None]]:
+    """A repair reads the text again, which takes a second for a published day."""
+    from spi.explain.amendments.files import reading_with
+    from spi.local.home import is_worth_mending
+    from spi.scenario.read.memory import Memory
+
+    memory = Memory()
+    scenario = common.read_scenario(path, memory)
+    return scenario, reading_with(memory if is_worth_mending(scenario) else None)
 
 
 def _budgets(typed: str | None) -> tuple[float, ...]:

@@ -15,9 +15,9 @@ from spi.scenario.model import Place, Scenario
 Member = TypeVar("Member")
 
 _FOR_A_PROOF = 0.4  # of the time left, for the first: all shrinking rests on it
-_HANDFUL = 5  # of runs, whose requirements are always lifted one by one
+_HANDFUL = 5  # of runs, whose requirements are soon lifted one by one
 _MOST_READ = 12  # single requirements; in place of more, an entry for each run reads better
-_LONG_RUNS = 100  # requirements; of so many, far more than those would be left
+_FEW_LIFTED, _MOST_LIFTED = 3, 100  # runs and requirements; of more, so few are seldom left
 _MOST_RUNS = 80  # that are named if the time ends
 _MOST_SINGLY = (
     250  # requirements of more runs than that; no planner would read what is left of more
@@ -143,8 +143,9 @@ class _Shrinking:
         ]
         is_summed_up = is_coarsely_minimal and self.is_proven and len(binding) > MOST_FINDINGS
         coarse = Core(self.runs, binding, is_coarsely_minimal)
-        is_long = is_summed_up or (len(binding) > _MOST_SINGLY and self.is_proven)
-        if (len(self.runs) > _HANDFUL and is_long) or (is_summed_up and len(binding) > _LONG_RUNS):
+        if is_summed_up and (len(self.runs) > _FEW_LIFTED or len(binding) > _MOST_LIFTED):
+            return coarse
+        if len(self.runs) > _HANDFUL and len(binding) > _MOST_SINGLY and self.is_proven:
             return coarse
         requirements, minimal = shrink(
             sorted(binding, key=lambda requirement: _firmness(compiled.scenario, requirement)),
