@@ -141,13 +141,14 @@ def _in_a_cycle(entries: Sequence[Entrance]) -> Crowd | None:
     for cycle in sorted(
         {lcm(one, other) for one in rhythms for other in rhythms} | {lcm(*rhythms)}
     ):
+        repeating = [own for own in series if cycle % own[0].every == 0]
+        if sum(cycle // own[0].every * own[0].gap for own in repeating) <= cycle:
+            continue
         for start in sorted({own[0].latest for own in series}):
             together = [
                 entry
-                for own in series
-                if cycle % own[0].every == 0
-                and own[0].latest <= start
-                and start + cycle < own[-1].earliest + own[0].every
+                for own in repeating
+                if own[0].latest <= start and start + cycle < own[-1].earliest + own[0].every
                 for entry in [each for each in own if each.latest >= start][: cycle // own[0].every]
             ]
             if sum(entry.gap for entry in together) > cycle:

@@ -224,7 +224,7 @@ class _RepairSearch:
                 continue
             elastic = Elastic(self.suspects, reach)
             compiled = Subject(draft, self.held).compile(self.suspects, elastic=elastic)
-            outcome = _improved(compiled, trials.solve(compiled, _FOR_A_DRAFT), trials.part(0.5))
+            outcome = self._least_widened(compiled, trials)
             if outcome.times is None:
                 continue
             if self.is_small:
@@ -240,6 +240,14 @@ class _RepairSearch:
             if is_least or outcome.status != "optimal" or not self.is_small:
                 break
         return found
+
+    def _least_widened(self, compiled: Compiled, trials: Trials) -> Outcome:
+        """In a large scenario no repair is proven smallest, so a quick one will do."""
+        if not self.is_small:
+            outcome = with_few_ranges_widened(compiled, trials.part(_FOR_A_DRAFT))
+            if outcome.status != "unknown":
+                return outcome
+        return _improved(compiled, trials.solve(compiled, _FOR_A_DRAFT), trials.part(0.5))
 
     def _few_ranges(
         self, draft: Scenario, reach: Seconds, trials: Trials
