@@ -123,6 +123,8 @@ class Mending:
         while self.solve_open_parts(settings.until(deadline), effort):
             if (is_valid := self.grow()) is not None:
                 return is_valid
+            if time.monotonic() >= deadline:  # or else each round would get one more moment
+                break
         return False
 
     def solve_open_parts(self, settings: Settings, effort: Effort) -> bool:

@@ -28,6 +28,9 @@ def find_timetable(job: Job) -> None:
     """Kept runs keep their tracks, and trains their pattern, unless no timetable is found so."""
     if job.is_solved or job.is_settled:
         return
+    compiling = _UNFOLDING * durations.checking(job.scenario)
+    if job.gate.best and job.is_local and not job.budget.affords(compiling):
+        return
     search = _least_change_first if job.is_change_first else _objective_first
     if job.folded and not job.gate.best:
         if not job.start or not job.is_local:
@@ -35,7 +38,7 @@ def find_timetable(job: Job) -> None:
         if job.gate.best or job.is_interrupted:
             return
         job.failure = job.failure._replace(is_refuted=False, suspects=())
-        if not job.budget.affords(_UNFOLDING * durations.checking(job.scenario)):
+        if not job.budget.affords(compiling):
             return
         job.unfold()
     if job.held != job.held_on_any_track and not job.gate.best:
