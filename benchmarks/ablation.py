@@ -35,8 +35,9 @@ IN_SCENARIOS: dict[str, Change] = {
     "adaptive penalties": {"decay": 0.0, "settle": 1.0},
     "chasing conflicts": {"chain_length": 0},
     "drawn dwells and trips": {"inner": 0.0},
-    "anneals of the whole": {"whole_sweeps": ()},
-    "regions": {"whole_sweeps": (12, 10**9), "whole_share": 0.9},
+    "anneals of the whole": {"first_sweeps": 0},
+    "gentle regions": {"gentle_share": 0.0},
+    "regions": {"whole_sweeps": 10**9, "whole_share": 0.9},
     "slower cooling after failures": {"persistence": 0.0},
 }
 IN_PESPS: dict[str, Change] = {

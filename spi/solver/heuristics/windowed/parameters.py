@@ -1,6 +1,7 @@
 """The parameters of the windowed search."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import sqrt
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from spi.solver.heuristics.windowed.tables import Layout
 
 _CALM_RATE = 0.1  # while mending, so that the time goes to the trees in conflict
 _REPAIR_CHAIN = 3  # times the usual length of a chain, where conflicts come first
+_GENTLE_GROWTH, _MOST_GENTLE_GROWTH = 0.6, 0.06  # the first is divided by the root of the sweeps
 _QUENCH = 0.96  # the share of an anneal from which only gains are taken
 
 
@@ -33,14 +35,24 @@ class WindowedParameters(TreeParameters):
     """The most trees that move next, one after another, when a move leaves a conflict."""
     settle: float = 0.8
     """From this share of an anneal on, penalties only grow, so that it ends with no conflict."""
+    settling_growth: float = FIRM_GROWTH
+    """By so much."""
+    mending_growth: float = FIRM_GROWTH
+    """And by so much while the last conflicts are mended."""
     patience: float = 12.0
     """The visits in conflict after which an optional tree of usual value is left out."""
-    whole_sweeps: tuple[int, ...] = (12, 400)
-    """Of each anneal of the whole network. These come before any region's."""
+    first_sweeps: int = 12
+    """Of a first anneal of the whole network. Long, gentle ones follow only if it gains."""
+    whole_sweeps: int = 600
+    """Of each of those. They come before any region's."""
     whole_temperature: float = 0.8
-    """From which they cool."""
-    whole_share: float = 0.15
-    """The largest share of the budget that one of them may take."""
+    """From which the whole network cools."""
+    whole_share: float = 0.5
+    """The share of the budget that the long ones may take together."""
+    whole_tries: int = 2
+    """They end sooner once so many in a row have gained nothing."""
+    gentle_share: float = 0.5
+    """Of the regions' anneals."""
     region_temperature: Interval = (0.2, 2.0)
     """From which a region cools. Low ones refine its trains' sequence, and high ones redraw it."""
     region_sizes: Interval = (15, 70)
@@ -51,6 +63,27 @@ class WindowedParameters(TreeParameters):
     """The share by which those grow, times the root of the tries that gained nothing."""
     mending_share: float = 0.6
     """The share of further sweeps that a region gets if its anneal leaves conflicts."""
+
+    def gentle(self, sweeps: float) -> "WindowedParameters":
+        """For a cooler anneal of so many sweeps, whose penalties start low and hardly decay.
+
+        Each then settles near the true price of its rule. A quick growth shakes the solution as
+        heat would: that frees a full line, but undoes the fine work on a large network.
+        """
+        growth = min(_GENTLE_GROWTH / sqrt(sweeps), _MOST_GENTLE_GROWTH)
+        low, high = self.region_temperature
+        return replace(
+            self,
+            penalty=0.2,
+            growth=growth,
+            settling_growth=growth,
+            mending_growth=2 * _MOST_GENTLE_GROWTH,
+            decay=self.decay**0.02,
+            rebuild_rate=0.6 * self.rebuild_rate,
+            cold=0.6 * self.cold,
+            whole_temperature=self.whole_temperature / 4,
+            region_temperature=(low / 5, high / 5),
+        )
 
     def controls(self, start: float, share: float) -> SweepControls:
         """At this share of an anneal: geometric cooling from `start`, and a quench at the end."""
@@ -63,7 +96,8 @@ class WindowedParameters(TreeParameters):
             admits_conflicts=not settling,
         )
         if settling:
-            return controls._replace(penalty_growth=self.scale * FIRM_GROWTH, penalty_decay=1.0)
+            growth = self.scale * self.settling_growth
+            return controls._replace(penalty_growth=growth, penalty_decay=1.0)
         return controls
 
     def quenching(self) -> SweepControls:
@@ -75,7 +109,10 @@ class WindowedParameters(TreeParameters):
     def mending(self) -> SweepControls:
         """For the last conflicts of a good solution, which should stay good."""
         return self.controls(self.cold, self.settle)._replace(
-            chain_length=_REPAIR_CHAIN * self.chain_length, calm_rate=_CALM_RATE, patience=0.0
+            chain_length=_REPAIR_CHAIN * self.chain_length,
+            calm_rate=_CALM_RATE,
+            patience=0.0,
+            penalty_growth=self.scale * self.mending_growth,
         )
 
 

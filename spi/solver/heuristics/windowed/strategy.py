@@ -17,6 +17,7 @@ from spi.solver.heuristics.driver.parameters import SweepControls
 from spi.solver.heuristics.driver.population import Solution, best_of
 from spi.solver.heuristics.driver.schedule import log_uniform
 from spi.solver.heuristics.windowed.annealer import WindowedAnnealer
+from spi.solver.heuristics.windowed.parameters import WindowedParameters
 from spi.solver.heuristics.windowed.regions import Regions
 
 _LEVELS = 10  # temperatures in a short anneal, as each change takes a call from Python
@@ -29,6 +30,7 @@ _LARGEST_CROSSOVER = 100  # trees that are taken at once; more are seldom all be
 _PER_DRAWN, _PER_CANDIDATE = 15_000, 3  # work for each tree that is drawn into a region
 _GENTLE_SWEEPS = 20  # that move little but a start's conflicts
 _WHOLE_MENDING = 300  # sweeps, at most, where an anneal of the whole leaves conflicts
+_FIRST_SHARE = 0.1  # of the budget, at most, for the first anneal of the whole
 _EVEN_SHARE = 0.5  # of the mean cost, which is added to each tree's own when a seed is drawn
 
 
@@ -40,19 +42,25 @@ class RegionSearch:
         self._parameters = annealer.parameters
         self._regions = Regions(annealer.layout)
         self._tries = np.zeros(len(annealer.layout.trees))  # by tree; a gain halves them
+        self._wants_longer = False  # the budget has cut an anneal of the whole short
         self.progress = 0.0
 
     def steps(self) -> Iterator[None]:
         annealer, parameters = self.annealer, self._parameters
         current = yield from self._begin()
+        progress = self.progress
         while True:
+            if self.progress < progress and self._wants_longer:  # a new budget has begun
+                current = yield from self._anneal_whole(best_of(current, annealer.incumbent))
+            progress = self.progress
             if immigrant := annealer.immigrant:
                 current = self._cross_over(current, immigrant, None)
                 annealer.immigrant = None
             current = best_of(current, annealer.incumbent)
             region = self._draw_region(round(log_uniform(annealer.rng, *parameters.region_sizes)))
-            temperature = log_uniform(annealer.rng, *parameters.region_temperature)
-            trial = yield from self._anneal(current, region, temperature, self._sweeps_for(region))
+            is_gentle = annealer.rng.random() < parameters.gentle_share
+            sweeps = self._sweeps_for(region)
+            trial = yield from self._anneal(current, region, sweeps, is_gentle=is_gentle)
             before, current = current, self._cross_over(current, trial, region)
             self._tries[region] += 1
             if current.rank < before.rank:
@@ -60,7 +68,7 @@ class RegionSearch:
             yield
 
     def _begin(self) -> Steps[Solution]:
-        """A valid solution, and ever longer anneals of the whole for as long as they better it."""
+        """A valid solution, and anneals of the whole if a short one betters it."""
         annealer, parameters = self.annealer, self._parameters
         has_start = annealer.incumbent is not None
         annealer.restart(annealer.incumbent, parameters.repairing())
@@ -72,12 +80,31 @@ class RegionSearch:
         current = best_of(annealer.incumbent)
         # Where most trees are where they wish to be, an anneal of all would only undo that.
         is_near = has_start and len(annealer.layout.extras.deviations) > 0
-        for sweeps in () if is_near else parameters.whole_sweeps:
-            trial = yield from self._anneal(current, None, parameters.whole_temperature, sweeps)
-            if trial.rank >= current.rank:
-                break
-            current = trial
+        if parameters.first_sweeps and not is_near:
+            sweeps = parameters.first_sweeps
+            trial = yield from self._anneal(
+                current, None, sweeps, is_gentle=False, budget=_FIRST_SHARE
+            )
+            if trial.rank < current.rank:
+                current = yield from self._anneal_whole(trial)
         return self._cross_over(current, best_of(annealer.incumbent), None)
+
+    def _anneal_whole(self, current: Solution) -> Steps[Solution]:
+        """Again and again from the best, as long as that pays and its share of the budget lasts."""
+        annealer, parameters = self.annealer, self._parameters
+        left, taken, failures = parameters.whole_share, 0.0, 0
+        self._wants_longer = False
+        while taken < left and failures < parameters.whole_tries:
+            start, sweeps = self.progress, annealer.counters["sweeps"]
+            trial = yield from self._anneal(
+                current, None, parameters.whole_sweeps, is_gentle=True, budget=left
+            )
+            self._wants_longer = annealer.counters["sweeps"] - sweeps < parameters.whole_sweeps
+            failures = 0 if trial.rank < current.rank else failures + 1
+            current = self._cross_over(best_of(current, annealer.immigrant), trial, None)
+            taken = self._used_since(start)
+            left -= taken
+        return current
 
     def _draw_region(self, size: int) -> Ints:
         """Round a tree that costs much, and has not often been tried in vain."""
@@ -110,14 +137,21 @@ class RegionSearch:
             annealer.shuffle_pairings()
 
     def _anneal(
-        self, solution: Solution, region: Ints | None, temperature: float, sweeps: float
+        self,
+        solution: Solution,
+        region: Ints | None,
+        sweeps: float,
+        *,
+        is_gentle: bool,
+        budget: float = inf,
     ) -> Steps[Solution]:
-        """Cools a region over so many sweeps; the whole network sooner, if its share of the budget
-        ends first. Then goes on for a while if conflicts remain."""
-        annealer, parameters = self.annealer, self._parameters
-        quench = parameters.quenching()
+        """Cools a region over so many sweeps, or sooner if this share of the budget ends first."""
+        annealer, usual = self.annealer, self._parameters
+        parameters = usual.gentle(sweeps) if is_gentle else usual
+        temperature = parameters.whole_temperature
+        if region is not None:
+            temperature = log_uniform(annealer.rng, *parameters.region_temperature)
         self._load(solution, region, parameters.controls(temperature, 0.0))
-        budget = parameters.whole_share if region is None else inf
         stride = min(max(round(sweeps / _LEVELS), 1), _LONGEST_STRIDE)
         is_small = len(annealer.layout.trees) <= parameters.region_sizes[1]
         start, done, share = self.progress, 0, 0.0
@@ -128,10 +162,21 @@ class RegionSearch:
                 annealer.forget_best()
             yield from annealer.sweep_for(parameters.controls(temperature, share), stride)
             done += stride
-            share = max(share, done / sweeps, (self.progress - start) / budget)
+            share = max(share, done / sweeps, self._used_since(start) / budget)
+            if is_gentle and done / sweeps < share:
+                parameters = usual.gentle(done / share)
+        mending = _WHOLE_MENDING if region is None else int(parameters.mending_share * done)
+        return (yield from self._quench(parameters, mending))
+
+    def _used_since(self, start: float) -> float:
+        """Of the budget, also where a new one has begun."""
+        return self.progress - start + (self.progress < start)
+
+    def _quench(self, parameters: WindowedParameters, mending: int) -> Steps[Solution]:
+        """Ends an anneal. While conflicts remain, it goes on for up to so many sweeps."""
+        annealer, quench = self.annealer, parameters.quenching()
         yield from annealer.sweep_for(quench, _QUENCH_SWEEPS)
         annealer.call(quench, 0)
-        mending = _WHOLE_MENDING if region is None else int(parameters.mending_share * done)
         while mending > 0 and annealer.counters["best_violations"]:
             yield from annealer.sweep_for(parameters.mending(), _QUENCH_SWEEPS)
             annealer.call(quench, 0)

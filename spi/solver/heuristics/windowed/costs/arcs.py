@@ -121,6 +121,11 @@ def _cheapest_step(layout: Layout, state: State, node: Record, row: int, lane: i
     slope = splat(node.slope)
     ranks = node.row + lane
     ranked = node.pair_begin < node.pair_end
+    if not ranked and node.bend_begin == node.bend_end:
+        # Unlike the loop below, the usual case fits into the registers of any processor.
+        for step in range(node.span, -1, -1):
+            least = minimum(least + slope, load(state.rows, row + lane + step))
+        return least
     for step in range(node.span, -1, -1):
         costs = load(state.rows, row + lane + step)
         if node.bend_begin < node.bend_end:
