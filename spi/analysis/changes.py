@@ -6,7 +6,7 @@ exceptions let a train leave.
 """
 
 from collections import defaultdict
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -16,7 +16,7 @@ from spi.scenario.times import format_clock, format_duration
 from spi.timetable.check.verdict import costs_of, violations_of
 from spi.timetable.check.violation import Violation
 from spi.timetable.day import Day, once_a_day
-from spi.timetable.model import TrainKey, calls_at
+from spi.timetable.model import Patterns, TrainKey, calls_at
 from spi.timetable.patterns import preferred_times
 
 _COSTS_OF_CHANGE = ("preferred times", "moves")
@@ -37,7 +37,7 @@ class Change(NamedTuple):
 
     run: str
     recurrences: tuple[int, ...]
-    measured_from: Literal["preferred", "pattern"]
+    measured_from: Literal["preferred", "pattern", "earlier"]
     departure: Seconds  # of the first of them, as it would be unchanged
     offsets: Mapping[int, Seconds]  # by event, for those that have a time to be measured from
     largest: Seconds  # the offset farthest from zero
@@ -57,15 +57,37 @@ class Change(NamedTuple):
 @once_a_day
 def changes(day: Day) -> list[Change]:
     """The largest first. The timetable must be valid."""
+    return _changes(day, preferences(day), day.patterns)
+
+
+def changes_since(day: Day, earlier: Patterns) -> list[Change]:
+    """Runs with no preferred times that have left their earlier pattern count too."""
+    left = {
+        key: dict(enumerate(earlier[key]))
+        for key, pattern in day.patterns.items()
+        if key not in preferences(day) and tuple(earlier.get(key, pattern)) != tuple(pattern)
+    }
+    found = [each for each in changes(day) if each.run not in left]
+    found += (each._replace(measured_from="earlier") for each in _changes(day, left, left))
+    return sorted(found, key=_largest_first)
+
+
+def _largest_first(change: Change) -> tuple[int, int, str]:
+    return -abs(change.largest), change.departure, change.run
+
+
+def _changes(
+    day: Day, wanted: Mapping[str, Mapping[int, Seconds]], runs: Iterable[str]
+) -> list[Change]:
     scenario = day.scenario
-    changed = {key: alike for key in day.patterns if (alike := _alike(day, scenario.runs[key]))}
+    changed = {key: alike for key in runs if (alike := _alike(day, key, wanted.get(key)))}
     if not changed:
         return []
     neighbourhoods = Neighbourhoods(day)
     found = []
     for key, alike in changed.items():
         run = scenario.runs[key]
-        pattern = _nearest_pattern(run, day.patterns[key], preferred_times(run))
+        pattern = _nearest_pattern(run, day.patterns[key], wanted.get(key, {}))
         back = [
             replace(train, stops=calls_at(run, pattern, train.recurrence * run.periodicity))
             for train in day.by_run[key]
@@ -89,7 +111,7 @@ def changes(day: Day) -> list[Change]:
                 now = neighbourhoods.around(key, day.by_run[key], day.patterns[key])
                 causes = _dearer(costs_of(now), costs_of(trial))
             found.append(_change(run, pattern, recurrences, dict(offsets), causes))
-    return sorted(found, key=lambda each: (-abs(each.largest), each.departure, each.run))
+    return sorted(found, key=_largest_first)
 
 
 @once_a_day
@@ -98,9 +120,12 @@ def preferences(day: Day) -> dict[str, Mapping[int, Seconds]]:
     return {key: times for key, run in day.runs.items() if (times := preferred_times(run))}
 
 
-def _alike(day: Day, run: Run) -> dict[tuple[tuple[int, Seconds], ...], list[int]]:
+def _alike(
+    day: Day, key: str, wanted: Mapping[int, Seconds] | None
+) -> dict[tuple[tuple[int, Seconds], ...], list[int]]:
     """The run's changed recurrences, by their offsets."""
-    wanted = preferences(day).get(run.id) or dict(enumerate(day.patterns[run.id]))
+    run = day.scenario.runs[key]
+    wanted = wanted or dict(enumerate(day.patterns[run.id]))
     alike = defaultdict(list)
     for train in day.by_run[run.id]:
         times, shift = day.times[train.key], train.recurrence * run.periodicity

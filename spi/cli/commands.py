@@ -13,6 +13,7 @@ from spi.cli import (
     compile,
     diff,
     displib,
+    edit,
     export,
     importing,
     init,
@@ -33,6 +34,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command("compile")(compile.run)
+app.command("edit")(edit.run)
 app.command("check")(check.run)
 app.command("validate")(validate.run)
 app.command("report")(report.run)

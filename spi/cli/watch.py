@@ -20,13 +20,14 @@ from spi.files.interrupts import uninterrupted
 from spi.files.output import REPORT, ensure_folder
 from spi.planning.options import Options
 from spi.planning.plan import Plan
-from spi.planning.replanning import Replanner
+from spi.planning.replanning import Replanner, has_preferred_times
 from spi.report.publish import publish
+from spi.report.render import render_live
 from spi.scenario.model import Scenario
 from spi.timetable.model import Result
-from spi.timetable.patterns import preferred_times
+from spi.workbench.live import Live
 from spi.workbench.saves import POLL, Saves
-from spi.workbench.server import Live, serving
+from spi.workbench.server import serving
 
 _SOON = 3.0  # seconds of solving after which any timetable will do, where no limit is stated
 _SOONER = 1.5  # with preferred times, where a longer solve follows
@@ -47,10 +48,10 @@ def plan_on_each_save(
 ) -> None:
     """Until Ctrl-C, which still writes the best timetable of a solve that it ends."""
     with serving() as live, suppress(KeyboardInterrupt):
-        common.say(f"Watching   {file}; the report at {live.url} reloads. Ctrl-C ends.")
+        common.say(f"Watching   {file}; the report at {live.url} follows it. Ctrl-C ends.")
         if open_report:
             common.open_in_browser(live.url, "that address")
-        _Watch(file, folder, options_for, live, verbose).run()
+        Watch(file, folder, options_for, live, verbose).run()
 
 
 def _announce(started: float, objective: float) -> None:
@@ -58,14 +59,10 @@ def _announce(started: float, objective: float) -> None:
     common.say(f"Checked    a plan of objective {figure}, in {seconds:.1f} s; the report follows")
 
 
-def _has_preferred_times(scenario: Scenario) -> bool:
-    return any(map(preferred_times, scenario.runs.values()))
-
-
 def _may_change_less(scenario: Scenario, result: Result) -> bool:
     """Otherwise a better plan would only move more trains, while the planner reads this one."""
     lacks_trains = bool(result.cancelled or result.left_out)
-    return result.status == "feasible" and (lacks_trains or _has_preferred_times(scenario))
+    return result.status == "feasible" and (lacks_trains or has_preferred_times(scenario))
 
 
 def _is_better(scenario: Scenario, one: Result, other: Result) -> bool:
@@ -76,18 +73,25 @@ def _is_better(scenario: Scenario, one: Result, other: Result) -> bool:
     return one.status in ("optimal", "feasible") and rank(one) < rank(other)
 
 
-class _Watch:
+class Watch:
     """One session of `--watch`, which remembers its files and its last good plan."""
 
     def __init__(
-        self, file: Path, folder: Path, options_for: OptionsFor, live: Live, verbose: bool = False
+        self,
+        file: Path,
+        folder: Path | None,
+        options_for: OptionsFor,
+        live: Live,
+        verbose: bool = False,
     ) -> None:
         self._file, self._folder, self._options_for, self._live = file, folder, options_for, live
         self._verbose = verbose
         self._saves = Saves(str(file))
         self._files: list[str] = [str(file)]
         self._replanner = Replanner()
+        self._started = 0.0  # the present round
         self._is_ending = False
+        self._is_overtaken = False  # the last round ended before its plan was final
 
     def run(self) -> None:
         is_saved = True
@@ -95,14 +99,19 @@ class _Watch:
             patience = self._one_round(is_saved)
             if self._is_ending:
                 return
-            is_saved = self._saves.wait(patience)
-            if is_saved:
-                common.say(f"\n{time.strftime('%H:%M:%S')}   saved; planning again")
+            is_saved = self._wait(patience)
+
+    def _wait(self, most: float) -> bool:
+        """Returns whether there is news."""
+        if is_saved := self._saves.wait(most):
+            common.say(f"\n{time.strftime('%H:%M:%S')}   saved; planning again")
+        return is_saved
 
     def _one_round(self, is_saved: bool) -> float:
         """Returns how long to wait for a save."""
         started, live = time.monotonic(), self._live
-        live.is_planning = is_saved
+        self._started, self._is_overtaken = started, False
+        live.tell(planning=is_saved)
         self._saves.begin_reading()
         try:
             scenario = common.read_scenario(self._file, self._replanner.memory)
@@ -114,24 +123,29 @@ class _Watch:
             return max(_RETRY, _RETRY_READINGS * (time.monotonic() - started))
         self._files = list(scenario.files)
         self._saves.follow(self._files)
-        live.is_planning = True
+        live.tell(planning=True)
         try:
-            ensure_folder(self._folder, scenario.files)
-            self._plan_and_write(scenario, started)
+            if self._folder:
+                ensure_folder(self._folder, scenario.files)
+            self._plan_and_write(scenario)
         except InputError as error:
             self._fail(error, is_saved=True)
         except _Saved:
-            pass
+            self._is_overtaken = True
         return inf
 
-    def _plan_and_write(self, scenario: Scenario, started: float) -> None:
+    def _options(self, scenario: Scenario) -> Options:
         options = self._options_for(scenario)
         if last_good := self._replanner.last_good:
-            options = replace(options, start=last_good, on_checked=partial(_announce, started))
+            return replace(options, start=last_good, on_checked=partial(_announce, self._started))
+        return options
+
+    def _plan_and_write(self, scenario: Scenario) -> None:
+        options = self._options(scenario)
         if not options.start or options.solver.time_limit or options.solver.work_limit:
             self._write(scenario, self._plan(scenario, options))
             return
-        enough = _SOONER if _has_preferred_times(scenario) else _SOON
+        enough = _SOONER if has_preferred_times(scenario) else _SOON
         soon = self._plan(scenario, replace(options, solver=replace(options.solver, enough=enough)))
         self._write(scenario, soon)
         if not self._is_ending and _may_change_less(scenario, soon.result):
@@ -149,7 +163,20 @@ class _Watch:
         return planned
 
     def _write(self, scenario: Scenario, planned: Plan) -> None:
-        result, report = planned.result, self._folder / REPORT
+        """The page comes first, since the files of a large day take seconds."""
+        assert self._folder
+        if self._live.news["version"] and not self._is_ending:
+            self._live.show(render_live(planned.scenario, planned.result, planned.day))
+        self._publish(scenario, planned, self._folder, self._live.show)
+
+    def _publish(
+        self,
+        scenario: Scenario,
+        planned: Plan,
+        folder: Path,
+        show: Callable[[str], None] = lambda _: None,
+    ) -> None:
+        result, report = planned.result, folder / REPORT
         if self._is_ending and result.status == "unknown":
             return
         with uninterrupted() as interrupt:
@@ -157,21 +184,20 @@ class _Watch:
                 planned.scenario,
                 result,
                 planned.projection,
-                self._folder,
+                folder,
                 inputs=scenario.files,
                 day=planned.day,
             )
-            self._live.error, self._live.is_planning = None, False
-            self._live.show(published.report)
+            show(published.report)
             summarise(planned, scenario.file, published, report, verbose=self._verbose)
         self._is_ending = self._is_ending or interrupt.is_set()
 
     def _fail(self, error: InputError, is_saved: bool) -> None:
-        is_news = is_saved or str(error) != self._live.error
-        self._live.error, self._live.is_planning = str(error), False
+        is_news = is_saved or str(error) != self._live.news["error"]
+        self._live.tell(error=str(error), planning=False)
         if is_news:
             common.say(str(error), error=True)
-            stays = "The last plan stays. " if self._live.page.version else ""
+            stays = "The last plan stays. " if self._live.news["version"] else ""
             common.say(f"{stays}Waiting for the next save.", error=True)
 
     @contextmanager
@@ -191,7 +217,7 @@ class _Watch:
 
         def look_out() -> None:
             while not done.wait(POLL):
-                if self._saves.has_news():
+                if self._saves.has_news() or self._live.is_asked.is_set():
                     _thread.interrupt_main(_SAVE_SIGNAL)
                     return
 

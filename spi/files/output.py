@@ -83,13 +83,22 @@ def _is_among(path: Path, inputs: Sequence[str]) -> bool:
     return path.exists() and any(os.path.exists(each) and path.samefile(each) for each in inputs)
 
 
-def _keep_last_good(folder: Path) -> Path | None:
-    status, path = None, folder / TIMETABLE
+def last_timetable(folder: Path) -> Path | None:
+    """The latest valid one that was written there."""
+    return next(filter(_is_good, (folder / TIMETABLE, folder / LAST_GOOD[TIMETABLE])), None)
+
+
+def _is_good(path: Path) -> bool:
+    status = None
     # Laxer than the reader: a timetable with a flaw elsewhere is still worth keeping.
     with suppress(InputError, OSError, ValueError, AttributeError, RecursionError):
         document = json.loads(decode_text(path.read_bytes(), str(path)))
         status = {key.lower(): value for key, value in document.items()}.get("status")
-    if status not in ("optimal", "feasible"):
+    return status in ("optimal", "feasible")
+
+
+def _keep_last_good(folder: Path) -> Path | None:
+    if not _is_good(folder / TIMETABLE):
         return None
     with explained(folder):
         (folder / LAST_GOOD[REPORT]).unlink(missing_ok=True)

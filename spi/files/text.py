@@ -4,6 +4,8 @@ import codecs
 import os
 import re
 import unicodedata
+from contextlib import suppress
+from itertools import product
 
 from spi.errors import InputError, Problem
 
@@ -17,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_ENCODINGS = "utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", "cp1252"
 _PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"%PDF", b"\xd0\xcf\x11\xe0")
 # Letters of UTF-8, or a whole word beyond ASCII, as in the code pages of other scripts.
 _NOT_WESTERN = re.compile(
@@ -29,6 +32,10 @@ def read_text(
     path: str | os.PathLike[str], *, most_bytes: int = MOST_BYTES, tidy: bool = True
 ) -> str:
     """A file's text; if tidy, with composed accents, `\\n` line ends and no byte-order mark."""
+    return decode_text(read_bytes(path, most_bytes), os.fspath(path), tidy=tidy)
+
+
+def read_bytes(path: str | os.PathLike[str], most_bytes: int = MOST_BYTES) -> bytes:
     file = os.fspath(path)
     try:
         with open(file, "rb") as stream:
@@ -44,7 +51,7 @@ def read_text(
     if too_large or len(data) > most_bytes:
         limit = f"{most_bytes / 1e6:g} MB"
         raise InputError(Problem(f"the file is larger than the limit of {limit}", file))
-    return decode_text(data, file, tidy=tidy)
+    return data
 
 
 def decode_text(data: bytes, file: str, *, tidy: bool = True) -> str:
@@ -69,6 +76,18 @@ def decode_text(data: bytes, file: str, *, tidy: bool = True) -> str:
             Problem("this is not text: it holds a zero byte", file, line, mend=_SAVE_AS)
         )
     return tidy_text(text) if tidy else text
+
+
+def encode_like(text: str, earlier: bytes, file: str) -> bytes:
+    """In the encoding of these bytes. It undoes `decode_text`, where that was not tidy."""
+    before = decode_text(earlier, file, tidy=False)
+    for encoding, mark in product(_ENCODINGS, ("", "\ufeff")):
+        with suppress(UnicodeEncodeError):
+            if (mark + before).encode(encoding) == earlier:
+                return (mark + text).encode(encoding)
+    raise InputError(
+        Problem("the file's encoding lacks a letter of this change", file, mend=_SAVE_AS)
+    )
 
 
 def tidy_text(text: str) -> str:

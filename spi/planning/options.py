@@ -21,6 +21,7 @@ class Options:
     keep: Result | None = None
     tolerance: Seconds = 0  # by which kept times may move
     least_change: bool = False  # the minutes moved come before the objective
+    retimes_for_passengers: bool = True  # or else a demand is only routed and priced
     robust: float | None = None  # percent of the objective to spend on buffers
     budgets: tuple[float, ...] = ()  # for upgrades; the timetable is that of the largest
     suggest_upgrades: bool = False

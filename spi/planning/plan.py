@@ -32,7 +32,8 @@ from spi.scenario.upgrades.building import with_upgrades
 from spi.scenario.upgrades.suggesting import with_suggestions
 from spi.timetable.day import Day
 from spi.timetable.explanation import Explanation
-from spi.timetable.model import Result
+from spi.timetable.frozen import FrozenDict
+from spi.timetable.model import Patterns, Result
 
 _FEW_FLAGS = 16  # about one for each run of a shared turnaround with optional runs
 _TOO_SHORT = "The time limit is too short to read and compile a scenario of this size."
@@ -48,6 +49,7 @@ class Plan(NamedTuple):
     scenario: Scenario  # of which the trains are a timetable: the repaired one, if it is relaxed
     is_interrupted: bool
     day: Day | None = None  # the result's own, with what the checker has worked out of it
+    earlier: Patterns = FrozenDict()  # those that it started from, with the new edits made
 
     @property
     def projection(self) -> Projection:
@@ -68,7 +70,7 @@ def _has_earlier(job: Job) -> bool:
 
 
 def _has_passengers(job: Job) -> bool:
-    return job.scenario.prices_passengers
+    return job.scenario.prices_passengers and job.options.retimes_for_passengers
 
 
 def _is_large_day_of_works(job: Job) -> bool:
@@ -233,4 +235,4 @@ def _finished(job: Job, result: Result) -> Plan:
     if result.trains and job.is_local:
         job.memory.note(result, job.scenario)
     day = job.gate.last_day if result.trains else None
-    return Plan(result, description, job.scenario, job.is_interrupted, day)
+    return Plan(result, description, job.scenario, job.is_interrupted, day, job.earlier.patterns)

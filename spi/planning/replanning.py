@@ -13,6 +13,7 @@ from spi.scenario.model import Scenario
 from spi.scenario.read.document import Texts, load_scenario
 from spi.scenario.read.memory import Memory
 from spi.timetable.model import Result
+from spi.timetable.patterns import preferred_times
 
 _MOST_TRAINS = 200_000  # in all the plans that are kept for an undo
 
@@ -63,8 +64,25 @@ class Replanner:
         self._plans = [*others, (asked, planned._replace(is_interrupted=False, day=None))][-room:]
 
 
+def has_preferred_times(scenario: Scenario) -> bool:
+    return any(map(preferred_times, scenario.runs.values()))
+
+
+def with_least_change(scenario: Scenario, options: Options) -> Options:
+    """So that a plan differs from the published or the earlier one only where it must.
+
+    Preferred times say by themselves what a change costs.
+    """
+    is_published = 2 * sum(bool(preferred_times(run)) for run in scenario.runs.values()) > len(
+        scenario.runs
+    )
+    is_first_plan = not (is_published or options.start)
+    return replace(options, least_change=not is_published, retimes_for_passengers=is_first_plan)
+
+
 def _asked(scenario: Scenario, options: Options) -> object:
     """All that a plan answers to, but for where it starts and how soon it is wanted."""
     solver = replace(options.solver, enough=None)
     terms = replace(options, start=None, overhead=0.0, on_checked=None, solver=solver)
+    terms = replace(terms, retimes_for_passengers=False)
     return scenario.texts, scenario, terms

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from spi.analysis.changes import Change, changes, preferences
+from spi.analysis.changes import Change, changes_since, preferences
 from spi.analysis.delays import Simulation
 from spi.analysis.edits import asked_for, is_edited
 from spi.analysis.exceptions import cancellations, moved_trains
@@ -29,7 +29,7 @@ from spi.timetable.grouping import grouped
 from spi.timetable.linking.links import real_services
 from spi.timetable.linking.transfers import Transfer
 from spi.timetable.linking.turns import turns
-from spi.timetable.model import Result
+from spi.timetable.model import Patterns, Result
 
 
 def page_data(
@@ -39,6 +39,7 @@ def page_data(
     colours: Mapping[str, LineColour],
     simulation: Simulation | None,
     date: int | None,
+    earlier: Patterns,
 ) -> Data:
     scenario, numbers = day.scenario, Numbers(day.scenario, colours)
     has_calendar = scenario.calendar.is_stated and bool(day.patterns)
@@ -50,7 +51,7 @@ def page_data(
             ([numbers.run[key] for key in each.runs], each.minute, each.tolerance)
             for each in scenario.symmetries
         ],
-        "changes": [_change(scenario, each, numbers) for each in changes(day)],
+        "changes": [_change(scenario, each, numbers) for each in changes_since(day, earlier)],
         "cancellations": _reasons_for_cancelling(day, result, numbers),
         "passengers": passenger_data(day, numbers),
         "simulation": simulation and simulation._asdict(),
@@ -206,7 +207,10 @@ def _unusual_ids(run: Run, ids: Sequence[str]) -> dict[int, str]:
 def _identity(scenario: Scenario, run: Run, numbers: Numbers) -> Data:
     """Dates cut a run into many, which all show the id that the planner knows."""
     name = run.stated_id if scenario.calendar.is_stated else run.id
-    return {"id": name} | _stated(key=run.id != name and run.id) | numbers.dated(run.days)
+    others = _stated(
+        key=run.id != name and run.id, statedId=run.stated_id != name and run.stated_id
+    )
+    return {"id": name} | others | numbers.dated(run.days)
 
 
 def _run(day: Day, run: Run, numbers: Numbers) -> Data:
@@ -227,6 +231,7 @@ def _run(day: Day, run: Run, numbers: Numbers) -> Data:
         road=run.road,
         isLoose=run.is_loose,
         isEdited=is_edited(run),
+        isAdded=run.lineage and run.lineage.is_added,
         notPublic=not run.public,
         headway=run.headway,
         headsign=run.headsign,

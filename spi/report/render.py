@@ -31,7 +31,7 @@ from spi.scenario.times import format_clock
 from spi.timetable.check.verdict import costs_of
 from spi.timetable.dated import day_on
 from spi.timetable.day import Day
-from spi.timetable.model import Result
+from spi.timetable.model import Patterns, Result
 
 _PAGE_SCRIPTS = (
     "page/dom", "page/names", "page/data", "calendar/dates", "calendar/words", "calendar/cut",
@@ -82,6 +82,7 @@ def render_report(
     date: int | None = None,
     *,
     with_tables: bool = True,
+    earlier: Patterns | None = None,
 ) -> str:
     """The result must have passed the checker. `date` opens first, and is the simulation's."""
     scenario = day.scenario
@@ -89,7 +90,7 @@ def render_report(
     if sketch := sketch_of(scenario, result):
         data = sketch_data(sketch, result, projection, colours, date)
     else:
-        data = page_data(day, result, projection, colours, simulation, date)
+        data = page_data(day, result, projection, colours, simulation, date, earlier or {})
     views = _views(day, result, projection, simulation, is_sketch=bool(sketch))
     opens = data["calendar"]["opens"] if data["calendar"] else 0
     # Only `<` can end a script element or open a comment in it.
@@ -127,12 +128,15 @@ def render_report(
 
 @without_garbage_collection()
 def render_live(
-    scenario: Scenario, result: Result, projection: Projection | None = None, day: Day | None = None
+    scenario: Scenario, result: Result, day: Day | None = None, earlier: Patterns | None = None
 ) -> str:
-    """For an open page's `spiReport.show`. `day` is the plan's own, if it is at hand."""
+    """For an open page's `spiReport.show`. `day` is the plan's own, if it is at hand.
+
+    Runs that have left their `earlier` patterns are marked as changed.
+    """
     day = day or Day(scenario, result.trains, result.patterns)
-    projection = projection or Projection.unfinished(scenario.period // 60, "exact")
-    return render_report(day, result, projection, with_tables=False)
+    projection = Projection.unfinished(scenario.period // 60, "exact")
+    return render_report(day, result, projection, with_tables=False, earlier=earlier)
 
 
 def diagram_script() -> Markup:

@@ -41,6 +41,13 @@ class Scene(NamedTuple):
     attempt: "Times" = (), FrozenDict()  # the repair's timetable, or the least broken one
 
 
+class Remedy(NamedTuple):
+    """A cure, as what the scenario's file would have to state."""
+
+    upgrades: tuple[str, ...] = ()  # entries in YAML, of those that it does not list yet
+    rotations: tuple[tuple[str, int], ...] = ()  # by station
+
+
 @dataclass(frozen=True)
 class Explanation:
     """What a result says of conflicts, repairs and cancellations. Any part may be empty."""
@@ -57,3 +64,4 @@ class Explanation:
     # `repaired.yaml`, then a copy of each file that it includes. Not part of `timetable.json`.
     repaired: tuple[RepairedFile, ...] = field(default=(), compare=False, repr=False)
     scene: Scene | None = field(default=None, compare=False, repr=False)  # nor is this
+    remedy: Remedy | None = field(default=None, compare=False, repr=False)  # nor this

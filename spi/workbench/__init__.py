@@ -1,1 +1,1 @@
-"""What `spi compile --watch` stands on: it notices saves, and serves a page that reloads."""
+"""What `spi edit` and `spi compile --watch` stand on: a served page that follows a file."""

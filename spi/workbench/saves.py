@@ -8,6 +8,7 @@ import os
 import time
 from collections.abc import Iterable
 from math import inf
+from threading import Event
 
 POLL = 0.1  # seconds
 _MOST_ABSENCE = 1.0  # seconds for which a missing file is taken to be in the middle of a save
@@ -39,13 +40,12 @@ class Saves:
         stamps = self._stamps
         return any(_stamp(file) != stamp for file, stamp in stamps.items())
 
-    def wait(self, most: float = inf) -> bool:
-        """Until a save is complete; False if none began within so many seconds."""
-        began = time.monotonic()
+    def wait(self, most: float = inf, unless: Event | None = None) -> bool:
+        """Until a save is complete; False if none began within so many seconds, or the event."""
+        began, unless = time.monotonic(), unless or Event()
         while not self.has_news():
-            if time.monotonic() > began + most:
+            if time.monotonic() > began + most or unless.wait(POLL):
                 return False
-            time.sleep(POLL)
         began, before = time.monotonic(), self._look()
         while True:
             time.sleep(POLL)

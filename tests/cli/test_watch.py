@@ -13,7 +13,7 @@ from spi.cli import watch as loop
 from spi.planning import replanning
 from spi.planning.options import Options
 from spi.planning.plan import plan
-from spi.workbench.server import Live, Page
+from spi.workbench.live import Live
 from tests.browser import CHROMIUM, headless
 from tests.support import SCENARIOS, run_spi, started
 
@@ -126,6 +126,7 @@ def test_only_the_report_is_served_and_only_under_this_machines_own_name(watch):
     assert 'id="live"' not in (spi.folder / "out/index.html").read_text()
     for path in ("/timetable.json", "/s.yaml", "/../s.yaml", "/out/"):
         assert spi.get(path)[0] == 404
+    assert spi.get("/assets/../live.py")[0] == 404
     for path in ("/", "/news"):
         assert spi.get(path, Host=f"example.org:{spi.port}")[0] == 403
 
@@ -144,7 +145,7 @@ def test_a_file_that_is_not_there_is_an_error(tmp_path):
 
 
 @pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium")
-def test_the_open_page_reloads_and_shows_a_mistake_as_text(watch):
+def test_the_open_page_follows_and_shows_a_mistake_as_text(watch):
     spi = watch("spi: 1\nruns: [")
     with headless() as browser:
         page, faults = browser.new_page(), []
@@ -179,7 +180,7 @@ def test_a_hurried_plan_is_followed_by_one_that_changes_less(
     monkeypatch.setattr(replanning, "plan", hurried_plan)
     (tmp_path / "track.yaml").write_text(TRACK)
     file, out = tmp_path / "s.yaml", tmp_path / "out"
-    watching = loop._Watch(file, out, lambda _: Options(60), Live(Page(0, b"")))
+    watching = loop.Watch(file, out, lambda _: Options(60), Live())
     for slot in ("20", f"[0, 40]{preferred}"):
         file.write_text(scenario(slot))
         watching._one_round(is_saved=True)

@@ -10,21 +10,19 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from spi.errors import InputError
-from spi.files.text import tidy_text
 from spi.scenario.edits.apply import with_same_bridges
 from spi.scenario.model import Scenario
 from spi.scenario.read.document import parse_scenario
 from spi.scenario.read.memory import Memory
 from spi.scenario.text import notation, scalars_of
-from spi.scenario.text.compose import as_yaml
 from spi.scenario.text.editor import Document
+from spi.scenario.text.saved import as_saved, working_text
 from spi.scenario.upgrades.building import with_same_upgrades
 from spi.scenario.write import demand_file, dump_demand, dump_scenario
 from spi.timetable.explanation import REPAIRED, RepairedFile
 
 _MEMORY: ContextVar[Memory | None] = ContextVar("memory", default=None)
 _REPAIRED_DEMAND = "repaired.demand.csv"
-_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _NAMES_A_FILE = re.compile(r"(?i)include|demand")
 _HUNK = re.compile(r"(?m)^@@ -([0-9]+).*\n")
 _FILE = re.compile(r"(?m)^--- .*\n\+\+\+ (.*)\n(?=@@)")
@@ -32,7 +30,7 @@ _FILE = re.compile(r"(?m)^--- .*\n\+\+\+ (.*)\n(?=@@)")
 
 def working_texts(scenario: Scenario) -> dict[str, str]:
     """Each file's text as the parser saw it, so that origins point into it."""
-    return {file: as_yaml(tidy_text(scenario.texts[file])) for file in scenario.yaml_files}
+    return {file: working_text(scenario.texts[file]) for file in scenario.yaml_files}
 
 
 @contextmanager
@@ -78,12 +76,12 @@ def output_names(scenario: Scenario) -> dict[str, str]:
 
 
 def repaired_files(scenario: Scenario, texts: Mapping[str, str]) -> tuple[RepairedFile, ...]:
-    names, before = output_names(scenario), working_texts(scenario)
+    names = output_names(scenario)
     table = {demand_file(scenario): _REPAIRED_DEMAND} if scenario.demand else {}
     files = []
     for file, name in names.items():
         text = _including_copies(file, texts[file], names | table)
-        files.append(RepairedFile(name, _as_saved(scenario.texts[file], before[file], text)))
+        files.append(RepairedFile(name, as_saved(scenario.texts[file], text)))
     files += (RepairedFile(name, scenario.texts[file]) for file, name in table.items())
     return tuple(files)
 
@@ -109,18 +107,6 @@ def _including_copies(file: str, text: str, names: Mapping[str, str]) -> str:
     return document.edited()
 
 
-def _as_saved(saved: str, before: str, after: str) -> str:
-    """The lines that did not change are as they were saved, and the others end as those do."""
-    saved_lines, old, new = (_LINE.findall(text) for text in (saved, before, after))
-    match = re.search(r"\r\n|\r|\n", saved)
-    ending = match[0] if match else "\n"
-    lines = [line.replace("\n", ending) for line in new]
-    for at, to, size in difflib.SequenceMatcher(None, old, new).get_matching_blocks():
-        lines[to : to + size] = saved_lines[at : at + size]
-    mark = "\ufeff" if saved.startswith("\ufeff") else ""
-    return mark + "".join(lines).lstrip("\ufeff")
-
-
 def repair_diff(scenario: Scenario, texts: Mapping[str, str]) -> str:
     before = working_texts(scenario)
     rows: list[str] = []
@@ -133,6 +119,15 @@ def repair_diff(scenario: Scenario, texts: Mapping[str, str]) -> str:
 def repaired_scenario(scenario: Scenario, diff: str) -> Scenario | None:
     """The scenario with an earlier repair made; None where its text has since changed there."""
     scenario, _ = with_own_text(scenario)
+    texts = repaired_texts(scenario, diff)
+    try:
+        return read_again(scenario, texts) if texts else None
+    except InputError:
+        return None
+
+
+def repaired_texts(scenario: Scenario, diff: str) -> dict[str, str] | None:
+    """The working texts of all its files; None where the diff is empty or does not fit."""
     files = {name: file for file, name in output_names(scenario).items()}
     texts, parts = working_texts(scenario), _FILE.split(diff)[1:]
     for name, hunks in zip(parts[0::2], parts[1::2], strict=True):
@@ -140,10 +135,7 @@ def repaired_scenario(scenario: Scenario, diff: str) -> Scenario | None:
         if patched is None:
             return None
         texts[files[name]] = patched
-    try:
-        return read_again(scenario, texts) if parts else None
-    except InputError:
-        return None
+    return texts if parts else None
 
 
 def _patched(text: str, hunks: str) -> str | None:

@@ -172,7 +172,8 @@ def explained(
     if not is_general:
         remarks.append("Try a larger --tolerance, or --start.")
     result = job.gate.failure(remarks, is_refuted=is_general)
-    explanation = with_scene(job, replace(explanation, cures=cure.findings), repair)
+    explanation = replace(explanation, cures=cure.findings, remedy=cure.remedy)
+    explanation = with_scene(job, explanation, repair)
     return Refusal(replace(result, explanation=explanation), repair)
 
 

@@ -11,10 +11,12 @@ from spi.planning.upgrades.fitting import Fitting
 from spi.planning.upgrades.hitting import Upgrades
 from spi.planning.upgrades.probes import Probe, built_subject
 from spi.scenario.model import Scenario, Station, Upgrade
+from spi.scenario.text.values import Times
 from spi.scenario.upgrades.building import cost_of, with_upgrades
 from spi.scenario.upgrades.suggesting import rotations, with_suggestions
 from spi.scenario.upgrades.words import changes_of
-from spi.timetable.explanation import Finding
+from spi.scenario.write.upgrades import upgrade_entry
+from spi.timetable.explanation import Finding, Remedy
 
 _KEYS_OF_CAPACITY = "tracks", "platforms", "passing", "conflicts", "headway", "clearance", "block"
 
@@ -24,6 +26,7 @@ class Cure(NamedTuple):
 
     findings: tuple[Finding, ...] = ()
     remark: str = ""
+    remedy: Remedy | None = None
 
 
 def find_cure(
@@ -76,14 +79,19 @@ def _worded(fitting: Fitting, turning: Mapping[str, Upgrade], known: Collection[
     built, stations = best - {*turning}, with_upgrades(scenario, best).stations
     places = {at: stations[at] for key in turning if key in best for at in turning[key].stations}
     findings = (*map(_rotation, places.values()), *findings_of(scenario, built))
+    new = (each for key, each in scenario.upgrades.items() if key in built and key not in known)
+    remedy = Remedy(
+        tuple(upgrade_entry(scenario, each, Times()) for each in new),
+        tuple((at, station.rotation) for at, station in places.items()),
+    )
     if not built:
-        return Cure(findings, "A rotation would cure that, with nothing built.")
+        return Cure(findings, "A rotation would cure that, with nothing built.", remedy)
     which = "A rotation and upgrades" if places else "Upgrades"
     cost = f"{cost_of(scenario, built):,.12g}"
     if fitting.bound < fitting.cost(best):
         cost += " or less"
     how = "" if built.issubset(known) else "; --suggest-upgrades plans with them"
-    return Cure(findings, f"{which} that cost {cost} would cure that{how}.")
+    return Cure(findings, f"{which} that cost {cost} would cure that{how}.", remedy)
 
 
 def findings_of(scenario: Scenario, built: Upgrades) -> tuple[Finding, ...]:

@@ -64,4 +64,5 @@ class Edit(Item):
     hold: str | None = None  # the station whose times stay
     may_lapse: bool = False  # a later file changes the runs
     closed: tuple[int, ...] = ()  # for a closure's bridge: its indices in Scenario.closures
+    is_exact: bool = False  # its trains use no slack, so that others must give way
     days: Days = EVERY_DAY  # on which it changes trains; a bridge has its closure's

@@ -62,11 +62,12 @@ def put_changes(editor: Editor, changed: dict[PartTrain, RunPart], by: Seconds =
     shifts = _following(trips, changed)
     held = {coupled[train]: shift for train, shift in _at_hold(editor, changed, shifts).items()}
     shifted = cache(lambda part, shift: editor.ready(part).delayed(0, shift, editor.origin))
+    exact = cache(lambda part: part.exact(editor.origin) if editor.edit.is_exact else part)
     results = {}
     for train, following in shifts.items():
         shift = following + by - held.get(coupled[train], 0)
         if shift or train in changed:
-            results[train] = [shifted(changed.get(train, train.part), shift)]
+            results[train] = [exact(shifted(changed.get(train, train.part), shift))]
     for bus, shift in list(following_buses(editor, results)):
         results[bus] = [shifted(results.get(bus, [bus.part])[0], shift)]
     editor.put(results.items())

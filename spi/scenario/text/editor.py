@@ -28,6 +28,7 @@ class Document:
         self._replaced: dict[Node, str] = {}
         self._keys: dict[Node, dict[str, str]] = defaultdict(dict)
         self._appended: dict[Node, list[str]] = defaultdict(list)
+        self._splices: list[_Splice] = []
 
     @cached_property
     def root(self) -> MapNode:
@@ -92,16 +93,30 @@ class Document:
             self._appended[own] += items
             return
         items = [*(copied(item) for item in mapping.list_of(key)), *items]
+        indent = self._column(mapping.children[0].start) + 2 if mapping.is_block else 0
         if mapping.is_block and not _own(mapping, key):
-            indent = " " * (self._column(mapping.children[0].start) + 2)
-            self.set(mapping, key, "".join(f"\n{indent}- {item}" for item in items))
+            self.set(mapping, key, "".join(f"\n{' ' * indent}- {item}" for item in items))
+        elif mapping.is_block and own and not own.anchor:  # an empty list, or no value
+            start = len(self.text[: own.start].rstrip(" "))
+            lines = self._lines_after(own.end, indent, [f"- {item}" for item in items])
+            self._splices += _Splice(start, own.end, -len(self.text), ""), lines
         else:
             self.set(mapping, key, sequence(items))
+
+    def remove(self, item: Node) -> None:
+        """From its list. A block list with no item would be no list, so it becomes `[]`."""
+        holder = self._parents[item]
+        self.replace(item, "")
+        if holder.is_block and len(holder.children) == 1 and (key := self._key_of(holder)):
+            before = f"&{holder.anchor}" if holder.anchor else ":"
+            after = self.text.index(before, key.end) + len(before)
+            self._splices.append(_Splice(after, after, 0, " []"))
 
     def edited(self) -> str:
         splices = [
             splice for mapping, keys in self._keys.items() for splice in self._set(mapping, keys)
         ]
+        splices += self._splices
         splices += [self._append(node, items) for node, items in self._appended.items()]
         self._hand_on_anchors()
         for node, text in self._replaced.items():

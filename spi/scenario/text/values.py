@@ -6,7 +6,7 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from itertools import count
@@ -87,8 +87,8 @@ def copied(node: Node) -> str:
 class Dumper:
     """Writes a program's own data in flow style, up to the limits of one scenario."""
 
-    def __init__(self) -> None:
-        self._values = count(1)
+    def __init__(self, as_text: Callable[[str], str | None] = text) -> None:
+        self._values, self._as_text = count(1), as_text
 
     def flow(self, value: Any, depth: int = 0) -> str:
         if depth > MOST_NESTING or next(self._values) > MOST_VALUES:
@@ -100,7 +100,8 @@ class Dumper:
             return sequence(sorted(items) if isinstance(value, set | frozenset) else items)
         if hasattr(value, "tolist"):  # numpy's and pandas' numbers and arrays
             return self.flow(value.tolist(), depth + 1)
-        return _scalar(os.fspath(value) if isinstance(value, os.PathLike) else value)
+        value = os.fspath(value) if isinstance(value, os.PathLike) else value
+        return self._as_text(value) or '""' if isinstance(value, str) else _scalar(value)
 
 
 def _scalar(value: Any) -> str:
@@ -110,7 +111,7 @@ def _scalar(value: Any) -> str:
         return str(value) if isinstance(value, int) else repr(float(value))
     if isinstance(value, datetime.timedelta):
         return f"{value.total_seconds():.0f}s"
-    if isinstance(value, str | datetime.date | datetime.time):
+    if isinstance(value, datetime.date | datetime.time):
         return text(str(value)) or '""'
     mend = "Use text, numbers, lists and mappings."
     raise InputError(Problem(f"a scenario cannot hold a {type(value).__name__}", mend=mend))

@@ -20,7 +20,11 @@ _DEFAULTS = {
 
 
 def upgrade_lines(scenario: Scenario, upgrades: Iterable[Upgrade], times: Times) -> list[str]:
-    return [f"  - {flow(_upgrade_entries(scenario, each, times))}" for each in upgrades]
+    return [f"  - {upgrade_entry(scenario, each, times)}" for each in upgrades]
+
+
+def upgrade_entry(scenario: Scenario, upgrade: Upgrade, times: Times) -> str:
+    return flow(_upgrade_entries(scenario, upgrade, times))
 
 
 def prices_entry(prices: UpgradePrices) -> str | None:

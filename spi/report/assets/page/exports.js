@@ -3,4 +3,7 @@ const dayExports = {
   ...{ page, data, stations, sections, lines, runs, ownRuns, nightRuns, planned, hours, clashes },
   ...{ trainOf, findTrain, idOf, timeOfTrain, trackOf, stateOf, trainName, changeOf, causesOf },
   ...{ showTrain, clashOverview, viewOfClash, address, clock, signed, duration, html, svg },
+  ...{ wholeTrain, numberOf, holdingsAt, headwayBetween, sectionName, shortClock },
+  ...{ cancellationReason, button, counted, unique },
+  dateOf: ({ shift = 0 }) => calendar && dateKey(dateAfter(chosenDate, shift)),
 };

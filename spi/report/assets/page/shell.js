@@ -42,6 +42,7 @@ window.spiReport = {
     [...document.querySelectorAll(".view.shown svg")].flatMap(
       (drawing) => drawingHandles.get(drawing) ?? [],
     ),
+  selected: () => lasting.selected,
   select(id) {
     lasting.selected = id;
     for (const handle of this.drawings()) handle.markSelected();

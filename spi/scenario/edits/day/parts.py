@@ -128,6 +128,15 @@ class RunPart:
             travel = Range(*(max(time, 0) for time in plus(travel, spread)))
         return self.rebuilt(stops, moments, travel_time=travel)
 
+    def exact(self, origin: Origin) -> "RunPart":
+        """Each preferred time is the only one allowed, and an added train has no leeway."""
+        part = replace(self, within=0)
+        for index, stop in enumerate(self.run.stops):
+            times = {"arrival": stop.preferred_arrival, "departure": stop.preferred_departure}
+            if own := {kind: Range(time, time) for kind, time in times.items() if time is not None}:
+                part = part.with_stop(index, origin, **own)
+        return part
+
     def with_longer_trip(self, index: int, by: Seconds, origin: Origin) -> "RunPart":
         """The trip that leads to this stop; later times follow."""
         return self.with_wider_trip(index, Range(by, by), origin).delayed(2 * index - 1, by, origin)

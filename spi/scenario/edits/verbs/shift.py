@@ -18,6 +18,8 @@ class Shift(Verb):
 
     @property
     def words(self) -> str:
+        if not self.by:
+            return "keep the same times"
         return f"run {format_duration(abs(self.by))} {'earlier' if self.by < 0 else 'later'}"
 
     def apply(self, editor: Editor, trips: Sequence[WholeTrip]) -> list[str]:

@@ -27,7 +27,11 @@ from spi.scenario.text import Node, Reading, listing
 
 _PICKS = ("line", "category", "runs", "trains", "way", "from", "until", "days")
 # The verbs that each of these keys goes with.
-_OPTIONS = {"hold": ("add_call", "drop_call", "dwell", "retime"), "within": ("copy", "every")}
+_OPTIONS = {
+    "hold": ("add_call", "drop_call", "dwell", "retime"),
+    "within": ("copy", "every"),
+    "exact": ("shift", "dwell"),
+}
 
 
 class StatedEdit(NamedTuple):
@@ -47,11 +51,12 @@ def read_edit(fields: Fields, network: NetworkReader, *, may_lapse: bool) -> Sta
     verb = _VERBS[key](_VerbReader(fields, network))
     hold = network.called(fields.scalar("hold"))
     picks, days = _picks(fields, network), read_days(fields)
+    is_exact = bool(fields.flag("exact"))
     if verb is None or not fields.is_well_formed or fields.reading.faults > faults:
         return None
     if not days:  # a later file's calendar lacks them
         return None
-    edit = Edit(verb, picks, hold, may_lapse, days=days, origin=fields.origin)
+    edit = Edit(verb, picks, hold, may_lapse, is_exact=is_exact, days=days, origin=fields.origin)
     return StatedEdit(edit, fields, key)
 
 
@@ -129,8 +134,9 @@ class _VerbReader:
         self._edit, self._network = edit, network
 
     def shift(self) -> Verb | None:
-        by = _change(self._edit, "shift")
-        return Shift(by) if by else None
+        edit = self._edit
+        by = edit.signed_duration("shift") if edit.flag("exact") else _change(edit, "shift")
+        return None if by is None else Shift(by)
 
     def cancel(self) -> Verb | None:
         if self._edit.flag("cancel") is False:

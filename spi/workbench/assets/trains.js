@@ -1,0 +1,83 @@
+// How an edit names trains, and which times it counts from.
+export const day = () => window.spiReport.day;
+
+export const MINUTE = 60;
+export const DAY = 24 * 3600;
+export const asDuration = (seconds) => (seconds % MINUTE ? `${seconds}s` : seconds / MINUTE);
+export const stationOf = ({ run }, stop) => day().stations[run.stops[stop]];
+export const stopsOf = ({ run }) => run.stops.map((_, stop) => stop);
+export const isInner = ({ run }, stop) => stop > 0 && stop < run.stops.length - 1;
+export const isPassed = ({ run }, stop) => run.passes.includes(stop);
+export const innerCalls = (train) =>
+  stopsOf(train).filter((stop) => isInner(train, stop) && !isPassed(train, stop));
+
+export const trainsOf = (runs) =>
+  runs.flatMap((run) => run.running.map((recurrence) => day().trainOf(run, recurrence)));
+const onSameDate = (train) =>
+  trainsOf(
+    train.run.shift
+      ? day().nightRuns.filter((run) => run.shift === train.run.shift)
+      : day().ownRuns,
+  );
+
+export function nameOf(train) {
+  const { lines, numberOf, timeOfTrain, shortClock } = day();
+  const own = numberOf(train) || `of ${shortClock(timeOfTrain(train, 0))}`;
+  return `${lines[train.run.line].name} ${own}`;
+}
+
+// A train that has given way is not where edits count from.
+export function askedTime(train, event) {
+  const [time, change] = [day().timeOfTrain(train, event), day().changeOf(train)];
+  if (!change?.fromPreferred) return time - (train.run.moved?.[train.recurrence]?.[event] ?? 0);
+  const events = Object.keys(change.offsets).map(Number);
+  return time - change.offsets[events.findLast((each) => each <= event) ?? events[0]];
+}
+
+// A closure's bridge cuts a train only after all edits, so they know its first half alone.
+const wholeId = (train) => day().idOf(train).replace(/~2$/, "");
+
+// With the trains that it runs through into, and its other half.
+export function movingWith(train) {
+  const whole = day().wholeTrain(train);
+  const ids = new Set(whole.map(wholeId));
+  return day().unique([...whole, ...onSameDate(train).filter((each) => ids.has(wholeId(each)))]);
+}
+
+// By their numbers, where no other train has them.
+export function pickOf(trains) {
+  const others = onSameDate(trains[0]).filter((each) => !trains.includes(each));
+  const taken = new Set(others.map(day().numberOf));
+  const name = (train) => {
+    const number = day().numberOf(train);
+    return number && !taken.has(number) && !number.includes("+") ? number : wholeId(train);
+  };
+  return { trains: day().unique(trains.map(name)) };
+}
+
+const statedId = (run) => run.statedId ?? run.id;
+
+// The keys that pick a train, its whole run, or its line in the direction of a leg; and who they pick.
+export function scopeOf(kind, train, leg = 0) {
+  const whole = movingWith(train);
+  if (kind === "train") return { keys: pickOf(whole), trains: whole };
+  if (kind === "run") {
+    const runs = day().unique(whole.map(({ run }) => statedId(run)));
+    const trains = onSameDate(train).filter(({ run }) => runs.includes(statedId(run)));
+    return { keys: { runs }, trains };
+  }
+  const [from, to] = train.run.stops.slice(leg, leg + 2);
+  const goes = ({ stops }) => stops.includes(from) && stops.includes(to, stops.indexOf(from));
+  const way = [from, to].map((at) => day().stations[at].id);
+  const trains = onSameDate(train).filter(({ run }) => run.line === train.run.line && goes(run));
+  return { keys: { line: day().lines[train.run.line].name, way }, trains };
+}
+
+// A dropped train stays where it was dropped, as far as it has times of its own to keep.
+export const exactFor = (trains) =>
+  trains.some(({ run }) => run.hasPreferredTimes || run.isAdded) ? { exact: true } : {};
+
+// What the panel's switches say.
+export const settings = { mode: "train", dates: "all" };
+export const daysOf = (run = {}, dates = settings.dates) =>
+  day().date && dates === "one" ? { days: day().dateOf(run) } : {};
