@@ -72,7 +72,7 @@ def run(
         ),
     ] = False,
     watch: Annotated[
-        bool, typer.Option("--watch", help="Plan again on each save, and reload the open report.")
+        bool, typer.Option("--watch", help="Plan again on each save, and update the open report.")
     ] = False,
     open_report: common.Open = False,
     verbose: Annotated[bool, typer.Option("--verbose", help="Add the model's counts.")] = False,

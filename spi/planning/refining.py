@@ -108,6 +108,6 @@ class RefiningGround:
             dates = scenario.calendar.count(scenario.runs[run].days)
             for index, time in enumerate(event_times(train)):
                 event, shift = self.compiled.locate(run, recurrence, index)
-                times[event, round(time / grid) - shift] += dates
+                times[event, round(time / grid) - shift] += dates * scenario.runs[run].inertia
             presence[self.compiled.locate(run, recurrence, 0)[0]] += dates * DROPPED // grid
         return Wishes(times, presence)

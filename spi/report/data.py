@@ -231,7 +231,6 @@ def _run(day: Day, run: Run, numbers: Numbers) -> Data:
         road=run.road,
         isLoose=run.is_loose,
         isEdited=is_edited(run),
-        isAdded=run.lineage and run.lineage.is_added,
         notPublic=not run.public,
         headway=run.headway,
         headsign=run.headsign,

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from spi.analysis.edits import StatedChange, stated_changes
 from spi.explain.amendments.files import repaired_texts, working_texts
-from spi.report.places import stated_at
+from spi.report.places import shortened, stated_at
 from spi.scenario.model import Scenario
 from spi.timetable.explanation import Explanation, Finding
 from spi.timetable.model import Result
@@ -49,6 +49,12 @@ def _cured(text: str, why: Explanation) -> Iterator[str]:
     yield with_remedy(text, why.remedy)
 
 
+def _is_of_a_change(warning: str, scenario: Scenario, changes: list[StatedChange]) -> bool:
+    """The others are about the day as it was, and the Overview has them."""
+    places = (f"{each.origin.file or scenario.file}:{each.origin.line}:" for each in changes)
+    return warning.startswith(tuple(places))
+
+
 def panel_data(scenario: Scenario, result: Result, offers: dict[str, Offer]) -> dict[str, Any]:
     def entry(change: StatedChange) -> dict[str, Any]:
         origin = change.origin
@@ -59,13 +65,19 @@ def panel_data(scenario: Scenario, result: Result, offers: dict[str, Offer]) -> 
             "place": place,
         }
 
+    changes = stated_changes(scenario)
     return {
         "status": result.status,
         "message": result.message,
         "conflict": [each.message for each in result.explanation.conflict],
+        "warnings": [
+            shortened(scenario, each)
+            for each in scenario.warnings
+            if _is_of_a_change(each, scenario, changes)
+        ],
         "built": [each.id for each in result.built],
         "leftOut": [f"{each.run}: {each.message}" for each in result.left_out],
-        "entries": [entry(each) for each in stated_changes(scenario)],
+        "entries": [entry(each) for each in changes],
         "offers": [
             {
                 "name": name,

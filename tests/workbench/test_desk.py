@@ -184,10 +184,12 @@ def test_a_rotation_is_stated_for_a_station_of_any_file(file, tmp_path, stations
     assert (station.rotation, len(station.tracks)) == (2, 2)
 
 
-def test_a_day_with_wide_slots_changes_least_and_says_who_gave_way(file):
-    def run(name, slot):
+@pytest.mark.parametrize(("exact", "moved"), [("false", ("r", -120)), ("true", ("s", 120))])
+def test_a_day_with_wide_slots_changes_least_and_says_who_gave_way(file, exact, moved):
+    def run(name, slot, trains=1):
+        hours = f"first_recurrence: 06:00, periodicity: 60, recurrences: {trains}"
         stops = f"[{{at: A, departure: {slot}}}, {{at: Bé, trip: 9}}]"
-        return f"  - {{id: {name}, first_recurrence: 06:00, stops: {stops}}}\n"
+        return f"  - {{id: {name}, {hours}, stops: {stops}}}\n"
 
     replanner = Replanner()
 
@@ -197,7 +199,8 @@ def test_a_day_with_wide_slots_changes_least_and_says_who_gave_way(file):
         options = with_least_change(scenario, Options(60, start=replanner.last_good))
         return replanner.plan(scenario, options)
 
-    planned(run("r", 10), run("s", 20))
-    last = planned(run("r", 10), run("s", [0, 59]), edits="edits: [{runs: r, shift: 9}]")
+    planned(run("r", 10), run("s", 20, trains=3))
+    wide = run("r", [0, 40]), run("s", [0, 59], trains=3)
+    last = planned(*wide, edits=f"edits: [{{runs: r, shift: 9, exact: {exact}}}]")
     (change,) = changes_since(last.day, last.earlier)
-    assert (change.run, change.largest, change.causes[0].kind) == ("s", 120, "headway")
+    assert (change.run, change.largest, change.causes[0].kind) == (*moved, "headway")

@@ -27,4 +27,4 @@ def add_nearness(model: Model, near: Aims, weight: float) -> None:
         trains = len(run.recurrences) * model.dates.calendar.share(run.run.days)
         for index, time in enumerate(own or near.get(run.id, ())):
             aim = round(time / model.resolution)
-            model.pay_distance(ZERO, run.event(index), aim, weight * trains)
+            model.pay_distance(ZERO, run.event(index), aim, weight * trains * run.run.inertia)

@@ -25,7 +25,7 @@ class Distance(NamedTuple):
 
 
 def change_of(scenario: Scenario, earlier: Earlier, trains: Sequence[Train]) -> Distance:
-    """A train counts once for each of its dates."""
+    """A train counts once for each of its dates, and an exact one far more."""
     now = {train.key: train for train in trains}
     moved = tracks = 0
     for key, was in earlier.real.items():
@@ -33,7 +33,7 @@ def change_of(scenario: Scenario, earlier: Earlier, trains: Sequence[Train]) -> 
             continue
         dates = scenario.calendar.count(scenario.runs[key[0]].days)
         if key in now:
-            moved += dates * sum(_moves(was, now[key]))
+            moved += dates * scenario.runs[key[0]].inertia * sum(_moves(was, now[key]))
             tracks += dates * len(_other_tracks(was, now[key]))
         else:
             moved += dates * DROPPED

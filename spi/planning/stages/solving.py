@@ -89,7 +89,8 @@ def _least_change_first(job: Job, patience: float | None) -> None:
     if best is None or job.is_interrupted:
         return
     compiled = job.compiled
-    if job.is_small and not compiled.restricted and compiled.has_exact_cost:
+    is_hurried = job.budget.settings.enough is not None
+    if job.is_small and not (compiled.restricted or is_hurried) and compiled.has_exact_cost:
         # Only a solve that is free to move everything can give a bound.
         settings = replace(job.budget.settings, method="mip", workers=1)
         if not settings.work_limit:

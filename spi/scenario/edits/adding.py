@@ -71,7 +71,9 @@ def _copied(editor: Editor, copy: Copy) -> RunPart:
     )
     within = copy.within - copy.within % editor.resolution
     no_trains = ((),) * len(part.replaces)  # a bus's copy is still a bus
-    return replace(part, within=within, feeders=None, aliases=(), replaces=no_trains)
+    return replace(
+        part, within=within, is_exact=False, feeders=None, aliases=(), replaces=no_trains
+    )
 
 
 def _at_asked_times(part: RunPart, origin: Origin, *, is_exact: bool) -> RunPart:

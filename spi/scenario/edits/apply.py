@@ -121,7 +121,8 @@ def _run(editor: Editor, part: RunPart) -> Run:
     if not part.edits and part.family not in editor.touched:
         return part.run
     offsets = tuple(moment.offset for moment in part.moments)
-    lineage = Lineage(part.added_as or part.family, offsets, part.edits, bool(part.added_as))
+    name, is_added = part.added_as or part.family, bool(part.added_as)
+    lineage = Lineage(name, offsets, part.edits, is_added, part.is_exact)
     return replace(part.run, lineage=lineage)
 
 

@@ -62,6 +62,9 @@ class RoutedTrip(NamedTuple):
     trip: Range  # supplements included
 
 
+_EXACT_INERTIA = 1000  # so that one train outweighs whole runs
+
+
 class Lineage(NamedTuple):
     """What edits have made of a run's trains, which keep their recurrences."""
 
@@ -69,6 +72,7 @@ class Lineage(NamedTuple):
     offsets: tuple[Seconds, ...]  # by event: how much later edits have put it
     edits: tuple[int, ...] = ()  # indices in History.edits of those that changed or added them
     is_added: bool = False
+    is_exact: bool = False  # one of those edits says `exact`
 
 
 @dataclass(frozen=True)
@@ -132,6 +136,11 @@ class Run(Item):
     def is_loose(self) -> bool:
         """Whether each of its trains may use the slots and ranges by itself."""
         return bool(self.slack)
+
+    @property
+    def inertia(self) -> int:
+        """How often each of its minutes counts, where the least change is sought."""
+        return _EXACT_INERTIA if self.lineage and self.lineage.is_exact else 1
 
     @property
     def stated_id(self) -> str:

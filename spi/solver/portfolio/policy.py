@@ -69,7 +69,8 @@ class Policy:
 
     def has_stalled(self, now: float) -> bool:
         method = self._settings.method
-        if not self._rounds.ended_without_gain(now, self._board.cost, self._board.bound):
+        bound = -inf if self._is_for_search else self._board.bound  # cuts alone give no proof
+        if not self._rounds.ended_without_gain(now, self._board.cost, bound):
             return False
         if method == "auto":
             return self._is_for_search or self._proof_amount > _FAIR_TRY

@@ -5,7 +5,7 @@ from math import inf
 DEFAULT_LIMIT = 60.0
 _DEFAULT_ENDS = (4.0, 12.0, 28.0, DEFAULT_LIMIT)  # each round is twice as long as the one before
 _LEAST_GAIN = 0.001  # of the cost; a round that gains less is the last
-_NARROW = 0.1  # of the cost; a round that halves the gap to less promises a proof
+_NARROW = 0.4  # of the cost; a round that halves the gap to less promises a proof
 
 
 class Rounds:

@@ -7,7 +7,6 @@ import {
   DAY,
   day,
   daysOf,
-  exactFor,
   innerCalls,
   isInner,
   isPassed,
@@ -176,7 +175,7 @@ function askForFrequency(title, train, stop) {
 
 const shift = forTrains(
   () => ({ by: minutes("Later by", 5 * MINUTE) }),
-  ({ by, scope }) => ({ shift: asDuration(by), ...exactFor(scope.trains) }),
+  ({ by }) => ({ shift: asDuration(by), exact: true }),
 );
 const addCall = forTrains(
   (train, stop) => ({
@@ -206,9 +205,9 @@ const dwell = forTrains(
     at: stopField("At", train, innerCalls(train), stop),
     time: minutes("It stands", 2 * MINUTE, 0),
   }),
-  ({ at, time, scope }, train) => ({
+  ({ at, time }, train) => ({
     dwell: { at: idAt(train, at), time: asDuration(time) },
-    ...exactFor(scope.trains),
+    exact: true,
   }),
 );
 const cut = forTrains(

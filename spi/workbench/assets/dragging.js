@@ -73,6 +73,7 @@ function begin() {
 function move(event) {
   if (!drag) return;
   if (!drag.drawing.svg.isConnected) return end();
+  event.stopPropagation();
   const point = drag.drawing.pointAt(event);
   if (
     !drag.hasBegun &&
@@ -113,7 +114,7 @@ function swallowClick() {
 }
 
 document.addEventListener("pointerdown", press, true);
-addEventListener("pointermove", move);
+addEventListener("pointermove", move, true);
 addEventListener("pointerup", () => end(true));
 addEventListener("pointercancel", () => end());
 addEventListener("blur", () => end());

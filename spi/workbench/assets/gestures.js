@@ -9,7 +9,6 @@ import {
   DAY,
   day,
   daysOf,
-  exactFor,
   innerCalls,
   MINUTE,
   nameOf,
@@ -74,7 +73,7 @@ function shifting(diagram, picked, [startX], kind) {
     const edit = {
       ...keys,
       shift: asDuration(by),
-      ...exactFor(trains),
+      exact: true,
       ...daysOf(picked.train.run),
     };
     const proposal = retimed(
@@ -122,7 +121,7 @@ function standing(diagram, { train }, [startX, startY]) {
     const proposal = retimed(diagram, { train, event }, [train], timeOf);
     proposal.title.push(`stands ${duration(dwell + longer)}`);
     const hasMoved = timeOf(train, event) !== timeOfTrain(train, event);
-    const commit = () => addEdit({ ...edit, ...exactFor([train]), ...daysOf(train.run) });
+    const commit = () => addEdit({ ...edit, exact: true, ...daysOf(train.run) });
     return { ...proposal, trains: [train], commit: dragged !== 0 && hasMoved && commit };
   };
 }

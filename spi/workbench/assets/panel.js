@@ -1,7 +1,7 @@
 // The panel beside the report: the switches, the state of the plan, who gave way, and the edits.
 import { changes, send } from "./changes.js";
 import { live, shown } from "./live.js";
-import { day, nameOf, settings } from "./trains.js";
+import { day, nameOf, settings, withNumbers } from "./trains.js";
 
 const MOST_LISTED = 40;
 const { html, button } = day();
@@ -41,10 +41,11 @@ const dates = switches("dates", "A change applies to", [
   ["one", "This date"],
 ]);
 
+const hasPlan = () => ["optimal", "feasible"].includes(shown().status);
+
 function showState() {
   const { status, version } = shown();
-  const hasPlan = status === "optimal" || status === "feasible";
-  let words = hasPlan
+  let words = hasPlan()
     ? "The plan is checked"
     : status === "infeasible"
       ? "This cannot fit"
@@ -53,7 +54,7 @@ function showState() {
   const isBusy =
     news.planning || unanswered > 0 || news.version !== version || news.serial < awaitedSerial;
   state.textContent = news.hasEnded ? "spi has ended" : isBusy ? "Planning…" : words;
-  state.className = isBusy || news.hasEnded ? "" : hasPlan && !news.error ? "good" : "bad";
+  state.className = isBusy || news.hasEnded ? "" : hasPlan() && !news.error ? "good" : "bad";
   [undo.disabled, redo.disabled] = [!news.canUndo, !news.canRedo];
 }
 
@@ -72,6 +73,7 @@ export function yielded() {
 
 function yieldedItem({ change, trains: [train, ...others] }) {
   const { signed, causesOf, cancellationReason, idOf, timeOfTrain, address } = day();
+  const numbered = (cause) => ({ ...cause, message: withNumbers(cause.message) });
   function find() {
     window.spiReport.select(idOf(train));
     if (window.spiReport.drawings().some((each) => each.elementOf(train))) return;
@@ -86,7 +88,11 @@ function yieldedItem({ change, trains: [train, ...others] }) {
     html("b", null, change ? signed(change.largest) : "cancelled"),
     button(nameOf(train), find, { class: "plain" }),
     others.length > 0 && ` and ${others.length} more`,
-    html("div", null, change ? causesOf(change) : cancellationReason(train)),
+    html(
+      "div",
+      null,
+      change ? causesOf({ causes: change.causes.map(numbered) }) : cancellationReason(train),
+    ),
   );
 }
 
@@ -97,7 +103,7 @@ const listOf = (items, draw, kind) =>
     items.slice(0, MOST_LISTED).map(draw),
     items.length > MOST_LISTED && html("li", null, `and ${items.length - MOST_LISTED} more`),
   );
-const plainItem = (text) => html("li", null, text);
+const plainItem = (text) => html("li", null, withNumbers(text));
 
 function offerBox({ name, title, lines, remark, isOpen }) {
   const accept = button(title, () => send({ action: "accept", offer: name }), {
@@ -119,7 +125,7 @@ function clashPart({ message, conflict, offers }) {
     html(
       "p",
       null,
-      message,
+      withNumbers(message ?? ""),
       " ",
       clashes.length > 0 &&
         html("a", { href: address("graph", viewOfClash(clashes[0])) }, "Show the clash"),
@@ -159,7 +165,12 @@ function entryItem({ words, where, place }) {
       "aria-label": `Remove: ${words}`,
       title: "Remove",
     });
-  return html("li", null, html("span", null, words, " ", html("small", null, where)), remove);
+  return html(
+    "li",
+    null,
+    html("span", null, withNumbers(words), " ", html("small", null, where)),
+    remove,
+  );
 }
 
 function showPlan() {
@@ -167,13 +178,19 @@ function showPlan() {
   const help =
     "Drag a train to shift it. Right-click it for more, or select it and press a key of that menu. Esc ends a drag.";
   dates.hidden = !day().date;
-  const parts = [
-    plan.status === "optimal" || plan.status === "feasible" ? yieldedPart(plan) : clashPart(plan),
+  const edits = [
     html("h2", null, "Edits, the latest first"),
     plan.entries.length
       ? html("ol", { class: "entries" }, plan.entries.toReversed().map(entryItem))
       : html("p", null, "There are none yet. ", help),
   ];
+  const warnings = plan.warnings.length > 0 && [
+    html("h2", null, "Warnings"),
+    listOf(plan.warnings, plainItem),
+  ];
+  const parts = hasPlan()
+    ? [edits, warnings, yieldedPart(plan)]
+    : [clashPart(plan), edits, warnings];
   body.replaceChildren(html("div", null, parts));
   showState();
 }

@@ -26,6 +26,30 @@ export function nameOf(train) {
   return `${lines[train.run.line].name} ${own}`;
 }
 
+const runsByName = new WeakMap(); // by day
+
+// spi's messages name runs, but a planner knows a train by its number.
+export function withNumbers(message) {
+  const { ownRuns, trainOf, numberOf, shortClock } = day();
+  if (!runsByName.has(day()))
+    runsByName.set(
+      day(),
+      Map.groupBy(ownRuns, (run) => run.key),
+    );
+  return message
+    .replaceAll("`", "")
+    .replace(/([^\s,;()]*[^\s,;().:])(?: of (\d+:\d\d))?/g, (words, name, time) => {
+      const trains = (runsByName.get(day()).get(name) ?? []).flatMap((run) =>
+        run.running
+          .filter((each) => !time || shortClock(run.first + each * run.every) === time)
+          .map((each) => trainOf(run, each)),
+      );
+      return trains.length === 1 && numberOf(trains[0]) && /[-@+]/.test(name)
+        ? nameOf(trains[0])
+        : words;
+    });
+}
+
 // A train that has given way is not where edits count from.
 export function askedTime(train, event) {
   const [time, change] = [day().timeOfTrain(train, event), day().changeOf(train)];
@@ -37,9 +61,13 @@ export function askedTime(train, event) {
 // A closure's bridge cuts a train only after all edits, so they know its first half alone.
 const wholeId = (train) => day().idOf(train).replace(/~2$/, "");
 
-// With the trains that it runs through into, and its other half.
+// With the trains that it runs through into, all their portions, and its other half.
 export function movingWith(train) {
-  const whole = day().wholeTrain(train);
+  const portions = day().wholeTrain(train).flatMap(day().wholeTrain);
+  // On a ring, one lap is enough.
+  const whole = [
+    ...new Map([...portions, ...day().wholeTrain(train)].map((each) => [each.run, each])).values(),
+  ];
   const ids = new Set(whole.map(wholeId));
   return day().unique([...whole, ...onSameDate(train).filter((each) => ids.has(wholeId(each)))]);
 }
@@ -72,10 +100,6 @@ export function scopeOf(kind, train, leg = 0) {
   const trains = onSameDate(train).filter(({ run }) => run.line === train.run.line && goes(run));
   return { keys: { line: day().lines[train.run.line].name, way }, trains };
 }
-
-// A dropped train stays where it was dropped, as far as it has times of its own to keep.
-export const exactFor = (trains) =>
-  trains.some(({ run }) => run.hasPreferredTimes || run.isAdded) ? { exact: true } : {};
 
 // What the panel's switches say.
 export const settings = { mode: "train", dates: "all" };

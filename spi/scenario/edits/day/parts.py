@@ -60,6 +60,7 @@ class RunPart:
     edits: tuple[int, ...] = ()
     added_as: str | None = None  # the id under which an edit added these trains
     within: Seconds = 0  # by which each added train may lie off its asked times
+    is_exact: bool = False  # it is the last to give way
     turns: tuple[Seconds | None, Seconds | None] = None, None  # least, where it is turned short
     replaces: tuple[tuple[str, ...], ...] = ()  # by recurrence: a bus's train's id, then its names
     feeders: Feeders | None = None
@@ -130,7 +131,7 @@ class RunPart:
 
     def exact(self, origin: Origin) -> "RunPart":
         """Each preferred time is the only one allowed, and an added train has no leeway."""
-        part = replace(self, within=0)
+        part = replace(self, within=0, is_exact=True)
         for index, stop in enumerate(self.run.stops):
             times = {"arrival": stop.preferred_arrival, "departure": stop.preferred_departure}
             if own := {kind: Range(time, time) for kind, time in times.items() if time is not None}:
