@@ -123,6 +123,7 @@ def _likeness(train: Train) -> object:
         train.passes,
         train.tracks,
         train.vias,
+        train.platforms,
         train.turns_into,
     )
 

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import pairwise, starmap
 from math import inf
 from statistics import median_low
@@ -30,7 +31,7 @@ class RunShift(NamedTuple):
 
 
 class TrackChange(NamedTuple):
-    """A run's trains use another track at a station."""
+    """A run's trains use another track at a station, or another published platform."""
 
     run: str
     at: str
@@ -54,6 +55,8 @@ class CallChange(NamedTuple):
     lost: tuple[str, ...]  # stations
     gained: tuple[str, ...]
     gaps: tuple[tuple[str, str], ...] = ()  # where it now ends, and starts again
+    origin: tuple[str, str] | None = None  # before and now, if they differ
+    destination: tuple[str, str] | None = None
 
 
 class PairingChange(NamedTuple):
@@ -80,6 +83,14 @@ class Comparison:
     with_other_calls: int = 0  # trains that kept their times
     on_other_tracks: int = 0  # trains that changed in nothing else
     unchanged: int = 0
+    moved_ids: set[str] = field(default_factory=set, compare=False)
+    # Of the trains behind each entry above. Those listed by run have the key (run, departure).
+    numbers: dict[object, list[str]] = field(default_factory=dict, compare=False)
+
+    def note_number(self, train: Train, *entries: object) -> None:
+        if train.number:
+            for entry in entries:
+                self.numbers.setdefault(entry, []).append(train.number)
 
 
 def compare(old: Result, new: Result, *, may_rename: bool = False) -> Comparison:
@@ -87,7 +98,9 @@ def compare(old: Result, new: Result, *, may_rename: bool = False) -> Comparison
 
     With `may_rename`, two trains that have no other partner pair up if all their times agree.
     """
-    before, after = _whole_trains(old), _whole_trains(new)
+    before, after = whole_trains(old), whole_trains(new)
+    if _omits_platforms(old, new) or _omits_platforms(new, old):
+        before, after = ([replace(t, platforms=()) for t in own] for own in (before, after))
     if may_rename:
         after = _under_old_ids(before, after)
     by_id = {train.id: train for train in before if train.id}
@@ -107,12 +120,20 @@ def compare(old: Result, new: Result, *, may_rename: bool = False) -> Comparison
         for train, partner in _unpaired(gained, [(now, was) for was, now in own]):
             listed = found.reinstated if _is_listed(train, partner, old) else found.added
             listed.setdefault(run, []).append(_departure(train))
+        for train in (*lost, *gained):
+            found.note_number(train, (run, _departure(train)))
     for run, own in grouped(pairs, lambda pair: pair[0].run).items():
         _compare_pairs(found, run, own)
     return found
 
 
-def _whole_trains(result: Result) -> list[Train]:
+def _omits_platforms(own: Result, other: Result) -> bool:
+    """The files of earlier releases have none, which is no change."""
+    is_stated = any(train.platforms and train.run not in other.edited for train in other.trains)
+    return is_stated and not any(train.platforms for train in own.trains)
+
+
+def whole_trains(result: Result) -> list[Train]:
     """The halves of a bridged train count as one, which lacks the stops between them."""
     trains: dict[object, Train] = {}
     timed = filter(event_times, result.trains)
@@ -121,7 +142,9 @@ def _whole_trains(result: Result) -> list[Train]:
         if first := trains.get(key) if key != train.id else None:
             passes = first.passes | {index + len(first.stops) for index in train.passes}
             stops = [(each, i) for each in (first, train) for i in range(len(each.stops))]
-            tracks, vias = (tuple(starmap(of, stops)) for of in (Train.track, Train.via))
+            tracks, vias = (
+                tuple(starmap(of, stops)) for of in (Train.track_or_platform, Train.via)
+            )
             calls = first.stops + train.stops
             train = replace(first, stops=calls, passes=passes, tracks=tracks, vias=vias)
         trains[key or train.key] = train
@@ -164,16 +187,21 @@ def _compare_pairs(found: Comparison, run: str, pairs: list[Pair]) -> None:
         found.sections.update(sections)
         if any(calls[1:]):
             found.calls.setdefault(calls, []).append(_departure(was))
+        found.note_number(was, *tracks, *sections, calls)
         change = _change(was, now)
         if change != (0, 0, 0):
-            alike[change].append(_departure(was))
+            alike[change].append(was)
+            found.moved_ids.add(now.id or "")
         elif any(calls[1:]):
             found.with_other_calls += 1
         elif tracks or sections:
             found.on_other_tracks += 1
         else:
             found.unchanged += 1
-    found.moves += (RunShift(run, len(own), min(own), *change) for change, own in alike.items())
+    for change, own in alike.items():
+        found.moves.append(RunShift(run, len(own), min(map(_departure, own)), *change))
+        for train in own:
+            found.note_number(train, found.moves[-1])
     partners = dict.fromkeys((was.turns_into, now.turns_into) for was, now in pairs)
     found.pairings += (PairingChange(run, was, now) for was, now in partners if was != now)
 
@@ -192,7 +220,9 @@ def _call_change(was: Train, now: Train) -> CallChange:
 
     old, new = calls(was, now), calls(now, was)
     gaps = tuple(gap for gap in _gaps(now) if gap not in _gaps(was))
-    return CallChange(was.run, tuple(old - new), tuple(new - old), gaps)
+    ends = ((was.stops[end].at, now.stops[end].at) for end in (0, -1))
+    origin, destination = (both if both[0] != both[1] else None for both in ends)
+    return CallChange(was.run, tuple(old - new), tuple(new - old), gaps, origin, destination)
 
 
 def _gaps(train: Train) -> list[tuple[str, str]]:
@@ -262,24 +292,31 @@ def _unpaired(trains: list[Train], pairs: list[Pair]) -> Iterator[tuple[Train, C
 
 
 def _change(was: Train, now: Train) -> tuple[Seconds, Seconds, Seconds | None]:
-    """Only the stations that both have are compared."""
+    """Only the stations that both have are compared, so a train that is cut back is no quicker."""
     old, new = event_times(was), event_times(now)
     shared = {call.at for call in was.stops} & {call.at for call in now.stops}
     before, after = ([call for call in train.stops if call.at in shared] for train in (was, now))
-    largest = None
-    if [call.at for call in before] == [call.at for call in after]:
+    if shared and [call.at for call in before] == [call.at for call in after]:
         one, other = ([time for call in own for time in call[1:]] for own in (before, after))
         times = zip(one, other, strict=True)
-        largest = max((abs(a - b) for a, b in times if a is not None and b is not None), default=0)
-    return new[0] - old[0], new[-1] - new[0] - old[-1] + old[0], largest
+        moves = [b - a for a, b in times if a is not None and b is not None] or [0]
+        return moves[0], moves[-1] - moves[0], max(map(abs, moves))
+    return new[0] - old[0], new[-1] - new[0] - old[-1] + old[0], None
 
 
 def _track_changes(was: Train, now: Train) -> Iterator[TrackChange]:
-    if was.tracks or now.tracks:
-        old, new = _by_visit(was, was.track), _by_visit(now, now.track)
+    if was.tracks or now.tracks or was.platforms or now.platforms:
+        old, new = (_by_visit(each, each.track_or_platform) for each in (was, now))
+        # A call that is added or dropped gains or loses its platform, and has not changed it.
+        passed = (_by_visit(each, partial(_passed_off_tracks, each)) for each in (was, now))
+        unsure = {visit for own in passed for visit, at in own.items() if at}
         for visit, track in old.items():
-            if visit in new and new[visit] != track:
+            if visit in new and new[visit] != track and visit not in unsure:
                 yield TrackChange(was.run, visit[0], track, new[visit])
+
+
+def _passed_off_tracks(train: Train, stop: int) -> str | None:
+    return train.stops[stop].at if stop in train.passes and not train.track(stop) else None
 
 
 def _section_changes(was: Train, now: Train) -> Iterator[SectionChange]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from spi.analysis.edits import edit_offsets
 from spi.analysis.units import vehicles_of
 from spi.scenario.identity import train_ids
-from spi.scenario.model import Scenario
+from spi.scenario.model import Run, Scenario
 from spi.scenario.model.basics import altered
 from spi.timetable.day import Day
 from spi.timetable.linking.links import mean_wait, real_services
@@ -44,16 +44,18 @@ def with_figures(scenario: Scenario, result: Result, day: Day | None = None) -> 
 def with_identities(scenario: Scenario, result: Result) -> Result:
     """With what lets a later compilation or a comparison know each train again."""
     ids, runs, history = train_ids(scenario), scenario.runs, scenario.history
-    passes = {
-        key: frozenset(index for index, stop in enumerate(run.stops) if stop.passes)
-        for key, run in runs.items()
-    }
+    labels = {key: _labels(run) for key, run in runs.items()}
     calendar = scenario.calendar
     bridged = history.bridged if history else None
     return replace(
         result,
         trains=tuple(
-            altered(train, id=ids[train.run][train.recurrence], passes=passes[train.run])
+            altered(
+                train,
+                id=ids[train.run][train.recurrence],
+                number=_number(runs[train.run], train.recurrence),
+                **labels[train.run],
+            )
             for train in result.trains
         ),
         cancelled_ids=tuple(ids[run][recurrence] for run, recurrence in result.cancelled),
@@ -63,3 +65,13 @@ def with_identities(scenario: Scenario, result: Result) -> Result:
         days={key: run.days & calendar.every for key, run in runs.items() if calendar.is_stated},
         bridged=None if bridged is None else tuple(sorted(bridged)),
     )
+
+
+def _labels(run: Run) -> dict[str, object]:
+    passes = frozenset(index for index, stop in enumerate(run.stops) if stop.passes)
+    platforms = tuple(stop.platform for stop in run.stops)
+    return {"passes": passes, "platforms": platforms if any(platforms) else ()}
+
+
+def _number(run: Run, recurrence: int) -> str | None:
+    return (run.numbers[recurrence] or None) if recurrence < len(run.numbers) else None

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from spi.analysis.dated_differences import DatedPair, DatedResult
-from spi.analysis.differences import CallChange, Comparison, RunShift, compare
+from spi.analysis.differences import CallChange, Comparison, RunShift, compare, whole_trains
+from spi.analysis.volume import volume
 from spi.cli import common, passengers
 from spi.cli.common import figure, say
 from spi.errors import InputError, Problem
@@ -17,6 +19,7 @@ from spi.scenario.dates.typed import date_in
 from spi.scenario.dates.variants import date_label
 from spi.scenario.dates.words import date_name, in_words
 from spi.scenario.model import EVERY_DAY, Calendar, Days, Scenario
+from spi.scenario.text import listing
 from spi.scenario.times import format_clock, format_duration
 from spi.timetable.day import Day
 from spi.timetable.model import Result, event_times
@@ -25,6 +28,8 @@ from spi.timetable.words import counted
 _MOST_TIMES = 6
 _MOST_KINDS = 8  # of other dates
 _MOST_WAITS = 20
+
+Totals = dict[str, float | None]
 
 
 def run(
@@ -55,19 +60,21 @@ def run(
         say(_headline(found))
     else:
         raise InputError(Problem("neither timetable has a calendar", mend="Leave `--date` out."))
+    _say_totals(
+        *(
+            _figures(own, day, bool(old.cancelled or new.cancelled))
+            for own, day in zip((old, new), days or (None, None), strict=True)
+        )
+    )
+    if is_dated:
+        say("Trains, calls and travel time are of this date, and units of the whole calendar.")
     _list("Upgrades", _upgrades(old, new))
     _list_trains(found)
     _list("Waits, in minutes a day", _waits(old.waits, new.waits))
     units = (each.vehicles.by_line if each.vehicles else {} for each in (old, new))
     _list("Units", _changes(*units))
     passengers.say_gains(days, old, new)
-    say()
-    before, after = (_totals(each, bool(old.cancelled or new.cancelled)) for each in (old, new))
-    for (name, was), now in zip(before.items(), after.values(), strict=True):
-        if was is not None or now is not None:
-            say(f"{name:<22}{_change(was, now)}")
-    if is_dated:
-        say("Travel time and cancellations are of this date, and the rest of the whole calendar.")
+    _say_totals(_costs(old), _costs(new))
     if not is_valid:
         raise typer.Exit(common.Exit.VIOLATION)
 
@@ -122,14 +129,30 @@ def _list_dates(calendar: Calendar, dates: Mapping[str, Days]) -> None:
 
 
 def _list_trains(found: Comparison) -> None:
-    _list("Moved", [_describe(move) for move in found.moves])
-    _list("Calls", [_describe_calls(change, times) for change, times in found.calls.items()])
-    _list("Cancelled", _departures(found.cancelled))
-    _list("No longer cancelled", _departures(found.reinstated))
-    _list("Added", _departures(found.added))
-    _list("Removed", _departures(found.removed))
+    def numbered(row: str, *entries: object) -> str:
+        numbers = [number for entry in entries for number in found.numbers.get(entry, ())]
+        return f"{row} [no. {listing(dict.fromkeys(numbers), _MOST_TIMES)}]" if numbers else row
+
+    _list("Moved", [numbered(_describe(move), move) for move in found.moves])
+    _list("Calls", [numbered(_describe_calls(*item), item[0]) for item in found.calls.items()])
+    for title, by_run in (
+        ("Cancelled", found.cancelled),
+        ("No longer cancelled", found.reinstated),
+        ("Added", found.added),
+        ("Removed", found.removed),
+    ):
+        _list(
+            title,
+            [
+                numbered(_departures(run, times), *((run, time) for time in sorted(times)))
+                for run, times in by_run.items()
+            ],
+        )
     tracks = [
-        f"{run} {where} {at}, {counted(count, 'train')}: {was or 'none'} -> {now or 'none'}"
+        numbered(
+            f"{run} {where} {at}, {counted(count, 'train')}: {was or 'none'} -> {now or 'none'}",
+            (run, at, was, now),
+        )
         for where, changes in (("at", found.tracks.items()), ("towards", found.sections.items()))
         for (run, at, was, now), count in changes
     ]
@@ -154,6 +177,7 @@ def _under(scenario: Scenario, files: list[Path]) -> tuple[list[tuple[Day, Resul
 
     results = [common.read_timetable(file) for file in files]
     checked = [checked_variant(scenario, result) for result in results]
+    has_platforms = any(train.platforms for result in results for train in result.trains)
     found, is_valid = [], True
     for file, result, own in zip(files, results, checked, strict=True):
         if own:
@@ -170,7 +194,9 @@ def _under(scenario: Scenario, files: list[Path]) -> tuple[list[tuple[Day, Resul
                     raise
                 say("It may be of another variant, so it is compared as it stands.\n")
                 is_valid = False
-        found.append(own or as_it_stands(scenario, result))
+        day, fresh = own or as_it_stands(scenario, result)
+        # The scenario would lend its own platforms to both.
+        found.append((day, replace(fresh, trains=result.trains) if has_platforms else fresh))
     return found, is_valid
 
 
@@ -201,26 +227,42 @@ def _counts(found: Comparison, *, with_none: bool) -> list[str]:
     ]
 
 
-def _departures(by_run: Mapping[str, list[int]]) -> list[str]:
-    rows = []
-    for run, times in by_run.items():
-        clocks = [format_clock(time) for time in sorted(times)]
-        shown = ", ".join(clocks) if len(clocks) <= _MOST_TIMES else f"{clocks[0]} to {clocks[-1]}"
-        rows.append(f"{run}: {counted(len(times), 'train')} ({shown})")
-    return rows
+def _departures(run: str, times: list[int]) -> str:
+    clocks = [format_clock(time) for time in sorted(times)]
+    shown = ", ".join(clocks) if len(clocks) <= _MOST_TIMES else f"{clocks[0]} to {clocks[-1]}"
+    return f"{run}: {counted(len(times), 'train')} ({shown})"
 
 
-def _totals(result: Result, has_cancellations: bool) -> dict[str, float | None]:
+def _say_totals(before: Totals, after: Totals) -> None:
+    say()
+    for name, was in before.items():
+        now = after.get(name)
+        if (was, now) != (None, None) and name in after:
+            say(f"{name:<22}{_change(was, now)}")
+
+
+def _figures(result: Result, day: Day | None, has_cancellations: bool) -> Totals:
+    """Only a scenario knows the kilometres."""
+    kilometres: Totals = {}
+    if day and (own := volume(day).kilometres) is not None:
+        name = "Train-km, all dates" if day.scenario.calendar.is_stated else "Train-km"
+        kilometres[name] = round(own, 1)
     travel = sum(times[-1] - times[0] for times in map(event_times, result.trains) if times)
     return {
-        "Objective": result.objective,
+        "Trains": len(whole_trains(result)),
+        **kilometres,
+        "Calls": sum(len(train.stops) - len(train.passes) for train in result.trains),
         "Cost of upgrades": result.upgrade_cost,
         "Travel time, minutes": travel / 60,
-        "Waits, minutes": sum(result.waits.values()) if result.waits else None,
         "Cancelled trains": len(result.cancelled) if has_cancellations else None,
         "Units": result.vehicles and result.vehicles.total,
         **passengers.totals(result),
     }
+
+
+def _costs(result: Result) -> Totals:
+    waits = sum(result.waits.values()) if result.waits else None
+    return {"Waits, minutes": waits, "Objective": result.objective}
 
 
 def _list(title: str, rows: list[str]) -> None:
@@ -252,9 +294,11 @@ def _change(was: float | None, now: float | None) -> str:
 
 def _describe_calls(change: CallChange, times: list[int]) -> str:
     kinds = {"no longer calls at": change.lost, "now calls at": change.gained}
-    parts = [f"{words} {', '.join(stations)}" for words, stations in kinds.items() if stations]
+    ends = {"starts": change.origin, "ends": change.destination}
+    parts = [f"{verb} at {both[1]} instead of {both[0]}" for verb, both in ends.items() if both]
+    parts += [f"{words} {', '.join(stations)}" for words, stations in kinds.items() if stations]
     parts += (f"ends at {end}, and starts again at {start}" for end, start in change.gaps)
-    return f"{_departures({change.run: times})[0]}, {'; '.join(parts)}"
+    return f"{_departures(change.run, times)}, {'; '.join(parts)}"
 
 
 def _describe(move: RunShift) -> str:

@@ -38,6 +38,9 @@ class Train:
     id: str | None = field(default=None, compare=False)
     passes: frozenset[int] = field(default=frozenset(), compare=False)  # indices in `stops`
     vias: tuple[str | None, ...] = ()  # by stop: the section's id, where the solver chooses it
+    # Labels too, as they are published. The platforms are by stop, or empty where it has none.
+    number: str | None = field(default=None, compare=False)
+    platforms: tuple[str | None, ...] = field(default=(), compare=False)
 
     @property
     def key(self) -> TrainKey:
@@ -45,6 +48,9 @@ class Train:
 
     def track(self, stop: int) -> str | None:
         return self.tracks[stop] if stop < len(self.tracks) else None
+
+    def track_or_platform(self, stop: int) -> str | None:
+        return self.track(stop) or (self.platforms[stop] if stop < len(self.platforms) else None)
 
     def via(self, stop: int) -> str | None:
         return self.vias[stop] if stop < len(self.vias) else None

@@ -95,3 +95,28 @@ def test_a_comparison_names_the_upgrades_and_sections_that_differ(tmp_path):
     said = run_spi("diff", old, new)
     assert "r towards B, 1 train: fast -> slow" in said
     assert "now built: loop" in said
+
+
+def test_a_cut_back_is_no_quicker_and_trains_have_their_numbers_and_platforms(tmp_path):
+    base = day([run("r", "ABCD", 360, numbers=[11, 13, 15])])
+    edits = [
+        {"trains": 11, "cut": {"from": "B", "to": "C"}},
+        {"trains": 13, "track": {"at": "B", "use": "2"}},
+        {"trains": 15, "cancel": True},
+    ]
+    _, old = saved(base, tmp_path / "old")
+    scenario, new = saved(base | {"edits": edits}, tmp_path / "new")
+    for said in (run_spi("diff", old, new), run_spi("diff", scenario, old, new)):
+        assert said.startswith("0 trains moved, 1 with other calls, 1 on other tracks")
+        assert "starts at B instead of A; ends at C instead of D" in said
+        assert "r at B, 1 train: none -> 2 [no. 13]" in said
+        assert "r: 1 train (08:00) [no. 15]" in said
+        assert said.index("3 -> 2 (-1)") < said.index("Removed") < said.index("Objective")
+    assert "Train-km              39 -> 19 (-20)" in said
+
+
+def test_a_file_that_lists_no_platforms_has_not_changed_them():
+    own = run("r", "AB", 360)
+    plain = compiled(spi.load(day([own])))
+    own["stops"][0]["platform"] = "4"
+    assert compare(plain, compiled(spi.load(day([own])))).unchanged == 3

@@ -36,7 +36,7 @@ from spi.timetable.stored.write import FINDING_KEYS, FORMAT
 
 _MOST_PROBLEMS = 20
 _DEEPEST = 4  # a stop, in the stops of a train
-_STOP_KEYS = {"at", "arrival", "departure", "track", "via", "pass"}
+_STOP_KEYS = {"at", "arrival", "departure", "track", "via", "platform", "pass"}
 _BY_NAME = ("by_line", "waits", "patterns", "periodicities", "edited")
 _MEND = (
     "Give a timetable.json as `spi compile` writes it; docs/reference/commands.md lists its keys."
@@ -119,6 +119,7 @@ def _is_regular(train: Any) -> bool:
             and type(train["recurrence"]) is int
             and isinstance(train.get("turns_into"), str | None)
             and isinstance(train.get("id"), str | None)
+            and isinstance(train.get("number"), str | None)
             and type(train["stops"]) is list
             and all(
                 type(stop["at"]) is str
@@ -126,6 +127,7 @@ def _is_regular(train: Any) -> bool:
                 and isinstance(stop.get("departure"), str | None)
                 and isinstance(stop.get("track"), str | None)
                 and isinstance(stop.get("via"), str | None)
+                and isinstance(stop.get("platform"), str | None)
                 and isinstance(stop.get("pass"), bool | None)
                 for stop in train["stops"]
             )
@@ -185,6 +187,8 @@ def _train(entry: dict[str, Any]) -> Train:
         _id(str(entry.get("id") or "")) or None,
         frozenset(index for index, stop in enumerate(entry["stops"]) if stop.get("pass")),
         _ids_by_stop(entry["stops"], "via"),
+        _id(str(entry.get("number") or "")) or None,
+        _ids_by_stop(entry["stops"], "platform"),
     )
 
 

@@ -71,15 +71,13 @@ def _train(train: Train) -> dict[str, Any]:
         {"at": call.at, "arrival": _clock(call.arrival), "departure": _clock(call.departure)}
         for call in train.stops
     ]
-    for stop, track in zip(stops, train.tracks, strict=False):
-        if track is not None:
-            stop["track"] = track
-    for stop, via in zip(stops, train.vias, strict=False):
-        if via is not None:
-            stop["via"] = via
+    for key, names in (("track", train.tracks), ("via", train.vias), ("platform", train.platforms)):
+        for stop, own in zip(stops, names, strict=False):
+            if own is not None:
+                stop[key] = own
     for index in train.passes:
         stops[index]["pass"] = True
-    name = {"id": train.id} if train.id else {}
+    name = {key: own for key, own in (("id", train.id), ("number", train.number)) if own}
     turn = {"turns_into": train.turns_into} if train.turns_into else {}
     return {"run": train.run, "recurrence": train.recurrence, **name, **turn, "stops": stops}
 
