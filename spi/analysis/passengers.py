@@ -11,7 +11,7 @@ from spi.timetable.model import TrainKey
 from spi.timetable.passenger_figures import OriginFigures, PassengerFigures, Stranded
 from spi.timetable.passengers.latest import LATEST
 from spi.timetable.passengers.travel import HopLoads, Pairs, route
-from spi.timetable.passengers.ways import Hop, Ints
+from spi.timetable.passengers.ways import Floats, Hop, Ints
 
 _MOST_STRANDED = 100  # pairs of stations in a timetable's file
 _NOISE = 1e-6  # minutes; a smaller gain comes from rounding
@@ -37,6 +37,18 @@ class Gain(NamedTuple):
     destination: str
     passengers: float
     minutes: float  # perceived, that each of them saves on average; negative for a loss
+
+
+class Balance(NamedTuple):
+    """Who gains and loses by a new timetable, apart from the charge for having no journey."""
+
+    gains: list[Gain]  # of those who can travel in both; the greatest gain of all first
+    newly_served: float  # passengers
+    newly_stranded: float
+
+    @property
+    def minutes_saved(self) -> float:
+        return sum(each.passengers * each.minutes for each in self.gains)
 
 
 def _demand(day: Day) -> TravelDemand:
@@ -130,10 +142,27 @@ def _legs(day: Day, hops: list[Hop]) -> Ints:
 def gains(old: Day, new: Day) -> list[Gain]:
     """For one demand: the pairs for which anything changes, the greatest gain of all first."""
     before, after = (route(day, _demand(day)) for day in (old, new))
-    stations = list(new.scenario.stations)
-    saved = before.minutes - after.minutes
-    each = saved / after.passengers
+    return _gains(new, after, (before.minutes - after.minutes) / after.passengers)
+
+
+def balance(old: Day, new: Day) -> Balance:
+    """For one demand. A pair's mean time is that of its passengers who have a journey."""
+    before, after = (route(day, _demand(day)) for day in (old, new))
+    served = [own.passengers - own.stranded for own in (before, after)]
+    charge = _demand(new).no_journey / 60
+    was, now = (
+        (own.minutes - charge * own.stranded) / np.maximum(count, _NOISE)
+        for own, count in zip((before, after), served, strict=True)
+    )
+    in_both, more = np.minimum(*served), served[1] - served[0]
+    saved = np.where(in_both > _NOISE, was - now, 0)
+    found = _gains(new, after._replace(passengers=in_both), saved)
+    return Balance(found, float(more[more > 0].sum()), float(-more[more < 0].sum()))
+
+
+def _gains(day: Day, pairs: Pairs, each: Floats) -> list[Gain]:
+    stations, saved = list(day.scenario.stations), each * pairs.passengers
     changed = np.flatnonzero(abs(each) > _NOISE)
     changed = changed[np.argsort(-saved[changed], kind="stable")]
-    columns = (own[changed].tolist() for own in (*after[:3], each))
+    columns = (own[changed].tolist() for own in (*pairs[:3], each))
     return [Gain(stations[a], stations[b], *rest) for a, b, *rest in zip(*columns, strict=True)]

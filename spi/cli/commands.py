@@ -10,6 +10,7 @@ import typer
 
 from spi.cli import (
     check,
+    compare,
     compile,
     diff,
     displib,
@@ -40,6 +41,7 @@ app.command("validate")(validate.run)
 app.command("report")(report.run)
 app.command("simulate")(simulate.run)
 app.command("diff")(diff.run)
+app.command("compare")(compare.run)
 app.command("init")(init.run)
 app.command("schema")(init.schema)
 importing.app.command("displib")(displib.import_instance)

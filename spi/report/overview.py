@@ -14,8 +14,6 @@ from spi.timetable.words import counted
 class TrainCounts(NamedTuple):
     """A train counts once for each of its dates."""
 
-    trains: int
-    runs: int  # as stated, before edits and works cut them up
     moved: int
     cancelled: int
     with_preferred: int
@@ -28,8 +26,6 @@ def train_counts(day: Day) -> TrainCounts:
 
     off_preferred = (each for each in changes(day) if each.measured_from == "preferred")
     return TrainCounts(
-        count(train.run for train in day.trains),
-        len({run.stated_id for run in day.runs.values()}),
         count(run for run, _ in moved_trains(day) if not day.runs[run].is_loose),
         count(run for run, _ in cancellations(day)),
         count(train.run for train in day.trains if train.run in preferences(day)),

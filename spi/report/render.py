@@ -16,6 +16,7 @@ from markupsafe import Markup
 from spi.analysis.changes import preferences
 from spi.analysis.delays import Simulation
 from spi.analysis.edits import asked_for
+from spi.analysis.volume import volume
 from spi.compiler.projection import Projection
 from spi.files.collector import without_garbage_collection
 from spi.report.clash.sketch import sketch_of
@@ -35,7 +36,7 @@ from spi.timetable.model import Patterns, Result
 
 _PAGE_SCRIPTS = (
     "page/dom", "page/names", "page/data", "calendar/dates", "calendar/words", "calendar/cut",
-    "calendar/bar", "page/search",
+    "calendar/bar", "page/search", "page/theme",
 )  # fmt: skip
 # These run again for each date that is chosen.
 _SCRIPTS = (
@@ -60,7 +61,7 @@ _DIAGRAM_PAGE_SCRIPTS = ("page/dom", "page/names", "page/data", "calendar/dates"
 _DIAGRAM_SCRIPTS = (
     "page/day", "page/through", "capacity/stretches", "capacity/upgrades", "drawing/charts",
     "drawing/handles", "trains/train", "graph/corridor", "graph/rings", "graph/diagramframe",
-    "graph/diagram", "graph/standalone",
+    "graph/diagram", "drawing/mapframe", "graph/standalone",
 )  # fmt: skip
 _STYLES = ("page", "tables", "diagrams", "calendar", "print", "book", "passengers")
 
@@ -93,9 +94,7 @@ def render_report(
         data = page_data(day, result, projection, colours, simulation, date, earlier or {})
     views = _views(day, result, projection, simulation, is_sketch=bool(sketch))
     opens = data["calendar"]["opens"] if data["calendar"] else 0
-    # Only `<` can end a script element or open a comment in it.
-    embedded = json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
-    page = _environment().get_template("index.html.j2")
+    page = environment().get_template("index.html.j2")
     return page.render(
         scenario=scenario,
         result=result,
@@ -105,6 +104,7 @@ def render_report(
         has_dates=bool(data["calendar"]),
         costs=costs_of(day) if day.patterns else None,
         counts=train_counts(day),
+        volume=volume(day),
         dates=data["calendar"] and calendar_in_words(scenario, data["calendar"]["kinds"]),
         asked=data["asked"],
         warnings=[shortened(scenario, each) for each in scenario.warnings],
@@ -117,12 +117,12 @@ def render_report(
         diagram=conflict_diagram(result.explanation.conflict),
         diff_rows=diff_rows(without_folders(scenario, result.explanation.diff)),
         passengers=data["passengers"],
-        data=Markup(embedded),
-        style=_joined(f"styles/{name}.css" for name in _STYLES),
-        shell_script=_joined(["page/shell.js"]),
-        page_script=_joined(f"{name}.js" for name in _PAGE_SCRIPTS),
-        app_script=_joined(["page/app.js"]),
-        day_script=_joined(f"{name}.js" for name in _SCRIPTS),
+        data=embedded(data),
+        style=joined(f"styles/{name}.css" for name in _STYLES),
+        shell_script=joined(["page/shell.js"]),
+        page_script=joined(f"{name}.js" for name in _PAGE_SCRIPTS),
+        app_script=joined(["page/app.js"]),
+        day_script=joined(f"{name}.js" for name in _SCRIPTS),
     )
 
 
@@ -145,10 +145,7 @@ def diagram_script() -> Markup:
         "function diagramOf(pageData, date) {{\n{}\nchosenDate = dateOfKey(date) ?? chosenDate;\n"
         "{}\nreturn standaloneExports;\n}}"
     ).format(
-        *(
-            _joined(f"{name}.js" for name in own)
-            for own in (_DIAGRAM_PAGE_SCRIPTS, _DIAGRAM_SCRIPTS)
-        )
+        *(joined(f"{name}.js" for name in own) for own in (_DIAGRAM_PAGE_SCRIPTS, _DIAGRAM_SCRIPTS))
     )
 
 
@@ -181,13 +178,19 @@ def _views(
     ]
 
 
-def _joined(paths: Iterable[str]) -> Markup:
+def embedded(data: object) -> Markup:
+    """For a script element, in which only `<` can end it or open a comment."""
+    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"))
+    return Markup(text.replace("<", "\\u003c"))
+
+
+def joined(paths: Iterable[str]) -> Markup:
     folder = files("spi.report") / "assets"
     return Markup("\n".join((folder / path).read_text("utf-8") for path in paths))
 
 
 @cache
-def _environment() -> Environment:
+def environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("spi.report"),
         autoescape=True,

@@ -36,7 +36,7 @@ function stationName(text, isStrong, [x, y], radius, width, claim) {
 
 // `layer(at, typical, claim)` gets the stations' places, a section's usual length in pixels, and the
 // free space. It returns the `parts` to draw, and `mark(station)`: its radius, and any of
-// href, fill, text, tip and the clearance of its name.
+// href, fill, text, tip, the clearance of its name, and isNamed for a name even in a crowd.
 function zoomableMap(title, width, layer, first = -1) {
   const [spanX, spanY] = ["x", "y"].map((axis) =>
     largest(
@@ -87,7 +87,7 @@ function zoomableMap(title, width, layer, first = -1) {
     const names = marks.map((own, rank) => {
       const { station, radius, clearance = radius, text = stations[station].name } = own;
       const isStrong = station === first || isMajor(station);
-      if (!isStrong && marks.length > CROWDED) return null;
+      if (!isStrong && !own.isNamed && marks.length > CROWDED) return null;
       const name = (isFree) =>
         stationName(text, isStrong, at(station), clearance, width, (...box) => {
           if (!isFree(...box)) return false;

@@ -40,10 +40,22 @@ function frameByIds(ids, width) {
   return { rowY: layout.rowY, left: layout.left, right: layout.right, draw };
 }
 
+// With the stations that this variant has between them. Empty if its track does not lead that way.
+function refinedIds(ids) {
+  const path = stationsWithIds(ids);
+  if (path.includes(-1)) return [];
+  const onward = (from, to) => (neighbours[from].has(to) ? [to] : shortestPath(from, to)?.slice(1));
+  const parts = path.map((at, row) => (row ? onward(path[row - 1], at) : [at]));
+  return parts.every(Boolean) ? parts.flat().map((at) => stations[at].id) : [];
+}
+
 const standaloneExports = {
+  hasStation: (id) => stationNumber.has(id),
+  refined: refinedIds,
   corridors: () => offeredCorridors().map(corridorByIds),
   courses: coursesByIds,
   frame: frameByIds,
   ...{ hours, busiestHour, pathThrough, minuteClock, clock },
+  ...{ stations, sectionPairs, lineBetween, zoomableMap },
   ...{ svg, html, tipped, pannable, button, picker, controls, svgButton },
 };

@@ -44,19 +44,8 @@ function showView(width) {
   [currentView, currentPart] = [view, parameters.part];
 }
 
-function setUpTheme() {
-  const { classList } = document.documentElement;
-  // Some browsers refuse storage to pages opened from disk.
-  const stored = (action) => { try { return action(localStorage); } catch { return null; } };
-  const chosen = stored((storage) => storage.getItem("spi-theme"));
-  if (!isUpdate) classList.toggle("dark", chosen ? chosen === "dark" : matchMedia("(prefers-color-scheme: dark)").matches);
-  listen($("#theme"), "click", () => {
-    const theme = classList.toggle("dark") ? "dark" : "light";
-    stored((storage) => storage.setItem("spi-theme", theme));
-  });
-}
-
-setUpTheme();
+if (!isUpdate) takeTheme();
+listen($("#theme"), "click", switchTheme);
 setUpSearch();
 if (calendar) setUpDateBar();
 showView();

@@ -1,0 +1,1 @@
+"""The page that compares variants with a base."""
