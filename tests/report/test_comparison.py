@@ -66,7 +66,7 @@ def test_those_who_lose_their_journey_are_counted_and_not_charged(tmp_path):
     study = studied(LINE | demand(tmp_path, "A,C,120", "A,B,50"), {"edits": [{"cut": {"to": "B"}}]})
     figures = column(study)
     assert (figures["Left with no journey"], figures["Passengers' time"]) == ("120", "no change")
-    assert (figures["Train-kilometres"], figures["Stations served"]) == ("−18", "−1")
+    assert (figures["Train-kilometres"], figures["Stations with trains"]) == ("−18", "−1")
     assert (figures["Impossible journeys"], figures["Quicker journeys"]) == ("2", "none")
 
 

@@ -44,6 +44,10 @@ def signed(value: float) -> str:
     return size if size == "0" else f"{'+' if value > 0 else '−'}{size}"
 
 
+def _minutes(value: float) -> str:
+    return f"{amount(round(abs(value), 0 if abs(value) >= 10 else 1))} min"
+
+
 def in_short(change: str) -> str:
     return _TRAIN_NAMES.sub(r" (\1)", change)
 
@@ -67,8 +71,10 @@ def _measured(study: Study, title: str, value: Callable[[Outcome], float | None]
         now = value(outcome)
         if now is None:
             return Cell(aside="not known")
-        if outcome is study.base or before is None:
+        if outcome is study.base:
             return Cell(amount(now))
+        if before is None:
+            return Cell(amount(now), "in all; not known for the base")
         if signed(now - before) == "0":
             return _NO_CHANGE
         share = signed(100 * (now - before) / before) if before else "0"
@@ -96,8 +102,16 @@ def _costs(study: Study) -> Iterator[Row]:
     if any(each.volume.buses for each in outcomes):
         yield _measured(study, "Bus trips", lambda own: own.volume.buses)
     if any(each.whole.result.upgrades is not None for each in outcomes):
-        yield _measured(study, "Cost of upgrades", lambda own: own.whole.result.upgrade_cost or 0)
+        yield _upgrades(study)
     yield _against(study, "Other trains affected", _affected)
+
+
+def _upgrades(study: Study) -> Row:
+    row = _measured(study, "Cost of upgrades", lambda own: own.whole.result.upgrade_cost or 0)
+    for number, outcome in study.outcomes.items():
+        if number and (built := outcome.whole.result.upgrades):
+            row.cells[number] = row.cells[number]._replace(aside=f"builds {listing(built, 3)}")
+    return row
 
 
 def _affected(outcome: Outcome) -> Cell:
@@ -158,7 +172,7 @@ def _side(gains: list[Gain], tone: str) -> Cell:
     if passengers < 0.5:
         return _NONE
     minutes = abs(sum(each.passengers * each.minutes for each in gains)) / passengers
-    return Cell(f"{passengers:,.0f}", f"{amount(minutes)} min each", tone)
+    return Cell(f"{passengers:,.0f}", f"{_minutes(minutes)} each", tone)
 
 
 def _count(count: float, tone: str) -> Cell:
@@ -175,7 +189,7 @@ def _journeys(study: Study, title: str, measure: str, least: float, tone: str) -
     def cell(outcome: Outcome) -> Cell:
         changes = outcome.growth(measure, least)
         found = _pairs(len(changes), tone)
-        by = f", by {amount(abs(fmean(changes)))} min" if changes else ""
+        by = f", by {_minutes(fmean(changes))}" if changes else ""
         return found._replace(aside=found.aside + by)
 
     return _against(study, title, cell)
@@ -207,7 +221,7 @@ def _stations(study: Study) -> Row:
         tone = "loss" if sides["without"] else "gain"
         return Cell(signed(len(now) - len(before)), aside, tone) if aside else _NO_CHANGE
 
-    row = _against(study, "Stations served", cell)
+    row = _against(study, "Stations with trains", cell)
     return Row(row.title, row.cells | {0: Cell(f"{len(before):,}")})
 
 
