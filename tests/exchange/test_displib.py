@@ -3,8 +3,11 @@ from itertools import pairwise
 
 import pytest
 
+import spi
 from spi.errors import InputError
 from spi.exchange.displib.read import scenario_from_displib
+from spi.exchange.displib.write import solution_json
+from spi.timetable.day import Day
 from tests.dispatching import instance_of, train_over
 from tests.support import run_spi
 
@@ -50,6 +53,14 @@ def test_a_solution_is_valid_and_has_no_seconds_between_trains(tmp_path):
     solution = json.loads((tmp_path / "out.json").read_text())
     # They cross at b, where the eastbound train waits from 360 until the other is there at 430.
     assert solution["objective_value"] == replayed(instance, solution["events"]) == 70
+
+
+def test_a_train_that_comes_straight_back_still_takes_its_time(tmp_path):
+    instance = instance_of([train_over([["a"], ["b"], ["a"]], 0, [30, 300, 30])])
+    scenario = scenario_from_displib(path := saved(tmp_path, instance), 3600)
+    result = spi.compile(scenario, workers=1)
+    text, _ = solution_json(Day(scenario, result.trains, result.patterns), path)
+    assert [event["time"] for event in json.loads(text)["events"]] == [0, 0, 30, 330, 360]
 
 
 def test_blocks_become_sections_and_alternatives_tracks(tmp_path):

@@ -93,7 +93,8 @@ def _closed_up(trains: Sequence[Itinerary], starts: list[list[Start]]) -> list[S
                 holdings[start.resource].append((start.time, end.time, start, end))
     for own_holdings in holdings.values():
         for (*_, left), (_, _, taken, _) in pairwise(sorted(own_holdings)):
-            graph.add_edge(left, taken, least=0)
+            if not graph.has_edge(left, taken):  # as for a train that comes straight back
+                graph.add_edge(left, taken, least=0)
     if not nx.is_directed_acyclic_graph(graph):
         return None
     times: dict[Start, Seconds] = {}
