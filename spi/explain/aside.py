@@ -1,17 +1,18 @@
 """Does one piece of work on a second core, in a copy of this process."""
 
 import os
-import pickle
-import select
 import signal
 import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any, BinaryIO, NoReturn, TypeVar
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection, Pipe
+from typing import Any, NoReturn, TypeVar
 
 Found = TypeVar("Found")
+
+_LONGEST_WAIT = 1e6  # seconds; the system refuses a wait of many weeks
 
 
 def can_work_aside(workers: int | None) -> bool:
@@ -23,29 +24,55 @@ def can_work_aside(workers: int | None) -> bool:
 
 @contextmanager
 def aside(work: Callable[[], Found]) -> Iterator[Callable[[float], Found | None]]:
-    """Gives a function that waits so many seconds for the result; None if it fails or is late."""
-    reading, writing = os.pipe()
-    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of idle threads
-        child = os.fork()
-    if not child:
-        _work_and_exit(work, writing)
-    os.close(writing)
-    try:
-        with open(reading, "rb") as pipe:
-            yield lambda seconds: _result(pipe, seconds)
-    finally:
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
+    """Gives a function that waits so many seconds for the result; None if it fails or is late.
+
+    Where the system has no room for a copy, the work is done here and now.
+    """
+    ours, theirs = Pipe()
+    with ours:
+        with theirs:
+            if (child := _forked()) == 0:
+                _work_and_exit(work, theirs, ours)
+        if child is None:
+            found = work()
+            yield lambda _: found
+            return
+        try:
+            yield lambda seconds: _result(ours, seconds)
+        finally:
+            with suppress(ProcessLookupError, ChildProcessError):  # where SIGCHLD is ignored
+                os.kill(child, signal.SIGKILL)
+                os.waitpid(child, 0)
 
 
-def _work_and_exit(work: Callable[[], object], writing: int) -> NoReturn:
+def _forked() -> int | None:
     try:
-        with open(writing, "wb") as pipe:
-            pipe.write(pickle.dumps(work()))
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of threads
+            return os.fork()
+    except OSError:
+        return None
+
+
+def _work_and_exit(work: Callable[[], object], own: Connection, parents: Connection) -> NoReturn:
+    """Ctrl-C is for the parent, which may still want the result. It ends when that does."""
+    try:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        parents.close()
+        threading.Thread(target=_exit_once_closed, args=[own], daemon=True).start()
+        own.send(work())
     finally:
         os._exit(0)
 
 
-def _result(pipe: BinaryIO, seconds: float) -> Any:
-    sent = pipe.read() if select.select([pipe], [], [], seconds)[0] else b""
-    return pickle.loads(sent) if sent else None
+def _exit_once_closed(own: Connection) -> NoReturn:
+    try:
+        own.poll(None)
+    finally:
+        os._exit(0)
+
+
+def _result(ours: Connection, seconds: float) -> Any:
+    try:
+        return ours.recv() if ours.poll(min(seconds, _LONGEST_WAIT)) else None
+    except (EOFError, OSError):
+        return None

@@ -74,10 +74,13 @@ def diagnose(
                 meanwhile = stack.enter_context(aside(partial(shrunk, own)))
             else:
                 found = shrunk(own)
-        before_repair(found)
-        repair = find_repair(subject, found.runs, trials, hint)
+        patience = 0.0  # after Ctrl-C
+        with suppress(KeyboardInterrupt):
+            before_repair(found)
+            repair = find_repair(subject, found.runs, trials, hint)
+            patience = own.time_left + _GRACE if meanwhile else 0.0
         if meanwhile:
-            found = meanwhile(own.time_left + _GRACE) or found
+            found = meanwhile(patience) or found
     reason, explanation = with_dates(scenario, found), Explanation(found.findings, found.minimal)
     explanation = replace(explanation, scene=Scene(found.runs, found.days))
     if repair:

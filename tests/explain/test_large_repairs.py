@@ -1,12 +1,17 @@
 """Conflicts, cures and repairs of scenarios that SCIP is too slow for."""
 
 import os
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
 
 import pytest
 
 import spi
 from spi.compiler.requirements import Elastic
-from spi.explain.aside import aside, can_work_aside
+from spi.explain import diagnose
+from spi.explain.aside import aside
 from spi.explain.repairs import repair
 from spi.explain.repairs.few_ranges import with_few_ranges_widened
 from spi.explain.trial import Subject, Trials
@@ -15,8 +20,10 @@ from spi.scenario.read.document import parse_scenario
 from spi.solver.settings import Settings
 from spi.timetable.check.verdict import check
 from tests.explain.test_suspects import crowded_halt
+from tests.support import ROOT
 
 TRIALS = Trials(Settings(workers=1), deadline=1e12)
+with_fork = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux")
 
 
 @pytest.fixture(autouse=True)
@@ -76,9 +83,8 @@ def test_moving_trains_comes_before_lowering_a_headway():
     assert {(each.move, each.cancel) for each in found.scenario.exceptions} == {(60, False)}
 
 
+@with_fork
 def test_work_aside_gives_its_result_or_none_and_leaves_no_process():
-    if not can_work_aside(2):
-        pytest.skip("it needs Linux and two cores")
     with aside(os.getpid) as result:
         child = result(1000)
     assert child != os.getpid()
@@ -86,3 +92,43 @@ def test_work_aside_gives_its_result_or_none_and_leaves_no_process():
         os.kill(child, 0)
     with aside(lambda: 1 / 0) as result:
         assert result(1000) is None
+
+
+@with_fork
+def test_work_aside_ends_with_a_parent_that_is_killed():
+    """The output is at its end only once both are gone."""
+    script = (
+        "import os, threading; from spi.explain.aside import aside\n"
+        "with aside(threading.Event().wait): os.kill(os.getpid(), 9)"
+    )
+    ended = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True)
+    assert ended.returncode == -signal.SIGKILL
+
+
+@with_fork
+def test_work_is_done_here_where_no_copy_can_be_made(monkeypatch):
+    def refuse():
+        raise BlockingIOError
+
+    monkeypatch.setattr(os, "fork", refuse)
+    with aside(os.getpid) as result:
+        assert result(0) == os.getpid()
+
+
+def test_a_conflict_that_was_shrunk_aside_outlasts_ctrl_c_in_the_repair(monkeypatch):
+    @contextmanager
+    def at_once(work):
+        found = work()
+        yield lambda _: found
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(diagnose, "aside", at_once)
+    monkeypatch.setattr(diagnose, "can_work_aside", lambda _: True)
+    monkeypatch.setattr(diagnose, "find_repair", interrupt)
+    trains = {(run, k) for run in ("r0", "r1") for k in range(20)}
+    reason, why, _ = diagnose.diagnose(
+        convoys(), None, TRIALS, suspects=["r0", "r1"], trains=trains
+    )
+    assert (reason, why.minimal) == ("the demands on r0 and r1 cannot all hold", True)
