@@ -95,11 +95,9 @@ class Watch:
 
     def run(self) -> None:
         is_saved = True
-        while True:
+        while not self._is_ending:
             patience = self._one_round(is_saved)
-            if self._is_ending:
-                return
-            is_saved = self._wait(patience)
+            is_saved = not self._is_ending and self._wait(patience)
 
     def _wait(self, most: float) -> bool:
         """Returns whether there is news."""

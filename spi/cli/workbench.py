@@ -37,6 +37,10 @@ def work_on(file: Path, folder: Path | None, options_for: OptionsFor, opens: boo
         bench.write_files()
 
 
+def _is_good(planned: Plan) -> bool:
+    return planned.result.status in ("optimal", "feasible")
+
+
 class _Bench(Watch):
     """A request ends a solve as a save does."""
 
@@ -45,12 +49,11 @@ class _Bench(Watch):
     ) -> None:
         super().__init__(file, folder, options_for, live)
         self._desk = Desk(file, self._replanner)
-        self._unwritten: tuple[Scenario, Plan] | None = None
+        self._unwritten: list[tuple[Scenario, Plan]] = []  # the last timetable, and the last plan
 
     def write_files(self) -> None:
-        unwritten, self._unwritten = self._unwritten, None
-        if unwritten and self._folder:
-            self._publish(*unwritten, self._folder)
+        while self._unwritten and self._folder:
+            self._publish(*self._unwritten.pop(0), self._folder)
 
     def _options(self, scenario: Scenario) -> Options:
         return with_least_change(scenario, replace(super()._options(scenario), on_checked=None))
@@ -70,6 +73,8 @@ class _Bench(Watch):
                 self.write_files()
             except InputError as error:
                 self._fail(error, is_saved=True)
+            if self._is_ending:  # the writing has held a Ctrl-C off
+                return False
         with suppress(InputError):
             self._desk.versions.read()
         self._tell_of_history()
@@ -78,6 +83,8 @@ class _Bench(Watch):
     def _make_changes(self) -> bool:
         """Returns whether the file has changed."""
         live, has_changed = self._live, False
+        if self._saves.has_news():
+            self._saves.wait()  # half of a save may be a sound scenario
         live.is_asked.clear()
         while not live.requests.empty():
             asked, answer = live.requests.get()
@@ -95,11 +102,12 @@ class _Bench(Watch):
 
     def _write(self, scenario: Scenario, planned: Plan) -> None:
         result, live = planned.result, self._live
+        kept = [each for each in self._unwritten if _is_good(each[1]) and not _is_good(planned)]
+        self._unwritten = [*kept, (scenario, planned)]
         offers = offers_of(scenario, result.explanation)
         page = render_live(planned.scenario, result, planned.day, planned.earlier)
         text = scenario.texts[scenario.files[-1]]
         self._desk.shown = Shown(live.news["version"] + 1, text, offers)
-        self._unwritten = scenario, planned
         live.show(page, **panel_data(scenario, result, offers))
         said = f"{len(result.trains):,} trains" if result.trains else result.message
         common.say(f"{time.strftime('%H:%M:%S')}   {result.status}: {said}")
