@@ -11,16 +11,18 @@ from spi.scenario.text.editor import Document
 from spi.scenario.text.values import text as as_value
 from spi.timetable.explanation import Remedy
 
+_MERGE = re.compile(r"^<<", re.MULTILINE)  # it may bring in a list, which a new key would hide
+
 
 def with_entries(text: str, key: str, entries: Sequence[str]) -> Iterator[str]:
     """Texts with more entries in a list; take the first that the reader accepts.
 
     A real feed takes a second to parse, so the first parses only what follows the key.
     """
-    if found := re.search(rf"^{key}:", text, re.MULTILINE):
+    if found := re.search(rf"^{key}:\s", text, re.MULTILINE):
         with suppress(InputError):
             yield text[: found.start()] + _appended(text[found.start() :], key, entries)
-    elif re.search(r"^spi:", text, re.MULTILINE):
+    elif re.search(r"^spi:", text, re.MULTILINE) and not _MERGE.search(text):
         lines = "".join(f"  - {entry}\n" for entry in entries)
         yield text + "\n" * (not text.endswith("\n")) + f"{key}:\n{lines}"
     yield _appended(text, key, entries)

@@ -56,6 +56,11 @@ def with_plan(desk, file):
             f"edits:\n-   shift: 1  # why\n\n{DAY}",
             f"edits:\n-   shift: 1  # why\n- {ITEM}\n\n{DAY}",
         ),
+        (f'{DAY}name: "a\nedits:b"\n', f'{DAY}name: "a\nedits:b"\nedits:\n  - {ITEM}\n'),
+        (
+            f"{DAY}<<: {{edits: [{{shift: 1}}]}}\n",
+            f"{DAY}<<: {{edits: [{{shift: 1}}]}}\nedits:\n  - {{shift: 1}}\n  - {ITEM}\n",
+        ),
         (f"{DAY}...\n", f"{DAY}edits:\n  - {ITEM}\n...\n"),
         (f'{DAY}"edits":\n - shift: 1\n', f'{DAY}"edits":\n - shift: 1\n - {ITEM}\n'),
         (
@@ -156,6 +161,20 @@ def test_only_the_own_files_entries_can_be_removed_and_only_as_shown(file, tmp_p
     assert file.read_text() == f"{head}edits: []  # mine\n"
     assert len(spi.load(file).history.edits) == 1
     assert "Wait for the next plan" in desk.change(removal)
+
+
+@pytest.mark.parametrize(
+    ("gone", "left"),
+    [
+        (0, "[  # one, first\n  # two\n  {shift: 2}]"),
+        (1, "[{shift: 1}  # one, first\n  # two\n  ]"),
+    ],
+)
+def test_a_removal_from_a_flow_list_keeps_the_comments(file, gone, left):
+    desk = desk_at(file, f"{DAY}edits: [{{shift: 1}}, # one, first\n  # two\n  {{shift: 2}}]\n")
+    place = with_plan(desk, file)["entries"][gone]["place"]
+    assert desk.change({"action": "remove", "version": 1, **place}) is None
+    assert file.read_text() == f"{DAY}edits: {left}\n"
 
 
 def test_a_repair_in_an_included_file_is_shown_and_not_made(file, tmp_path):

@@ -1,5 +1,6 @@
 """Edits one YAML text in place. What shares an edited value keeps the value that it had."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -210,8 +211,10 @@ class Document:
             return _Splice(start, (self.text + "\n").index("\n", item.end), 0, "")
         place = items.index(item)
         if any(self._replaced.get(earlier) != "" for earlier in items[:place]):
-            return _Splice(items[place - 1].end, item.end, 0, "")
-        return _Splice(item.start, item.end if item is items[-1] else items[place + 1].start, 0, "")
+            start = items[place - 1].end
+            return _Splice(start, item.end, 0, _comments(self.text[start : item.start]))
+        end = item.end if item is items[-1] else items[place + 1].start
+        return _Splice(item.start, end, 0, _comments(self.text[item.end : end]))
 
     def _hand_on_anchors(self) -> None:
         """An anchor within a replaced value moves to its first alias that is left."""
@@ -219,6 +222,11 @@ class Document:
         for node in gone:
             if heir := next((alias for alias in self._aliases[node] if alias not in gone), None):
                 self.replace(heir, f"&{node.anchor} {copied(node)}")
+
+
+def _comments(gap: str) -> str:
+    """What stays of the text between two items of a flow list, when its comma goes."""
+    return re.sub(r"(#.*)|,", lambda found: found[1] or " ", gap) if "#" in gap else ""
 
 
 def _own(mapping: Node, key: str) -> Node | None:
