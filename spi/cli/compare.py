@@ -1,6 +1,8 @@
 """spi compare"""
 
+import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -14,6 +16,7 @@ from spi.errors import InputError, Problem
 from spi.files.atomic import ensure_writable, write_atomically
 from spi.files.interrupts import uninterrupted
 from spi.files.output import REPORT, TIMETABLE
+from spi.files.text import read_text
 from spi.scenario.model import Scenario
 from spi.solver.settings import Settings
 
@@ -86,7 +89,7 @@ def _paired(files: Sequence[Path]) -> list[tuple[Path, Path | None]]:
     """Each scenario with its timetable, which a report's folder may stand for."""
     pairs: list[tuple[Path, Path | None]] = []
     for file in files:
-        if not file.is_dir() and file.suffix.lower() != ".json":
+        if _is_scenario(file):
             pairs.append((file, None))
         elif pairs and pairs[-1][1] is None:
             pairs[-1] = pairs[-1][0], file / TIMETABLE if file.is_dir() else file
@@ -96,6 +99,16 @@ def _paired(files: Sequence[Path]) -> list[tuple[Path, Path | None]]:
     if len(pairs) < 2:
         raise typer.BadParameter("give the base's scenario, and at least one variant's")
     return pairs
+
+
+def _is_scenario(file: Path) -> bool:
+    """Both may be JSON, but only a scenario states or includes stations."""
+    if file.suffix.lower() != ".json":
+        return not file.is_dir()
+    with suppress(InputError, ValueError, RecursionError):
+        document = json.loads(read_text(file)) if file.is_file() else None
+        return isinstance(document, dict) and ("stations" in document or "include" in document)
+    return False
 
 
 def _ensure_output(folder: Path, timetables: Sequence[Path], inputs: Sequence[Path]) -> None:

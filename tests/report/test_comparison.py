@@ -196,3 +196,11 @@ def test_the_page_draws_each_variant_and_keeps_text_as_text(visit, tmp_path):
     cells = section.locator(".journey-table g text").all_text_contents()
     assert cells == ["new", "+1", "+1", "new", "new"]
     assert f"C{HOSTILE} +1" in section.locator(".journey-map text").all_text_contents()
+
+
+def test_a_scenario_in_json_is_no_timetable(tmp_path):
+    (tmp_path / "a.json").write_text(json.dumps(LINE))
+    (tmp_path / "b.json").write_text(json.dumps(LINE | HALF_HOURLY))
+    run_spi("compare", "a.json", "b.json", "-o", "one", "--workers=1", cwd=tmp_path)
+    run_spi("compare", "a.json", "one/1-a.json", "b.json", "-o", "two", "--workers=1", cwd=tmp_path)
+    assert sorted(each.name for each in (tmp_path / "two").iterdir()) == ["2-b.json", "index.html"]
