@@ -12,6 +12,7 @@ import spi
 from spi.compiler.requirements import Elastic
 from spi.explain import diagnose
 from spi.explain.aside import aside
+from spi.explain.exceptions.freeing import freed
 from spi.explain.repairs import repair
 from spi.explain.repairs.few_ranges import with_few_ranges_widened
 from spi.explain.trial import Subject, Trials
@@ -81,6 +82,44 @@ def test_moving_trains_comes_before_lowering_a_headway():
     found = repair.find_repair(Subject(convoys()), ["r0", "r1"], TRIALS)
     assert found.scenario.sections[0].headway == 120
     assert {(each.move, each.cancel) for each in found.scenario.exceptions} == {(60, False)}
+
+
+@pytest.mark.parametrize(
+    ("runs", "turns"),
+    [
+        (  # a run's only train moves within its slot
+            [
+                (1, ["08:01", "08:03"]),
+                (1, ["08:08", "08:09"]),
+                (1, ["08:01", "08:02"]),
+                (1, "08:09"),
+            ],
+            {("r0", "r1"): [3, 4]},
+        ),
+        (  # the first of a run's two trains does
+            [(1, "08:01"), (1, "08:09"), (2, ["08:01", "08:04"]), (1, ["08:08", "08:09"])],
+            {("r0", "r1"): [3, 5], ("r2", "r3"): [1, 6]},
+        ),
+        (  # a train that moves takes its partner along
+            [(2, "08:02"), (1, "08:09"), (2, "08:02"), (1, "08:10")],
+            {("r0", "r1"): [1, 4], ("r2", "r3"): [1, 4]},
+        ),
+    ],
+)
+def test_the_exceptions_cover_every_train_that_has_left_its_pattern(runs, turns):
+    def run(number, trains, departure):
+        start, end = "BA" if number % 2 else "AB"
+        stops = [{"at": start, "departure": departure}, {"at": end, "trip": 5}]
+        timing = {"first_recurrence": "08:00", "periodicity": 60, "recurrences": trains}
+        return {"id": f"r{number}", **timing, "stops": stops}
+
+    day = {"spi": 1, "stations": {"A": {}, "B": {}}}
+    day["sections"] = [{"between": ["A", "B"], "headway": 3}]
+    day["runs"] = [run(number, *each) for number, each in enumerate(runs)]
+    day["turnarounds"] = [{"from": a, "to": b, "time": time} for (a, b), time in turns.items()]
+    found = freed(Subject(spi.load(day)), TRIALS, may_cancel=False)
+    assert len(found.trains) == sum(trains for trains, _ in runs)
+    assert not check(found.draft, found.trains, found.patterns).violations
 
 
 @with_fork

@@ -218,9 +218,9 @@ class _Freeing:
         return Freedom(granted[train].move, self._stated_freedom(train).cancel)
 
     def _strays(self, train: TrainKey, day: Timetable) -> bool:
-        """A run's only train would take its pattern along, and so break the links of that."""
+        """Until a run has a freed train, the checker takes its first one for the pattern."""
         run = self._scenario.runs[train[0]]
-        if run.is_loose or len(run.running) > 1 or self._freed(run.id) or train not in day.trains:
+        if run.is_loose or self._freed(run.id) or train not in day.trains:
             return False
         return day.trains[train].stops != calls_at(run, day.patterns[run.id], train[1])
 
