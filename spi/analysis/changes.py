@@ -13,6 +13,7 @@ from typing import Literal, NamedTuple
 from spi.analysis.neighbours import Neighbourhoods
 from spi.scenario.model import Range, Run, Seconds
 from spi.scenario.times import format_clock, format_duration
+from spi.scenario.windows import windows
 from spi.timetable.check.verdict import costs_of, violations_of
 from spi.timetable.check.violation import Violation
 from spi.timetable.day import Day, once_a_day
@@ -87,7 +88,8 @@ def _changes(
     found = []
     for key, alike in changed.items():
         run = scenario.runs[key]
-        pattern = _nearest_pattern(run, day.patterns[key], wanted.get(key, {}))
+        allowed = windows(run, scenario.resolution)
+        pattern = _nearest_pattern(run, day.patterns[key], wanted.get(key, {}), allowed)
         back = [
             replace(train, stops=calls_at(run, pattern, train.recurrence * run.periodicity))
             for train in day.by_run[key]
@@ -156,9 +158,15 @@ def _change(
 
 
 def _nearest_pattern(
-    run: Run, pattern: Sequence[Seconds], preferred: Mapping[int, Seconds]
+    run: Run,
+    pattern: Sequence[Seconds],
+    preferred: Mapping[int, Seconds],
+    allowed: Sequence[Range] | None,
 ) -> list[Seconds]:
-    """Meets the preferred times, and between them keeps its trips and dwells as far as it can."""
+    """Meets the preferred times, and between them keeps its trips and dwells as far as it can.
+
+    A train that has waited gives the waits up before it leaves its `allowed` windows.
+    """
     if not preferred:
         return list(pattern)
     ranges = [step for stop in run.stops[1:] for step in (stop.trip or Range(0, 0), stop.dwell)]
@@ -169,9 +177,10 @@ def _nearest_pattern(
             needed[event] = Range(preferred[event], preferred[event])
         else:
             onward, step = needed[event + 1], ranges[event]
-            needed[event] = Range(onward.least - step.most, onward.most - step.least)
+            need = Range(onward.least - step.most, onward.most - step.least)
+            needed[event] = Range(*(_within(t, need) for t in allowed[event])) if allowed else need
     first = min(preferred)
-    times = [pattern[0] + preferred[first] - pattern[first]]
+    times = [_within(pattern[0] + preferred[first] - pattern[first], needed[0])]
     for event in range(1, len(pattern)):
         time = times[-1] + pattern[event] - pattern[event - 1]
         if event in needed:
