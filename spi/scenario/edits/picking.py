@@ -51,6 +51,10 @@ def unknown_names(
                 message = f"an earlier edit has taken the train {quote(name)} away"
                 yield NoTrain(message, "Leave it out here.", key)
                 continue
+            if key == "trains" and any(name in _NAMES["runs"][1](trip) for trip in trips):
+                message = f"`trains` leaves no train: {quote(name)} is the id of a run"
+                yield NoTrain(message, "Pick its trains with `runs`.", key)
+                continue
             offer = did_you_mean(name, known)
             mend = f"There are {listing(known, 12) or 'none'}."
             if key == "trains":
