@@ -4,6 +4,7 @@ from itertools import pairwise
 import pytest
 
 import spi
+from spi.analysis.changes import changes
 from spi.errors import InputError
 from spi.exchange.displib.read import scenario_from_displib
 from spi.exchange.displib.write import solution_json
@@ -96,3 +97,25 @@ def test_what_does_not_fit_is_refused_with_the_reason(tmp_path, operation, chang
     instance["trains"][0][operation] |= change
     with pytest.raises(InputError, match=f"train 0.*{words}"):
         scenario_from_displib(saved(tmp_path, instance), 3600)
+
+
+def test_a_threshold_may_lie_long_before_its_train(tmp_path):
+    operations, _ = train_over([["x"]], 50_000, [60])
+    path, day = saved(tmp_path, instance_of([(operations, 0)])), tmp_path / "day.yaml"
+    run_spi("import", "displib", path, "-o", day)
+    scenario = spi.load(day)
+    assert not scenario.warnings
+    assert spi.compile(scenario, workers=1).objective == pytest.approx(50_060 / 60)
+
+
+def test_a_late_train_is_explained_by_the_train_for_which_it_waits(tmp_path):
+    scenario = scenario_from_displib(saved(tmp_path, crossing()), 3600)
+    [change] = changes(Day(scenario, spi.compile(scenario, workers=1).trains))
+    assert (change.run, change.departure) == ("train-0", 0)
+    assert {cause.others for cause in change.causes} == {(("train-1", 0),)}
+
+
+def test_a_run_s_id_under_trains_is_sent_to_runs(tmp_path):
+    run_spi("import", "displib", saved(tmp_path, crossing()), "-o", day := tmp_path / "day.yaml")
+    with pytest.raises(InputError, match="'train-0' is the id of a run"):
+        spi.edit(day, {"trains": "train-0", "shift": 1})

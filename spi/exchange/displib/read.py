@@ -124,4 +124,6 @@ def _run(name: str, train: Itinerary, places: Sequence[str], track: _Track, slac
             leaving = {"departure": slot(index - 1), "preferred_departure": steps[index - 1].due}
             stops[-1] = replace(stops[-1], **leaving)  # type: ignore[arg-type]
         stops.append(stop)
-    return Run(name, tuple(stops), starts[1], weight=0, preference=train.weight, early_preference=0)
+    # A scenario takes a time before the run's first recurrence for a slip of the pen.
+    first = min([starts[1], *(step.due for step in steps if step.due is not None)])
+    return Run(name, tuple(stops), first, weight=0, preference=train.weight, early_preference=0)

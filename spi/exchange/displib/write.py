@@ -64,6 +64,10 @@ def _starts(
     fault = Problem(
         f"the timetable does not have this file's train {number}", os.fspath(instance), mend=mend
     )
+    if train is None and day.scenario.history:
+        message = f"the timetable lacks {run_name(number)}, but a solution needs every train"
+        mend = "Take back any edit that cancels or splits it."
+        raise InputError(Problem(message, os.fspath(instance), mend=mend))
     if train is None or [call.at for call in train.stops] != stations:
         raise InputError(fault)
     stop = -1
