@@ -105,9 +105,9 @@ class RefiningGround:
         for (run, recurrence), train in self._job.earlier.real.items():
             if run not in placeable:
                 continue
-            dates = scenario.calendar.count(scenario.runs[run].days)
+            weight = scenario.calendar.count(scenario.runs[run].days) * scenario.runs[run].inertia
             for index, time in enumerate(event_times(train)):
                 event, shift = self.compiled.locate(run, recurrence, index)
-                times[event, round(time / grid) - shift] += dates * scenario.runs[run].inertia
-            presence[self.compiled.locate(run, recurrence, 0)[0]] += dates * DROPPED // grid
+                times[event, round(time / grid) - shift] += weight
+            presence[self.compiled.locate(run, recurrence, 0)[0]] += weight * DROPPED // grid
         return Wishes(times, presence)

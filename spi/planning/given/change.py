@@ -31,12 +31,13 @@ def change_of(scenario: Scenario, earlier: Earlier, trains: Sequence[Train]) -> 
     for key, was in earlier.real.items():
         if was == now.get(key):
             continue
-        dates = scenario.calendar.count(scenario.runs[key[0]].days)
+        run = scenario.runs[key[0]]
+        dates = scenario.calendar.count(run.days)
         if key in now:
-            moved += dates * scenario.runs[key[0]].inertia * sum(_moves(was, now[key]))
+            moved += dates * run.inertia * sum(_moves(was, now[key]))
             tracks += dates * len(_other_tracks(was, now[key]))
         else:
-            moved += dates * DROPPED
+            moved += dates * run.inertia * DROPPED
     return Distance(moved, tracks)
 
 
