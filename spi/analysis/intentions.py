@@ -4,9 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from spi.analysis.edits import asked_for
+from spi.analysis.edits import stated_changes
 from spi.scenario.dates.across import same_dates
-from spi.scenario.dates.words import in_words
 from spi.scenario.edits.edit import Picks
 from spi.scenario.model import EVERY_DAY, Run, Scenario, Section, Station
 from spi.scenario.text.source import listing
@@ -16,7 +15,7 @@ from spi.timetable.words import counted
 
 
 def changes_in_words(base: Scenario, variant: Scenario) -> list[str]:
-    """Its edits and closures, then what it states otherwise than the base."""
+    """Its edits, closures and exceptions, then what it states otherwise than the base."""
     before, after = (Counter(_asked(each)) for each in (base, variant))
     old, new = (_as_stated(each) for each in (base, variant))
     opened = {
@@ -49,19 +48,10 @@ def _as_stated(scenario: Scenario) -> Scenario:
 
 def _asked(scenario: Scenario) -> Iterator[str]:
     edits = scenario.history.edits if scenario.history else ()
-    by_place = grouped(edits, lambda edit: tuple(edit.origin.place()))
-    for each in asked_for(scenario):
-        picked = {_picked(edit.picks) for edit in by_place.get((each.file, each.line), ())}
-        who = picked.pop() if len(picked) == 1 else ""
-        yield f"{who}: {each.message}" if who else each.message
-    alike = grouped(scenario.closures, lambda c: (c.start, c.end, c.single_track, c.days))
-    for (start, end, is_single, days), own in alike.items():
-        sections = (scenario.sections[each.section] for each in own)
-        names = (_place(scenario, each) + (f" ({each.id})" if each.id else "") for each in sections)
-        where = listing(dict.fromkeys(names), 3)
-        when = "" if days == EVERY_DAY else f", {in_words(scenario.calendar, days)}"
-        how = "one track only" if is_single else "closed"
-        yield f"{how} from {format_clock(start)} to {format_clock(end)}{when}: {where}"
+    picks = {(*edit.origin.place(), edit.origin.column): edit.picks for edit in edits}
+    for origin, words, _ in stated_changes(scenario):
+        who = _picked(picks.get((*origin.place(), origin.column), Picks()))
+        yield f"{who}: {words}" if who else words
 
 
 def _picked(picks: Picks) -> str:
@@ -181,13 +171,5 @@ def _rules(old: Scenario, new: Scenario) -> Iterator[str]:
         )
         if pairs := {runs for runs, _ in was ^ now if old.runs.keys() & new.runs.keys() >= {*runs}}:
             yield f"{counted(len(pairs), kind)} added, changed or dropped"
-    for entry in new.exceptions:
-        if entry not in old.exceptions and entry.frees:
-            may = {
-                f"move by {format_duration(entry.move)}": entry.move,
-                "be cancelled": entry.cancel,
-            }
-            how = " or ".join(words for words, holds in may.items() if holds) or "give way"
-            yield f"trains from {format_clock(entry.start)} to {format_clock(entry.end)} may {how}"
     if offered := [key for key in new.upgrades if key not in old.upgrades]:
         yield f"may build {listing(offered)}"

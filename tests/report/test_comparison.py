@@ -145,7 +145,7 @@ def test_changes_that_are_no_edits_are_put_in_words():
     runs = [run("r", "ABC", 360, every=30), run("x", "AB", 375, trains=1)]
     variant = spi.load(LINE | CLOSED | {"sections": sections, "runs": runs})
     assert changes_in_words(spi.load(LINE), variant) == [
-        "closed from 05:00 to 09:00: A – B",
+        "closed between A and B, 05:00 to 09:00",
         "A – B: tracks 1 instead of 2",
         "r every 30 min instead of 60 min: 3 trains",
         "x added: 1 train",

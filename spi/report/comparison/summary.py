@@ -13,7 +13,8 @@ from spi.scenario.text import listing
 from spi.timetable.words import counted
 
 _OTHER_HOURS = 30  # minutes, between the first journey and the last
-_TRAIN_NAMES = re.compile(r": ([\d,]+ trains?) \(.*\)$", re.DOTALL)
+_TRAIN_NAMES = re.compile(r": ([\d,]+ trains?) \((.*)\)$", re.DOTALL)
+_MOST_NAMED = 30  # letters
 
 
 class Cell(NamedTuple):
@@ -49,7 +50,10 @@ def _minutes(value: float) -> str:
 
 
 def in_short(change: str) -> str:
-    return _TRAIN_NAMES.sub(r" (\1)", change)
+    """A few trains keep their names, and many are only counted."""
+    return _TRAIN_NAMES.sub(
+        lambda found: found[0] if len(found[2]) <= _MOST_NAMED else f" ({found[1]})", change
+    )
 
 
 def groups(study: Study) -> dict[str, list[Row]]:
