@@ -13,10 +13,10 @@ from typing import Literal, NamedTuple
 from spi.analysis.neighbours import Neighbourhoods
 from spi.scenario.model import Range, Run, Seconds
 from spi.scenario.times import format_clock, format_duration
-from spi.scenario.windows import windows
 from spi.timetable.check.verdict import costs_of, violations_of
 from spi.timetable.check.violation import Violation
 from spi.timetable.day import Day, once_a_day
+from spi.timetable.linking.windows import Windows, windows_of
 from spi.timetable.model import Patterns, TrainKey, calls_at
 from spi.timetable.patterns import preferred_times
 
@@ -88,7 +88,7 @@ def _changes(
     found = []
     for key, alike in changed.items():
         run = scenario.runs[key]
-        allowed = windows(run, scenario.resolution)
+        allowed = windows_of(run, scenario.resolution)
         pattern = _nearest_pattern(run, day.patterns[key], wanted.get(key, {}), allowed)
         back = [
             replace(train, stops=calls_at(run, pattern, train.recurrence * run.periodicity))
@@ -161,7 +161,7 @@ def _nearest_pattern(
     run: Run,
     pattern: Sequence[Seconds],
     preferred: Mapping[int, Seconds],
-    allowed: Sequence[Range] | None,
+    allowed: Windows,
 ) -> list[Seconds]:
     """Meets the preferred times, and between them keeps its trips and dwells as far as it can.
 
@@ -178,7 +178,7 @@ def _nearest_pattern(
         else:
             onward, step = needed[event + 1], ranges[event]
             need = Range(onward.least - step.most, onward.most - step.least)
-            needed[event] = Range(*(_within(t, need) for t in allowed[event])) if allowed else need
+            needed[event] = Range(*(_within(int(ends[event]), need) for ends in allowed))
     first = min(preferred)
     times = [_within(pattern[0] + preferred[first] - pattern[first], needed[0])]
     for event in range(1, len(pattern)):
