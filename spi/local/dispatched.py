@@ -1,6 +1,8 @@
 """A quick timetable for a large part, or the proof that it has none, without SCIP."""
 
+import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,12 +11,14 @@ from spi.pesp.dispatching import base_times, is_dispatchable, is_irregular
 from spi.pesp.evaluate import evaluate
 from spi.pesp.network import Ints, Network
 from spi.pesp.tightening import tightened, tightened_or_refuted
+from spi.solver.clock import WITHOUT_COMPILING
 from spi.solver.jit.cache import kernels_are_cached
 from spi.solver.settings import Outcome, Settings
 
 _LEAST_EVENTS = 1200  # with fewer, SCIP soon finds the best timetable
 _LEAST_IN_HASTE = 150  # where any timetable will do
 _STEPS = 8  # of the search, some 20 ms each
+_MOST_STEPS = 100  # without any timetable; on a line that is too full, it could go on for minutes
 _COMPILING = 30.0  # seconds of a stated limit, from which on numba may take its time
 
 
@@ -29,8 +33,9 @@ def dispatched(network: Network, settings: Settings, *, is_hasty: bool = False) 
         return Outcome("infeasible", hopeless=tight)
     if not is_dispatchable(tight) or not _may_search(settings):
         return None
-    times = _searched(tight, settings.seed)
-    if times is None and (orders := _searched(_without_wishes(tight), settings.seed)) is not None:
+    searched = partial(_searched, seed=settings.seed, deadline=settings.deadline())
+    times = searched(tight)
+    if times is None and (orders := searched(_without_wishes(tight))) is not None:
         fixed = tightened(with_decisions_fixed(tight, orders))
         times = None if fixed is None else base_times(fixed)
     if times is None or (verdict := evaluate(network, times)).violations:
@@ -43,15 +48,23 @@ def _may_search(settings: Settings) -> bool:
     return not is_hurried or kernels_are_cached("dispatching")
 
 
-def _searched(network: Network, seed: int) -> Ints | None:
+def _searched(network: Network, seed: int, deadline: float) -> Ints | None:
     from spi.solver.heuristics.dispatching.strategy import Dispatching
 
     search = Dispatching(network, seed % 2**32)
-    annealer = search.annealer
+    annealer, compiling = search.annealer, _compiling_so_far()
     for _ in search.steps():
         if annealer.incumbent and annealer.work > _STEPS * annealer.step_work * _share(network):
             break
+        is_late = time.monotonic() > deadline + _compiling_so_far() - compiling
+        if is_late or annealer.work > _MOST_STEPS * annealer.step_work:
+            break
     return annealer.incumbent and annealer.event_times(annealer.incumbent)
+
+
+def _compiling_so_far() -> float:
+    """Seconds, from any origin. `_may_search` has allowed for them."""
+    return time.monotonic() - WITHOUT_COMPILING.now()
 
 
 def _share(network: Network) -> float:

@@ -1,11 +1,13 @@
 import json
 from dataclasses import replace
+from itertools import combinations
 
 import pytest
 
 from spi.compiler.compile import compile_scenario
 from spi.exchange.displib.read import scenario_from_displib
 from spi.pesp.evaluate import evaluate
+from spi.pesp.network import Activity, Disjunct, NetworkBuilder
 from spi.pesp.presolve import presolve
 from spi.solver.heuristics.dispatching.annealer import DispatchingAnnealer
 from spi.solver.heuristics.search import Search
@@ -45,6 +47,15 @@ def test_it_finds_what_scip_proves_best(tmp_path, seed):
     times, bound = solve_mip(network, None, Limit(), 0)[:2]
     assert evaluate(network, times).cost == pytest.approx(bound)
     assert searched(network, 20).rank == (0, pytest.approx(bound))
+
+
+def test_dead_ends_count_as_work_so_that_a_hopeless_construction_ends():
+    builder = NetworkBuilder(0)
+    for one, other in combinations([builder.add_event(0, 15) for _ in range(3)], 2):
+        builder.add_disjunction([Activity(one, other, 0, 0)], [Disjunct(-15, -8), Disjunct(8, 15)])
+    annealer = DispatchingAnnealer(builder.build(), 0)
+    assert (len(list(annealer.construct(None))), annealer.incumbent) == (1, None)
+    assert 0 < annealer.counters["dead_ends"] <= annealer.step_work / 200
 
 
 def test_a_crowded_line_is_valid_and_a_start_is_not_lost(tmp_path):

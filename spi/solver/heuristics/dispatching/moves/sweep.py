@@ -35,7 +35,7 @@ _NO_LIMIT = 1e300
 _BEFORE = 0.3  # of a move's reach, the part that lies before its seed
 _MOST_DRAWS = 50  # for a seed within the region
 _FIRST_RETREAT = 0.25  # of the least reach: how far a construction first goes back from a dead end
-_PER_DECISION = 4  # work
+_PER_RELEASE, _PER_DECISION = 200, 4  # work
 
 
 @entry
@@ -168,6 +168,7 @@ def _release(layout: Layout, state: State, seed: int, size: int, first: float, l
         state.block_stamp[
             at(layout.events[at(row.tail if uniform(state.rng) < 0.5 else row.head)].block)
         ] = 0
+    size = min(size, near + 2)  # each further block needs a decision that leads to it
     for _ in range(size - 2):
         _add_block(layout, state, near, stamp)
     kept = count = 0
@@ -185,7 +186,7 @@ def _release(layout: Layout, state: State, seed: int, size: int, first: float, l
             decisions[at(kept)] = disjunct
             kept += 1
     counters.decisions = kept
-    counters.work += _PER_DECISION * (total + size * near)
+    counters.work += _PER_RELEASE + _PER_DECISION * (total + size * near)
     return count
 
 
