@@ -213,6 +213,13 @@ def _identity(scenario: Scenario, run: Run, numbers: Numbers) -> Data:
     return {"id": name} | others | numbers.dated(run.days)
 
 
+def _is_bus_of_closure(day: Day, run: Run) -> bool:
+    history = day.scenario.history
+    if not (run.road and run.lineage and history):
+        return False
+    return any(history.edits[index].closed for index in run.lineage.edits)
+
+
 def _run(day: Day, run: Run, numbers: Numbers) -> Data:
     trains, stops = day.by_run[run.id], run.stops
     return {
@@ -231,6 +238,7 @@ def _run(day: Day, run: Run, numbers: Numbers) -> Data:
         road=run.road,
         isLoose=run.is_loose,
         isEdited=is_edited(run),
+        isBusOfClosure=_is_bus_of_closure(day, run),
         notPublic=not run.public,
         headway=run.headway,
         headsign=run.headsign,

@@ -7,9 +7,9 @@ from http.client import HTTPConnection
 
 from tests.support import started
 
-_PLACE = """([id, event, share]) => {
+_PLACE = """([id, event, share, shift]) => {
   const { findTrain, timeOfTrain } = spiReport.day;
-  const [train, [drawing]] = [findTrain(id), spiReport.drawings()];
+  const [train, [drawing]] = [findTrain(id, shift), spiReport.drawings()];
   const point = (own) => [
     drawing.x(timeOfTrain(train, own)),
     drawing.rowY[drawing.path.indexOf(train.run.stops[(own + 1) >> 1])],
@@ -86,9 +86,9 @@ class Planner:
     def times(self):
         return self.page.evaluate(_TIMES)
 
-    def place(self, train, event=0, share=0.5):
+    def place(self, train, event=0, share=0.5, shift=0):
         """On the screen, between this event and the next; and the pixels of a minute."""
-        return self.page.evaluate(_PLACE, [train, event, share])
+        return self.page.evaluate(_PLACE, [train, event, share, shift])
 
     def hold(self, train, minutes, event=0, share=0.5):
         """Drags, and does not let go. Returns what is said beside the pointer."""

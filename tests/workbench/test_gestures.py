@@ -1,6 +1,7 @@
 """Each gesture, in a real browser: what it writes, and the plan that follows."""
 
 import os
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -51,6 +52,25 @@ def planner(session):
     session.look_at(DIAGRAM)
     assert (session.server.file.read_text(), session.times()) == (LINE, session.published)
     assert session.faults == []
+
+
+@contextmanager
+def on_own_line(browser, folder, runs):
+    file = folder / "own.yaml"
+    file.write_text(
+        "spi: 1\nstations: {A: , B: , C: , D: }\nsections:\n"
+        + "".join(f"  - {{between: [{a}, {b}], headway: 3}}\n" for a, b in ("AB", "BC", "CD"))
+        + f"runs:{runs}"
+    )
+    server = Server(file, "--workers=1")
+    try:
+        planner = Planner(browser, server)
+        planner.look_at("graph?from=A&to=D&start=25200&span=7200")
+        yield planner
+        assert planner.faults == []
+        planner.page.close()
+    finally:
+        server.process.kill()
 
 
 def added(planner):
@@ -214,6 +234,67 @@ def test_a_closure_is_drawn_and_its_trains_become_buses(planner):
     assert "closed between cestadt and dehausen" in planner.page.inner_text(".entries").lower()
     assert len(planner.times()) == len(planner.published) + 2
     compiled_alike(planner)
+
+
+def test_a_bridged_train_is_changed_as_a_whole_and_its_bus_follows(planner):
+    planner.page.keyboard.press("l")
+    planner.send({"Between": "Bedorf", "and": "Cestadt", "From": "08:36", "Until": "08:44"})
+    closure = added(planner)
+    bus = next(key for key in planner.times() if key.startswith("local-bus"))
+    x, y, minute = planner.place(bus)
+    planner.page.mouse.move(x, y)
+    planner.page.mouse.down()
+    planner.page.mouse.move(x + 3 * minute, y, steps=2)
+    planner.let_go()
+    assert planner.page.inner_text("#refusal").startswith("This bus follows its train.")
+    assert added(planner) == closure
+
+    assert "connection" not in planner.hold("local@08:30~2", 1)
+    planner.page.keyboard.press("Escape")
+    planner.let_go()
+    planner.menu("local@08:30~2", "Copy")
+    assert planner.page.inner_text("#form h2") == "Copy: Local 13, from Aberg"
+    assert planner.page.input_value("#form input") == "09:00"
+    planner.send({"It leaves at": "11:00"})
+    assert added(planner)[-1] == "  - {trains: [13], copy: [11:00]}"
+
+
+def test_a_key_changes_the_train_of_the_night_before_on_its_own_date(planner):
+    planner.menu("fast@09:15", "Shift")
+    planner.send({"Later by": 15 * 60})
+    planner.look_at(DIAGRAM.replace("28800", "1"))
+    planner.choose("This date")
+    planner.page.mouse.click(*planner.place("fast@09:15", shift=-1)[:2], button="right")
+    planner.page.keyboard.press("Escape")
+    planner.page.keyboard.press("x")
+    planner.send()
+    assert added(planner)[2:] == ["  - {trains: [103], cancel: true, days: 2028-03-06}"]
+
+
+def test_a_frequency_covers_trains_that_leave_after_their_nominal_times(browser, tmp_path):
+    runs = """
+  - {id: x, first_recurrence: 07:00, periodicity: 60, recurrences: 3,
+     stops: [{at: A, departure: 5}, {at: B, trip: 9}]}
+"""
+    with on_own_line(browser, tmp_path, runs) as planner:
+        planner.menu("x@07:00", "Change the frequency")
+        assert planner.send({"A train every": 30}) == CHECKED
+        assert "from: 07:00, until: 09:01, every: 30" in planner.server.file.read_text()
+        assert len(planner.times()) == 5
+
+
+def test_a_dragged_call_takes_the_through_train_along(browser, tmp_path):
+    runs = """
+  - {id: x, first_recurrence: 07:00,
+     stops: [{at: A, departure: 0}, {at: B, trip: 9, dwell: 1}, {at: C, trip: 9}]}
+  - {id: y, first_recurrence: 07:20, stops: [{at: C, departure: 0}, {at: D, trip: 9}]}
+turnarounds: [{from: x, to: y, time: [1, 2], through: true}]
+"""
+    with on_own_line(browser, tmp_path, runs) as planner:
+        planner.published = planner.times()
+        planner.choose("One call")
+        assert planner.drag("x@07:00", 4, event=2, share=0) == CHECKED
+        assert moves(planner) == {"x@07:00": [0, 0, 4, 4], "y@07:20": [4, 4]}
 
 
 def test_a_train_is_dragged_to_another_track(planner):

@@ -1,5 +1,5 @@
 // The changes that the menu and the keyboard offer. Each asks for its details, and makes one edit.
-import { addClosures, addEdit } from "./changes.js";
+import { addClosures, addEdit, refuse } from "./changes.js";
 import { ask, choice, clockTime, minutes } from "./form.js";
 import {
   asDuration,
@@ -7,6 +7,7 @@ import {
   DAY,
   day,
   daysOf,
+  firstHalf,
   innerCalls,
   isInner,
   isPassed,
@@ -17,6 +18,7 @@ import {
   settings,
   stationOf,
   stopsOf,
+  whyFixed,
 } from "./trains.js";
 
 const BUS_SLOWER = 1.5; // than the trains, as a first guess
@@ -42,6 +44,22 @@ const stopField = (label, train, stops, near) =>
 const legAt = ({ run }, stop) => Math.min(stop, run.stops.length - 2);
 // On the clock of the train's own date.
 const ownTime = (train, event) => askedTime(train, event) - (train.run.shift ?? 0) * DAY;
+
+// The time by which an edit's `from` and `until` pick a train.
+function pickedTime(train) {
+  const { run, recurrence } = train;
+  return run.hasPreferredTimes ? ownTime(train, 0) : run.first + recurrence * run.every;
+}
+
+// The `from` and `until` that pick those of the trains which are drawn as leaving in these hours.
+function hoursOf(trains, from, until) {
+  const isWithin = (time) => from <= time && time < until;
+  const times = trains.filter((each) => isWithin(ownTime(each, 0))).map(pickedTime);
+  const isAlike = (each) => isWithin(ownTime(each, 0)) === isWithin(pickedTime(each));
+  return !times.length || trains.every(isAlike)
+    ? [from, until]
+    : [Math.min(...times), Math.max(...times) + MINUTE];
+}
 
 function scopeField(train, stop) {
   const [one, run, line] = ["train", "run", "line"].map((kind) =>
@@ -108,14 +126,15 @@ function askForTrack(title, train, stop) {
   }))(title, train, stop);
 }
 
-function askForCopy(title, train) {
+function askForCopy(title, chosen) {
+  const train = firstHalf(chosen);
   const [first] = day().wholeTrain(train);
   const fields = {
     time: clockTime("It leaves at", ownTime(train, 0) + 30 * MINUTE),
     dates: datesField(train.run),
   };
   const keys = pickOf([train]);
-  const heading = first === train ? title : `${title}, from ${stationOf(train, 0).name}`;
+  const heading = first === chosen ? title : `${title}, from ${stationOf(train, 0).name}`;
   return ask(heading, fields, ({ time, dates }) =>
     addEdit({ ...keys, copy: [day().shortClock(time)], ...daysOf(train.run, dates) }),
   );
@@ -143,7 +162,8 @@ function thinnedOut(trains, chosen, station, interval) {
 function askForFrequency(title, train, stop) {
   const leg = legAt(train, stop);
   const { keys, trains } = scopeOf("line", train, leg);
-  const starts = trains.map((each) => ownTime(each, 0));
+  const startOf = (each) => ownTime(firstHalf(each), 0);
+  const starts = trains.map(startOf);
   const fields = {
     interval: minutes("A train every", null, 1),
     from: clockTime("Leaving from", Math.min(...starts)),
@@ -156,8 +176,8 @@ function askForFrequency(title, train, stop) {
     fields,
     ({ interval, from, until, dates }) => {
       const days = daysOf(train.run, dates);
-      const own = trains.filter((each) => from <= ownTime(each, 0) && ownTime(each, 0) < until);
-      const times = own.map((each) => ownTime(each, 0)).sort((a, b) => a - b);
+      const own = trains.filter((each) => from <= startOf(each) && startOf(each) < until);
+      const times = own.map(startOf).sort((a, b) => a - b);
       const gaps = times
         .slice(1)
         .map((time, place) => time - times[place])
@@ -167,7 +187,7 @@ function askForFrequency(title, train, stop) {
           ? thinnedOut(own, train, train.run.stops[leg], interval)
           : [];
       if (fewer.length) return addEdit({ ...pickOf(fewer), cancel: true, ...days });
-      const [start, end] = [from, until].map(day().shortClock);
+      const [start, end] = hoursOf(trains.map(firstHalf), from, until).map(day().shortClock);
       return addEdit({ ...keys, from: start, until: end, every: asDuration(interval), ...days });
     },
   );
@@ -244,7 +264,8 @@ export const actionsFor = (train, stop) =>
   ACTIONS.filter(({ needs }) => !needs || needs(train).length).map(({ key, text, run }) => ({
     key,
     text,
-    run: () => run(`${text}: ${nameOf(train)}`, train, stop),
+    run: () =>
+      whyFixed(train) ? refuse(whyFixed(train)) : run(`${text}: ${nameOf(train)}`, train, stop),
   }));
 
 // Only a closure with a bridge may span several sections.

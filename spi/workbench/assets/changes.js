@@ -36,5 +36,5 @@ export async function send(change) {
   return detail.refusal;
 }
 
-export const addEdit = (edit) => send({ action: "add", list: "edits", entries: [edit] });
+export const addEdit = (...entries) => send({ action: "add", list: "edits", entries });
 export const addClosures = (entries) => send({ action: "add", list: "closures", entries });

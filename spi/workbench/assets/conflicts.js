@@ -140,7 +140,8 @@ function* inLinks(moving, timeOf) {
       const [ready, onward] = both.map(({ train, event }) =>
         (moving.has(train) ? timeOf : timeOfTrain)(train, event),
       );
-      if (!own || onward - ready >= time[0]) continue;
+      const follows = both[1].train.run.isBusOfClosure;
+      if (!own || follows || onward - ready >= time[0]) continue;
       const { train: other } = both.find((each) => each !== own);
       const place = stations[own.train.run.stops[(own.event + 1) >> 1]].name;
       yield {

@@ -2,7 +2,7 @@
 import { refuse } from "./changes.js";
 import { gestureOf } from "./gestures.js";
 import { holdPlan, live } from "./live.js";
-import { day, nameOf, settings } from "./trains.js";
+import { day, nameOf, select, settings, whyFixed } from "./trains.js";
 
 const LEAST_DRAG = 4; // pixels; less is a click
 const MOST_LISTED = 4; // conflicts beside the pointer
@@ -54,13 +54,14 @@ function press(event) {
   if (!picked && !isClosing) return;
   event.stopPropagation(); // or else the diagram would pan
   if (event.shiftKey) event.preventDefault(); // which would select text
-  if (picked) window.spiReport.select(day().idOf(picked.train));
+  if (picked) select(picked.train);
   drag = { drawing, mode, picked, point, release: holdPlan() };
 }
 
 function begin() {
   const { drawing, mode, picked, point } = drag;
   drag.hasBegun = true;
+  if (picked && whyFixed(picked.train)) return refuse(whyFixed(picked.train));
   if (awaited.includes(picked?.train))
     return refuse(`Wait for the plan of the last change to ${nameOf(picked.train)}.`);
   drag.gesture = gestureOf(mode, drawing, picked, point);

@@ -15,6 +15,7 @@ import {
   pickOf,
   scopeOf,
   stationOf,
+  throughOn,
 } from "./trains.js";
 
 // Drags go by whole minutes, or by the least multiple of the resolution that is as long.
@@ -111,18 +112,22 @@ function standing(diagram, { train }, [startX, startY]) {
       -dwell,
     );
     const timeOf = (own, each) =>
-      askedTime(own, each) + (side * (each - event) >= 0 ? side * longer : 0);
+      askedTime(own, each) + (own !== train || side * (each - event) >= 0 ? side * longer : 0);
     const at = stationOf(train, stop).id;
     const edit = {
       ...pickOf([train]),
       dwell: { at, time: asDuration(dwell + longer) },
       ...(side < 0 && { hold: at }),
     };
-    const proposal = retimed(diagram, { train, event }, [train], timeOf);
+    const through = throughOn(side, train);
+    const shifts = through.length ? [{ ...pickOf(through), shift: asDuration(side * longer) }] : [];
+    const trains = [train, ...through];
+    const proposal = retimed(diagram, { train, event }, trains, timeOf);
     proposal.title.push(`stands ${duration(dwell + longer)}`);
     const hasMoved = timeOf(train, event) !== timeOfTrain(train, event);
-    const commit = () => addEdit({ ...edit, exact: true, ...daysOf(train.run) });
-    return { ...proposal, trains: [train], commit: dragged !== 0 && hasMoved && commit };
+    const commit = () =>
+      addEdit(...[edit, ...shifts].map((each) => ({ ...each, exact: true, ...daysOf(train.run) })));
+    return { ...proposal, trains, commit: dragged !== 0 && hasMoved && commit };
   };
 }
 

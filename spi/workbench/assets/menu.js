@@ -3,7 +3,7 @@ import { actionsFor, askForClosure } from "./actions.js";
 import { refuse, send } from "./changes.js";
 import { drawingAt } from "./dragging.js";
 import { holdPlan } from "./live.js";
-import { day, nameOf } from "./trains.js";
+import { day, nameOf, select, selectedTrain, whyFixed } from "./trains.js";
 
 const menu = Object.assign(document.createElement("div"), {
   id: "menu",
@@ -28,9 +28,6 @@ function trainOfElement(element) {
     drawing?.rows.flatMap((row) => row.holdings.map(({ visits }) => visits.at(-1).train));
   return trains?.find((train) => drawing.elementOf(train) === element);
 }
-
-const selectedTrain = () =>
-  window.spiReport.selected() && day().findTrain(window.spiReport.selected());
 
 function close() {
   if (!offered) return;
@@ -69,7 +66,8 @@ document.addEventListener("contextmenu", (event) => {
     {};
   if (!train && drawing.kind !== "diagram") return;
   event.preventDefault();
-  if (train) window.spiReport.select(day().idOf(train));
+  if (train) select(train);
+  if (train && whyFixed(train)) return refuse(whyFixed(train));
   open(
     train ? nameOf(train) : "The line",
     train ? actionsFor(train, stop) : [closure],
@@ -81,7 +79,7 @@ addEventListener("pointerdown", ({ target }) => menu.contains(target) || close()
 
 document.addEventListener("focusin", ({ target }) => {
   const train = target.matches(":focus-visible") && trainOfElement(target);
-  if (train) window.spiReport.select(day().idOf(train));
+  if (train) select(train);
 });
 
 function moveInMenu(step) {

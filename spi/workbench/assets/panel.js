@@ -208,6 +208,7 @@ document.body.append(html("aside", { id: "bench", "aria-label": "Workbench" }, t
 live.addEventListener("plan", showPlan);
 live.addEventListener("news", (event) => {
   event.preventDefault(); // the panel says when spi is planning
+  if (news.error && !event.detail.error) refusal.hidden = true;
   news = event.detail;
   showState();
 });
@@ -219,8 +220,11 @@ changes.addEventListener("sent", () => {
 changes.addEventListener("answered", ({ detail }) => {
   unanswered--;
   awaitedSerial = detail.serial ?? awaitedSerial;
-  refusal.textContent = detail.refusal ?? "";
-  refusal.hidden = !detail.refusal || Boolean(document.querySelector("#form[open]"));
+  // The answer to an earlier change must not hide the refusal of a later one.
+  if (detail.refusal) {
+    refusal.textContent = detail.refusal;
+    refusal.hidden = Boolean(document.querySelector("#form[open]"));
+  }
   showState();
 });
 addEventListener("hashchange", showPlan);

@@ -20,6 +20,17 @@ const onSameDate = (train) =>
       : day().ownRuns,
   );
 
+export const select = (train) => window.spiReport.select(day().idOf(train), train.run.shift);
+
+export function selectedTrain() {
+  const selected = window.spiReport.selected();
+  return selected && day().findTrain(selected.id, selected.shift);
+}
+
+// Closures are bridged after all edits, so no edit can name their buses.
+export const whyFixed = ({ run }) =>
+  run.isBusOfClosure && "This bus follows its train. Change that train, or the closure.";
+
 export function nameOf(train) {
   const { lines, numberOf, timeOfTrain, shortClock } = day();
   const own = numberOf(train) || `of ${shortClock(timeOfTrain(train, 0))}`;
@@ -60,6 +71,9 @@ export function askedTime(train, event) {
 
 // A closure's bridge cuts a train only after all edits, so they know its first half alone.
 const wholeId = (train) => day().idOf(train).replace(/~2$/, "");
+export const firstHalf = (train) =>
+  (wholeId(train) !== day().idOf(train) && day().findTrain(wholeId(train), train.run.shift)) ||
+  train;
 
 // With the trains that it runs through into, all their portions, and its other half.
 export function movingWith(train) {
@@ -72,9 +86,27 @@ export function movingWith(train) {
   return day().unique([...whole, ...onSameDate(train).filter((each) => ids.has(wholeId(each)))]);
 }
 
+// The trains that it runs through into, where `side` is 1; or those that run through into it.
+export function throughOn(side, train) {
+  const { timeOfTrain, wholeTrain } = day();
+  const isBeyond = (each) => {
+    const [first, second] = side > 0 ? [train, each] : [each, train];
+    return timeOfTrain(first, first.run.times.length - 1) <= timeOfTrain(second, 0);
+  };
+  const whole = wholeTrain(train);
+  return movingWith(train).filter(
+    (each) =>
+      each.run !== train.run &&
+      whole.includes(each) &&
+      wholeId(each) !== wholeId(train) &&
+      isBeyond(each),
+  );
+}
+
 // By their numbers, where no other train has them.
 export function pickOf(trains) {
-  const others = onSameDate(trains[0]).filter((each) => !trains.includes(each));
+  const ids = new Set(trains.map(wholeId));
+  const others = onSameDate(trains[0]).filter((each) => !ids.has(wholeId(each)));
   const taken = new Set(others.map(day().numberOf));
   const name = (train) => {
     const number = day().numberOf(train);
@@ -97,7 +129,9 @@ export function scopeOf(kind, train, leg = 0) {
   const [from, to] = train.run.stops.slice(leg, leg + 2);
   const goes = ({ stops }) => stops.includes(from) && stops.includes(to, stops.indexOf(from));
   const way = [from, to].map((at) => day().stations[at].id);
-  const trains = onSameDate(train).filter(({ run }) => run.line === train.run.line && goes(run));
+  const trains = onSameDate(train).filter(
+    ({ run }) => run.line === train.run.line && goes(run) && !run.isBusOfClosure,
+  );
   return { keys: { line: day().lines[train.run.line].name, way }, trains };
 }
 

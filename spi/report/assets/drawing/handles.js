@@ -2,8 +2,10 @@
 const idOf = ({ run, recurrence }) =>
   run.ids?.[recurrence] || `${run.key}@${shortClock(run.first + recurrence * run.every)}`;
 
-function findTrain(id) {
-  const trains = placedRuns.flatMap((run) => scheduled(run).map((k) => trainOf(run, k)));
+// `shift` is the number of days by which its date is later than the one on view.
+function findTrain(id, shift = 0) {
+  const own = shift ? nightRuns.filter((run) => run.shift === shift) : placedRuns;
+  const trains = own.flatMap((run) => scheduled(run).map((k) => trainOf(run, k)));
   return trains.find((train) => idOf(train) === id);
 }
 
@@ -26,7 +28,8 @@ function withHandle(drawing, elements, abilities) {
       return [x, y];
     },
     markSelected() {
-      const isSelected = (train) => !train.run.shift && idOf(train) === lasting.selected;
+      const isSelected = (train) =>
+        (train.run.shift ?? 0) === lasting.selected?.shift && idOf(train) === lasting.selected.id;
       for (const element of elements.values()) element.classList.remove("selected");
       for (const [train, element] of elements) {
         if (isSelected(train)) element.classList.add("selected");

@@ -43,8 +43,8 @@ window.spiReport = {
       (drawing) => drawingHandles.get(drawing) ?? [],
     ),
   selected: () => lasting.selected,
-  select(id) {
-    lasting.selected = id;
+  select(id, shift = 0) {
+    lasting.selected = id == null ? null : { id, shift };
     for (const handle of this.drawings()) handle.markSelected();
   },
 };
