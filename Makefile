@@ -8,9 +8,11 @@ s-train: .venv/.installed
 
 # Three workers fill two cores, since many tests wait for a browser or a command.
 test: .venv/.installed-tests
+	$(BIN)/python -m tests.precompile
 	$(BIN)/pytest -q -n 3 --quick --ignore=tests/test_dependencies.py
 
 test-all: .venv/.installed-tests
+	$(BIN)/python -m tests.precompile
 	$(BIN)/pytest -q -n 3 --ignore=tests/test_dependencies.py
 
 # Every dependency at the minimum that pyproject.toml declares.
@@ -40,7 +42,7 @@ $(BIN)/python:
 	touch $@
 
 .venv/.installed-tests: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[test,lint]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[test,lint]'
 	touch $@ .venv/.installed
 
 .venv-oldest/.installed: pyproject.toml .ci/oldest.py

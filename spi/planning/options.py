@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from spi.planning.memory import PlanMemory
 from spi.scenario.model import Seconds
 from spi.solver.settings import Settings
 from spi.timetable.model import Result
+
+if TYPE_CHECKING:  # it would load numpy for `spi --help`
+    from spi.planning.memory import PlanMemory
 
 
 @dataclass(frozen=True)
@@ -29,4 +31,4 @@ class Options:
     solver: Settings = field(default_factory=Settings)
     # Is told the objective as soon as the plan is final, before its figures are worked out.
     on_checked: Callable[[float], None] | None = None
-    memory: PlanMemory | None = field(default=None, compare=False)  # of the plan before
+    memory: "PlanMemory | None" = field(default=None, compare=False)  # of the plan before

@@ -50,7 +50,13 @@ def owed_to(scenario, requirement):
     )
 
 
-@pytest.mark.parametrize("case", INFEASIBLE)
+@pytest.mark.parametrize(
+    "case",
+    [
+        pytest.param(case, marks=[pytest.mark.slow] * (case.startswith("random") and place % 3 > 0))
+        for place, case in enumerate(INFEASIBLE)
+    ],
+)
 def test_the_conflict_is_infeasible_and_feasible_without_any_one_member(case):
     scenario = spi.load(CASES / f"{case}.yaml")
     subject = Subject(scenario)

@@ -38,9 +38,9 @@ def answers(page, day):
     report = render_report(day, result, projection_of(day.scenario, result))
     data, script = report.split('id="data">')[1].split("</script>\n<script>")
     page.evaluate("(data) => { document.querySelector('#data').textContent = data; }", data)
-    return page.evaluate(
-        script[: script.index("\nreturn { planned")] + QUESTIONS + "} return setUpDay() })()"
-    )
+    start = "setUpPage(JSON.parse(document.getElementById('data').textContent))"
+    up_to_start = script[: script.index("\nreturn dayExports")]
+    return page.evaluate(f"{up_to_start}{QUESTIONS} }} return setUpDay() }} return {start} }})()")
 
 
 def with_flows(day, amounts, hours):

@@ -133,8 +133,8 @@ def _benefits(study: Study) -> Iterator[Row]:
         )
 
     yield of_passengers("Passengers' time", _time_saved)
-    yield of_passengers("Passengers who gain", lambda own: _side(winners(own), "gain"))
-    yield of_passengers("Passengers who lose", lambda own: _side(losers(own), "loss"))
+    yield of_passengers("Passengers on routes that gain", lambda own: _side(winners(own), "gain"))
+    yield of_passengers("Passengers on routes that lose", lambda own: _side(losers(own), "loss"))
     balances = [each.passengers for each in study.outcomes.values() if each.passengers]
     if any(own.newly_served >= 0.5 for own in balances):
         yield of_passengers("Newly able to travel", lambda own: _count(own.newly_served, "gain"))
@@ -176,7 +176,7 @@ def _side(gains: list[Gain], tone: str) -> Cell:
     if passengers < 0.5:
         return _NONE
     minutes = abs(sum(each.passengers * each.minutes for each in gains)) / passengers
-    return Cell(f"{passengers:,.0f}", f"{_minutes(minutes)} each", tone)
+    return Cell(f"{passengers:,.0f}", f"{_minutes(minutes)}, averaged over the day", tone)
 
 
 def _count(count: float, tone: str) -> Cell:
