@@ -67,7 +67,7 @@ def main() -> None:
             seconds = timed_drags(planner, asked.drags, random.Random(asked.seed))
             delays = [each / 1000 for each in planner.page.evaluate("delays")]
         finally:
-            server.end()
+            server.process.kill()
     print_head("seconds", "count", "median", "most")
     for name, own in {"to the conflicts of a move": delays, **seconds}.items():
         print_row([name, len(own), f"{median(own):.3f}", f"{max(own):.3f}"])

@@ -58,6 +58,18 @@ def test_dead_ends_count_as_work_so_that_a_hopeless_construction_ends():
     assert 0 < annealer.counters["dead_ends"] <= annealer.step_work / 200
 
 
+def test_a_construction_leaves_the_cheapest_branch_where_that_is_a_dead_end():
+    builder = NetworkBuilder(0)
+    first, second, third = (builder.add_event(0, latest) for latest in (30, 30, 1))
+    either_way = {first: (-20, 1), third: (-1, 90)}  # the second cannot wait, even for one step
+    for other, (before, after) in either_way.items():
+        disjuncts = [Disjunct(-99, before), Disjunct(after, 99)]
+        builder.add_disjunction([Activity(other, second, 0, 0)], disjuncts)
+    annealer = DispatchingAnnealer(builder.build(), 0)
+    list(annealer.construct(None))
+    assert annealer.event_times(annealer.incumbent).tolist() == [20, 0, 1]
+
+
 def test_a_crowded_line_is_valid_and_a_start_is_not_lost(tmp_path):
     network = network_of(scenario_of(tmp_path, single_line(1, trains=14), slack=4 * 3600))
     first, later = searched(network, 2), searched(network, 60)

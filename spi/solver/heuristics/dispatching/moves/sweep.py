@@ -35,6 +35,8 @@ _NO_LIMIT = 1e300
 _BEFORE = 0.3  # of a move's reach, the part that lies before its seed
 _MOST_DRAWS = 50  # for a seed within the region
 _FIRST_RETREAT = 0.25  # of the least reach: how far a construction first goes back from a dead end
+_CHEAP_TRIES = 3  # dead ends of two blocks, after which their conflicts go either way
+_CHEAP_TRIES_OF_ONE = 20  # of one block, after which all of its conflicts do
 _PER_RELEASE, _PER_DECISION = 200, 4  # work
 
 
@@ -54,10 +56,11 @@ def _construct(tables: Layout, arrays: State, values: Controls, work: int, is_ne
         counters.trail, disjunct = 0, _guided(layout, state, clashes)
         if disjunct == NONE or not enforce(layout, state, disjunct, _NO_LIMIT):
             undo(layout, state, 0)
-            if not list_branches(layout, state, controls, clashes, 0, _NO_LIMIT):
+            count = list_branches(layout, state, controls, clashes, 0, _NO_LIMIT)
+            if not count:
                 _retreat(layout, state, controls, state.clashes[below(state.rng, clashes)])
                 continue
-            disjunct = state.branches[0].disjunct
+            disjunct = state.branches[_branch_to_take(layout, state, count)].disjunct
             enforce(layout, state, disjunct, _NO_LIMIT)
         _keep(layout, state, disjunct)
         suspect_changes(state, 0)
@@ -100,6 +103,16 @@ def _guided(layout: Layout, state: State, clashes: int) -> int:
             if holds:
                 return disjunct
     return NONE
+
+
+@inlined
+def _branch_to_take(layout: Layout, state: State, count: int) -> int:
+    """The cheapest. Between blocks that keep meeting dead ends, that may be what leads there."""
+    row = layout.disjunctions[at(layout.disjuncts[at(state.branches[0].disjunct)].disjunction)]
+    blocks = layout.events[at(row.tail)].block, layout.events[at(row.head)].block
+    one, other = state.retreats[at(blocks[0])], state.retreats[at(blocks[1])]
+    is_stuck = min(one, other) > _CHEAP_TRIES or max(one, other) > _CHEAP_TRIES_OF_ONE
+    return below(state.rng, count) if is_stuck else 0
 
 
 @inlined
