@@ -23,7 +23,8 @@ from tests.workbench.planner import Planner, Server
 _TIMING = """() => {
   window.delays = [];
   addEventListener("pointermove", ({ timeStamp, buttons }) => buttons &&
-    requestAnimationFrame(() => setTimeout(() => delays.push(performance.now() - timeStamp))));
+    requestAnimationFrame(() => setTimeout(() => delays.push(performance.now() - timeStamp))),
+    true);
 }"""
 _GRIPS = """() => {
   const [{ trains, path, from, to }] = spiReport.drawings();
