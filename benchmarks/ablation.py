@@ -36,8 +36,8 @@ IN_SCENARIOS: dict[str, Change] = {
     "chasing conflicts": {"chain_length": 0},
     "drawn dwells and trips": {"inner": 0.0},
     "anneals of the whole": {"first_sweeps": 0},
-    "gentle regions": {"gentle_share": 0.0},
-    "regions": {"whole_sweeps": 10**9, "whole_share": 0.9},
+    "gentle anneals": {"gentle_from": 10**9},
+    "regions": {"gentle_from": 0, "whole_sweeps": 10**9, "whole_share": 0.9},
     "slower cooling after failures": {"persistence": 0.0},
 }
 IN_PESPS: dict[str, Change] = {

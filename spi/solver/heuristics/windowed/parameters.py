@@ -42,9 +42,14 @@ class WindowedParameters(TreeParameters):
     patience: float = 12.0
     """The visits in conflict after which an optional tree of usual value is left out."""
     first_sweeps: int = 12
-    """Of a first anneal of the whole network. Long, gentle ones follow only if it gains."""
+    """Of a first anneal of the whole network. Longer ones follow only if it gains."""
+    second_sweeps: int = 400
+    """Of the one that follows in a smaller network."""
+    gentle_from: int = 500
+    """The trees from which on anneals are gentle. With fewer, much depends on the valley that the
+    whole network falls into, and gentle anneals chose it less reliably."""
     whole_sweeps: int = 600
-    """Of each of those. They come before any region's."""
+    """Of each gentle anneal of the whole. They come before any region's."""
     whole_temperature: float = 0.8
     """From which the whole network cools."""
     whole_share: float = 0.5
@@ -52,7 +57,7 @@ class WindowedParameters(TreeParameters):
     whole_tries: int = 2
     """They end sooner once so many in a row have gained nothing."""
     gentle_share: float = 0.5
-    """Of the regions' anneals."""
+    """Of the regions' anneals, in a network of that size."""
     region_temperature: Interval = (0.2, 2.0)
     """From which a region cools. Low ones refine its trains' sequence, and high ones redraw it."""
     region_sizes: Interval = (15, 70)

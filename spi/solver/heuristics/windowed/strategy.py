@@ -30,7 +30,7 @@ _LARGEST_CROSSOVER = 100  # trees that are taken at once; more are seldom all be
 _PER_DRAWN, _PER_CANDIDATE = 15_000, 3  # work for each tree that is drawn into a region
 _GENTLE_SWEEPS = 20  # that move little but a start's conflicts
 _WHOLE_MENDING = 300  # sweeps, at most, where an anneal of the whole leaves conflicts
-_FIRST_SHARE = 0.1  # of the budget, at most, for the first anneal of the whole
+_FIRM_SHARE = 0.15  # of the budget, at most, for an anneal of the whole that is not gentle
 _EVEN_SHARE = 0.5  # of the mean cost, which is added to each tree's own when a seed is drawn
 
 
@@ -42,6 +42,7 @@ class RegionSearch:
         self._parameters = annealer.parameters
         self._regions = Regions(annealer.layout)
         self._tries = np.zeros(len(annealer.layout.trees))  # by tree; a gain halves them
+        self._is_large = self._regions.is_mobile.sum() >= self._parameters.gentle_from
         self._wants_longer = False  # the budget has cut an anneal of the whole short
         self.progress = 0.0
 
@@ -58,7 +59,7 @@ class RegionSearch:
                 annealer.immigrant = None
             current = best_of(current, annealer.incumbent)
             region = self._draw_region(round(log_uniform(annealer.rng, *parameters.region_sizes)))
-            is_gentle = annealer.rng.random() < parameters.gentle_share
+            is_gentle = self._is_large and annealer.rng.random() < parameters.gentle_share
             sweeps = self._sweeps_for(region)
             trial = yield from self._anneal(current, region, sweeps, is_gentle=is_gentle)
             before, current = current, self._cross_over(current, trial, region)
@@ -83,10 +84,14 @@ class RegionSearch:
         if parameters.first_sweeps and not is_near:
             sweeps = parameters.first_sweeps
             trial = yield from self._anneal(
-                current, None, sweeps, is_gentle=False, budget=_FIRST_SHARE
+                current, None, sweeps, is_gentle=False, budget=_FIRM_SHARE
             )
-            if trial.rank < current.rank:
+            if trial.rank < current.rank and self._is_large:
                 current = yield from self._anneal_whole(trial)
+            elif trial.rank < current.rank:
+                sweeps = parameters.second_sweeps
+                longer = self._anneal(trial, None, sweeps, is_gentle=False, budget=_FIRM_SHARE)
+                current = best_of(trial, (yield from longer))
         return self._cross_over(current, best_of(annealer.incumbent), None)
 
     def _anneal_whole(self, current: Solution) -> Steps[Solution]:
