@@ -11,6 +11,7 @@ from tests.small_networks import all_solutions, cyclic_network, guarded_network,
 
 
 @pytest.mark.parametrize("make", [cyclic_network, guarded_network, windowed_network])
+@pytest.mark.slow
 def test_keeps_the_optimum_and_every_remaining_cost(make):
     solvable = 0
     for seed in range(120):
